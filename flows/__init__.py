@@ -1,0 +1,1 @@
+"""The ways in: the `rcm` command and the Prefect flows."""

@@ -1,0 +1,1 @@
+"""Asset planning for electric utilities. docs/python.md lists the public names."""

@@ -1,0 +1,1 @@
+"""One module per analysis: tables in, tables out. `pipeline` declares their order."""

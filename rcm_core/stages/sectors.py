@@ -1,0 +1,32 @@
+"""The damage function of each customer sector that a study can name."""
+
+import re
+
+from rcm_core.consequence import DAMAGE_PER_KW, Damage
+from rcm_core.errors import InputError, did_you_mean
+from rcm_core.study.settings.assets import ConsequenceSettings
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]+", "_", name.strip().casefold())
+
+
+def damage_of(sector: str | None, settings: ConsequenceSettings, where: str = "") -> Damage | None:
+    """The price of interrupting this sector; None for a blank sector without a value of lost load."""
+    if settings.value_of_lost_load_per_kwh is not None:
+        return Damage.from_lost_load(settings.value_of_lost_load_per_kwh)
+    if sector is None:
+        return None
+    scale = settings.damage_scale
+    known = {name: Damage(tuple(scale * p for p in points)) for name, points in DAMAGE_PER_KW.items()}
+    known |= {_key(name): Damage(points) for name, points in settings.damage_per_kw.items()}
+    known |= {
+        _key(name): Damage.mix([known[_key(part)] for part in shares], list(shares.values()))
+        for name, shares in settings.sector_mixes.items()
+    }
+    if _key(sector) not in known:
+        raise InputError(
+            f"{where}{': ' if where else ''}there is no sector '{sector}'. {did_you_mean(_key(sector), known)} "
+            "Your own sectors go under [consequence.damage_per_kw] in study.toml."
+        )
+    return known[_key(sector)]

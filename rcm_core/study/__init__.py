@@ -1,0 +1,1 @@
+"""Settings, the declaration of each input table, reading and checking."""

@@ -1,0 +1,55 @@
+"""How an input table is declared. Reading, checks, storage and the manual all follow the declaration."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+Kind = Literal["id", "text", "choice", "number", "integer", "boolean", "date", "timestamp", "score"]
+
+DTYPES: dict[Kind, pl.DataType] = {
+    "id": pl.String(),
+    "text": pl.String(),
+    "choice": pl.String(),
+    "number": pl.Float64(),
+    "integer": pl.Int64(),
+    "boolean": pl.Boolean(),
+    "date": pl.Date(),
+    "timestamp": pl.Datetime("us"),
+    "score": pl.Float64(),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    description: str
+    required: bool = False
+    unit: str = ""
+    minimum: float | None = None
+    above: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    default: str | float | bool | None = None
+    refers_to: str | None = None  # "table.column"; a value that is not there makes the row bad
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+    one_of: tuple[tuple[str, ...], ...] = ()  # each row needs a value in one column of each group
+    # A log survives the loss of a row; a table of parameters or a network does not.
+    bad_rows: Literal["set_aside", "refuse"] = "refuse"
+    takes_covariates: bool = False
+
+    @property
+    def schema(self) -> dict[str, pl.DataType]:
+        """The columns of the table once read, whichever of them the file had."""
+        declared = {column.name: DTYPES[column.kind] for column in self.columns}
+        if self.takes_covariates:
+            declared["covariates"] = pl.List(pl.Float64)
+        return declared | {"source_file": pl.String(), "source_row": pl.Int64()}

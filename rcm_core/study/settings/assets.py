@@ -1,0 +1,111 @@
+"""Settings of the study as a whole and of the analyses of single assets."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from rcm_core.consequence import DAMAGE_PER_KW, DURATIONS_HOURS
+from rcm_core.errors import did_you_mean
+from rcm_core.study.settings.section import Section
+
+NotNegative = Annotated[float, Field(ge=0)]
+
+
+class StudySettings(Section):
+    """What the study is called, and its dates and money."""
+
+    name: str = "Asset plan"
+    """Title of the report."""
+    as_of: date = Field(default_factory=date.today)
+    """Nothing dated later is used, and the plan starts the day after. Left out, or "today": the run's date."""
+    currency: str = ""
+    """Label for every amount of money, such as "CAD". Nothing is converted."""
+    discount_rate: float = Field(0.06, ge=0, lt=1)
+    """Per year, compounded yearly, as a fraction. Costs are in today's money, so give a real rate."""
+    records_start: date | None = None
+    """Failures before this date were not recorded. Left out: 1 January of the first failure's year."""
+    synthetic: bool = False
+    """Marks the report as made from synthetic data."""
+
+    @field_validator("as_of", mode="before")
+    @classmethod
+    def _follow_the_calendar(cls, value: object) -> object:
+        return date.today() if value == "today" else value
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.records_start is not None and self.records_start >= self.as_of:
+            raise ValueError(f"records_start ({self.records_start}) must come before as_of ({self.as_of})")
+        return self
+
+    @property
+    def first_plan_year(self) -> int:
+        """The calendar year that holds most of the twelve months after `as_of`."""
+        return self.as_of.year + (self.as_of.month >= 7)
+
+
+class FailureSettings(Section):
+    """The failure models."""
+
+    prior_failures: float = Field(3.0, gt=0)
+    """How many recorded failures weigh as much as a class's stated or default parameters."""
+    covariates: tuple[str, ...] = ()
+    """Numeric columns of `lifetimes` or `assets` that multiply the life-ending hazard."""
+    from_inspections: Literal["cumulative_hazard", "mttf_regression"] = "cumulative_hazard"
+    """How scores and rates become a Weibull; "mttf_regression" is Lin and Miyauchi's method."""
+    use_defaults: bool = True
+    """Whether a class named after a built-in equipment type may lean on that type's default rates."""
+
+
+class BacktestSettings(Section):
+    """The test of the ranking against the last years of the failure log."""
+
+    years: int = Field(5, ge=0, le=50)
+    """Years held back from the fit; 0 turns the back-test off."""
+
+
+class ConsequenceSettings(Section):
+    """The price of an interruption."""
+
+    value_of_lost_load_per_kwh: float | None = Field(None, ge=0)
+    """When set, prices every interruption, in place of the damage by sector."""
+    damage_scale: float = Field(1.0, gt=0)
+    """Multiplies the built-in damage figures, which are Canadian dollars of the 1990s."""
+    damage_per_kw: dict[str, tuple[NotNegative, ...]] = {}
+    """Your own sectors: the damage per kW of outages of 1 minute, 20 minutes, 1, 4 and 8 hours."""
+    sector_mixes: dict[str, dict[str, Annotated[float, Field(gt=0)]]] = {}
+    """Named mixes of sectors, each sector with its share of the load."""
+    load_scale: float = Field(1.0, gt=0)
+    """Multiplies the load of every asset and load point, for load growth."""
+
+    @model_validator(mode="after")
+    def _sectors_are_whole(self) -> Self:
+        for name, points in self.damage_per_kw.items():
+            if len(points) != len(DURATIONS_HOURS) or list(points) != sorted(points):
+                raise ValueError(f"damage_per_kw.{name} needs five figures that do not fall")
+        known = [*DAMAGE_PER_KW, *self.damage_per_kw]
+        for name, shares in self.sector_mixes.items():
+            if not shares:
+                raise ValueError(f"sector_mixes.{name} names no sector")
+            for sector in shares.keys() - set(known):
+                raise ValueError(f"sector_mixes.{name}: no sector '{sector}'. {did_you_mean(sector, known)}")
+        return self
+
+
+class ReplacementSettings(Section):
+    """The best time to replace."""
+
+    policy: Literal["age", "block", "minimal-repair", "single-failure"] = "age"
+    """Policy for life-ending failures. Assets that are only ever repaired use "minimal-repair"."""
+
+
+class InspectionSettings(Section):
+    """The best interval between inspections."""
+
+    defect_to_failure_years: float = Field(2.0, gt=0)
+    """Mean time for an unmended defect to become a failure, where the class does not state it."""
+    defect_repair_days: float = Field(7.0, ge=0)
+    """Time to mend a defect once it is found."""
+    failure_repair_days: float = Field(30.0, ge=0)
+    """Time to put a failed asset back in service."""

@@ -1,0 +1,163 @@
+"""The register and its records: assets, classes, inspections, failures and lifetimes."""
+
+from rcm_core.study.schema import Column, Table
+from rcm_core.study.tables import plan
+
+
+def _money(name: str, description: str) -> Column:
+    return Column(name, "number", description, unit="currency", minimum=0)
+
+
+def _amount(name: str, unit: str, description: str) -> Column:
+    return Column(name, "number", description, unit=unit, minimum=0)
+
+
+def _positive(name: str, unit: str, description: str) -> Column:
+    return Column(name, "number", description, unit=unit, above=0)
+
+
+# Stated for a class, and overridden for one asset in the register.
+PARAMETERS = (
+    _money("replacement_cost", "Planned replacement of one asset."),
+    _money("replacement_cost_per_km", "Added to the replacement cost for each km of the asset's length."),
+    _money(
+        "failure_cost",
+        "Whole direct cost of replacing the asset after a failure, without the interruption. "
+        "Blank: the replacement cost.",
+    ),
+    _money("repair_cost", "Direct cost of a failure that is repaired."),
+    _money("overhaul_cost", "One overhaul."),
+    _money("inspection_cost", "One inspection."),
+    _money("defect_repair_cost", "Mending a defect that an inspection finds. Blank: the repair cost."),
+    _money("safety_cost", "Expected safety cost of one failure."),
+    _money("environmental_cost", "Expected environmental cost of one failure."),
+    _amount("load_kw", "kW", "Average load that a failure interrupts."),
+    Column("sector", "text", "Customer sector of that load, or a mix named in the settings."),
+    _amount("outage_hours", "hours", "Outage after a life-ending failure. Blank: the mean in the log."),
+    _amount("repair_outage_hours", "hours", "Outage after a repaired failure. Blank: the mean in the log."),
+    Column(
+        "backup_fraction",
+        "number",
+        "Share of the load that another supply takes over; 1 for full N-1 redundancy.",
+        minimum=0,
+        maximum=1,
+    ),
+    _amount("switching_hours", "hours", "Time until the other supply takes over. Blank: at once."),
+    _positive("defect_to_failure_years", "years", "Mean time for an unmended defect to become a failure."),
+    _positive("min_inspection_years", "years", "Shortest inspection interval allowed."),
+    _positive("max_inspection_years", "years", "Longest inspection interval allowed, as a rule may set."),
+    *plan.PARAMETERS,
+)
+
+_ASSET = Column("asset_id", "id", "The asset, as in the register.", True, refers_to="assets.asset_id")
+
+ASSET_CLASSES = Table(
+    "asset_classes",
+    "Costs and stated failure parameters, one row per class.",
+    (
+        Column("asset_class", "id", "Name of the class.", required=True),
+        _positive("shape", "", "Stated Weibull shape of the life. Give it with scale_years."),
+        _positive("scale_years", "years", "Stated Weibull scale of the life."),
+        _positive("rate_best", "per year", "Failure rate at score 0; per km where assets have a length."),
+        _positive("rate_average", "per year", "Failure rate at score 0.5."),
+        _positive("rate_worst", "per year", "Failure rate at score 1."),
+        Column(
+            "equipment_type",
+            "choice",
+            "Whose built-in default rates apply. Blank: the type that the class is named after, if any.",
+            choices=(
+                "circuit_breaker",
+                "disconnect_switch",
+                "fuse",
+                "pole_transformer",
+                "power_transformer",
+                "overhead_line",
+            ),
+        ),
+        Column(
+            "repairable",
+            "boolean",
+            "Whether the three rates count repaired failures. Blank: as most of the class's failures are, "
+            "or without any, yes for assets with a length.",
+        ),
+        Column(
+            "replacement_policy",
+            "choice",
+            "Replacement policy of this class. Blank: the study's.",
+            choices=("age", "block", "minimal-repair", "single-failure"),
+        ),
+        *PARAMETERS,
+    ),
+    key=("asset_class",),
+)
+
+ASSETS = Table(
+    "assets",
+    "The register: one row per asset, retired ones included.",
+    (
+        Column("asset_id", "id", "Identifier of one physical asset.", required=True),
+        Column("asset_class", "id", "Assets of a class share a failure curve and costs.", required=True),
+        Column("install_date", "date", "When it entered service.", required=True),
+        Column("retire_date", "date", "When it left service, for any reason."),
+        Column("site", "text", "Substation or place."),
+        Column("feeder", "id", "Feeder that it is on."),
+        Column("section", "id", "Feeder section that it is on."),
+        _positive("length_km", "km", "Length of a line or cable."),
+        _positive("length_m", "m", "The length in metres, in place of length_km."),
+        Column("latitude", "number", "Position, for the map.", unit="degrees", minimum=-90, maximum=90),
+        Column("longitude", "number", "Position, for the map.", unit="degrees", minimum=-180, maximum=180),
+        *PARAMETERS,
+    ),
+    key=("asset_id",),
+    bad_rows="set_aside",
+    takes_covariates=True,
+)
+
+INSPECTIONS = Table(
+    "inspections",
+    "Condition scores: one row per inspection, or per item of an inspection.",
+    (
+        _ASSET,
+        Column("inspection_date", "date", "When it was inspected.", required=True),
+        Column("score", "score", "0 as new to 1 worst, or on the scale set under [scores].", required=True),
+        Column("item", "text", "The part or test scored. An inspection's items give a weighted mean."),
+        Column("weight", "number", "Weight of the item in that mean.", above=0, default=1.0),
+    ),
+    bad_rows="set_aside",
+)
+
+FAILURES = Table(
+    "failures",
+    "The failure log: one row per failure.",
+    (
+        _ASSET,
+        Column("failure_date", "date", "When it failed.", required=True),
+        Column(
+            "outcome",
+            "choice",
+            "Whether the failure ended the asset's life or left it in service.",
+            choices=("replaced", "repaired"),
+            default="replaced",
+        ),
+        Column("failure_mode", "text", "How it failed."),
+        _amount("outage_hours", "hours", "How long the outage lasted."),
+    ),
+    bad_rows="set_aside",
+)
+
+LIFETIMES = Table(
+    "lifetimes",
+    "Ages at failure or survival. For a class listed here, they replace the lives in the register.",
+    (
+        Column("time", "number", "Age at failure, or when last seen working.", True, "years", minimum=0),
+        Column("event", "boolean", "1 failed, 0 still working.", required=True),
+        Column("asset_class", "id", "Class that the row describes.", default="all"),
+        Column("entry", "number", "Age when observation began.", unit="years", minimum=0, default=0.0),
+        Column("count", "number", "Number of assets that the row stands for.", above=0, default=1.0),
+        _positive("time_upper", "years", "The failure came between `time` and this age."),
+    ),
+    bad_rows="set_aside",
+    takes_covariates=True,
+)
+
+TABLES = (ASSET_CLASSES, ASSETS, INSPECTIONS, FAILURES, LIFETIMES)
