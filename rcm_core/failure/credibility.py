@@ -1,0 +1,75 @@
+"""Leaning on stated or default parameters when failures are few.
+
+The prior acts as extra records: a weighted copy of the class's own time at risk, failing exactly as the
+prior says. The real records then carry the weight M/(M + prior_failures), where M is the number of
+failures seen or the number that the prior expects, whichever is larger. Taking the larger lets the
+records overrule a prior that is far out in either direction.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import xlogy
+
+from rcm_core.arrays import FloatArray
+from rcm_core.failure.condition import ConditionCurve, maximise_poisson, pool_by_score
+from rcm_core.failure.estimate import WeibullFit
+from rcm_core.failure.fitting import fit_weibull
+from rcm_core.failure.lifetimes import Lifetimes
+from rcm_core.failure.weibull import Weibull
+
+
+@dataclass(frozen=True)
+class Blend:
+    fit: WeibullFit
+    records_weight: float
+
+
+def log_age_moment(curve: Weibull, start: FloatArray, end: FloatArray) -> FloatArray:
+    """∫ ln(age)·hazard between the two ages."""
+    first, last = curve.cumulative_hazard(start), curve.cumulative_hazard(end)
+    return np.asarray(xlogy(last, end) - xlogy(first, start) - (last - first) / curve.shape)
+
+
+def blend_weibull(data: Lifetimes, prior: Weibull, prior_failures: float) -> Blend:
+    watched = data.at_midpoints()
+    expected = watched.count * prior.hazard_between(watched.entry, watched.time)
+    if not 0 < expected.sum() < np.inf:
+        return Blend(fit_weibull(data), 1.0)
+    share = prior_failures / max(data.failures, expected.sum())
+    # The likelihood sees the prior's failures only through their mean log age and mean covariates.
+    age = np.exp(watched.count @ log_age_moment(prior, watched.entry, watched.time) / expected.sum())
+    covariates = expected[None, :] @ watched.covariates / expected.sum()
+    failures = Lifetimes.of(age, True, age, share * expected.sum(), covariates=covariates)
+    exposure = replace(watched, event=np.zeros(len(watched), dtype=bool), count=share * watched.count)
+    return Blend(fit_weibull(data.joined(exposure, failures)), 1 / (1 + share))
+
+
+def steadied_weibull(data: Lifetimes, prior_failures: float) -> Blend:
+    """With nothing stated, a pull towards the records' own constant rate, which fades as failures grow."""
+    watched = data.at_midpoints()
+    years = watched.count @ (watched.time - watched.entry)
+    if not (years and data.failures):
+        return Blend(fit_weibull(data), 1.0)
+    fading = prior_failures**2 / (prior_failures + data.failures)
+    return blend_weibull(data, Weibull(1.0, years / data.failures), fading)
+
+
+def blend_condition_curve(
+    score: FloatArray, years: FloatArray, failures: FloatArray, prior: ConditionCurve, prior_failures: float
+) -> ConditionCurve:
+    """The proportions of the condition curve, at the records' own level once there are failures."""
+    score, years, failures = pool_by_score(score, years, failures)
+    if not failures.sum():
+        return prior
+    prior = prior.times(failures.sum() / (years @ prior.rate(score)))
+    share = prior_failures / failures.sum()
+    # The prior's time is spread over every score, to hold the curve where the records do not reach.
+    everywhere = np.linspace(0, 1, 11)
+    prior_years = np.full(11, share * failures.sum() / prior.rate(everywhere).sum())
+    fit = maximise_poisson(
+        np.concatenate([score, everywhere]),
+        np.concatenate([years, prior_years]),
+        np.concatenate([failures, prior_years * prior.rate(everywhere)]),
+    )
+    return fit.curve or prior

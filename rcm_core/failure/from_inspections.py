@@ -1,0 +1,37 @@
+"""A Weibull from scores and a condition curve, for classes without failure records."""
+
+import numpy as np
+
+from rcm_core.arrays import FloatArray
+from rcm_core.failure.condition import ConditionCurve
+from rcm_core.failure.estimate import WeibullFit
+from rcm_core.failure.fitting import fit_weibull
+from rcm_core.failure.lifetimes import Lifetimes
+from rcm_core.failure.rank_regression import fit_median_ranks
+from rcm_core.failure.score_trend import ScoreTrend
+from rcm_core.failure.weibull import Weibull
+
+_STEPS = 400
+_COHORT = 1e9  # any size gives the same curve; a large one is never "too few failures"
+
+
+def weibull_from_scores(
+    rates: ConditionCurve, trend: ScoreTrend, oldest_years: float, repairable: bool = False
+) -> Weibull:
+    """The Weibull nearest to the cumulative hazard ∫ λ(score(age)), up to `oldest_years`.
+
+    Nearest in likelihood: it is the fit to a cohort that fails exactly as that hazard says.
+    """
+    edges = np.linspace(0, oldest_years, _STEPS + 1)
+    start, end = edges[:-1], edges[1:]
+    hazard = rates.rate(trend.at((start + end) / 2)) * (end - start)
+    alive = _COHORT * (np.ones(_STEPS) if repairable else np.exp((hazard / 2 - np.cumsum(hazard)).clip(-500)))
+    # Failures are spread evenly over a step, which the fit sees only through their mean log age.
+    mean_log = np.diff(edges * np.log(np.maximum(edges, 1e-300))) / (end - start) - 1
+    failed = Lifetimes.of(np.exp(mean_log), True, np.exp(mean_log), alive * hazard)
+    return fit_weibull(Lifetimes.of(end, False, start, alive).joined(failed)).curve
+
+
+def mttf_regression(rates: ConditionCurve, scores: FloatArray) -> WeibullFit:
+    """Lin and Miyauchi's method: median-rank regression on 1/λ(score), as if those were lifetimes."""
+    return fit_median_ranks(Lifetimes.of(1 / rates.rate(scores)))
