@@ -1,0 +1,114 @@
+"""The best policy for a feeder.
+
+At a given interval the components are independent and every measure is a sum over them. Without limits each
+is decided alone. With limits each interval is a knapsack, and one interval's shadow prices bound all the
+others, so few are ever solved.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.distribution.knapsack import RELATIVE_GAP, Knapsack
+from rcm_core.distribution.policy import LIMIT_TOLERANCE, Feeder, Limits, Measure, Policy
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A limit that cannot be met: the best value on its own, and within the limits that rank before it."""
+
+    measure: Measure
+    best_alone: float
+    best_within_others: float
+
+
+@dataclass(frozen=True)
+class ExactSolution:
+    policy: Policy
+    cost_bound: float  # no policy within the same limits costs less
+    shortfalls: tuple[Shortfall, ...]
+    curve: FloatArray  # the outcome of the cheapest policy without limits, by interval and measure
+
+    def is_proven(self, cost: float) -> bool:
+        return cost - self.cost_bound <= 2 * RELATIVE_GAP * cost
+
+
+def exact_policy(feeder: Feeder, limits: Limits) -> ExactSolution:
+    """The cheapest policy within the limits.
+
+    Limits that cannot all be met rank as spend, SAIFI, SAIDI. Each is then eased to the best value that those
+    before it allow, and the policy is the cheapest within the eased limits.
+    """
+    search = _Search(feeder)
+    policy, bound = search.least(Measure.COST, limits.ceilings)
+    shortfalls = []
+    if policy is None:
+        eased = Limits().ceilings
+        for measure in map(Measure, np.flatnonzero(np.isfinite(limits.ceilings)).tolist()):
+            policy, _ = search.least(measure, eased, policy)
+            assert policy is not None  # the first has no ceilings, and each later one starts from the last
+            reached = feeder.outcome(policy)
+            eased[measure] = max(limits.ceilings[measure], reached[measure])
+            if limits.exceeded_by(reached)[measure]:
+                alone = float(search.floors[:, measure].min())
+                shortfalls.append(Shortfall(measure, alone, float(reached[measure])))
+        policy, bound = search.least(Measure.COST, eased, policy)
+    assert policy is not None
+    return ExactSolution(policy, bound, tuple(shortfalls), search.each_alone(Measure.COST)[1])
+
+
+def _least_option(values: FloatArray) -> FloatArray:
+    """The minimum over the action axis; several times quicker than numpy's reduction of so short an axis."""
+    return floats(np.minimum(np.minimum(values[:, :, 0], values[:, :, 1]), values[:, :, 2]))
+
+
+class _Search:
+    def __init__(self, feeder: Feeder) -> None:
+        self._feeder, self._options, self._base = feeder, feeder.options(), feeder.base
+        self.floors = self._base + _least_option(self._options).sum(axis=1)
+
+    def each_alone(self, measure: Measure) -> tuple[IntArray, FloatArray]:
+        """At every interval, the actions that make the measure least, and their outcome."""
+        actions = self._options[..., measure].argmin(axis=2)
+        intervals, components = np.indices(actions.shape, sparse=True)
+        return actions, self._base + self._options[intervals, components, actions].sum(axis=1)
+
+    def least(
+        self, measure: Measure, ceilings: FloatArray, known: Policy | None = None
+    ) -> tuple[Policy | None, float]:
+        """The policy of least `measure` under the ceilings, and a bound. `known` is one to start from."""
+        ceilings = ceilings * (1 + LIMIT_TOLERANCE / 2)
+        bounds = np.where((self.floors <= ceilings).all(axis=1), self.floors[:, measure], np.inf)
+        if np.isinf(bounds).all():
+            return known, np.inf
+        actions, outcomes = self.each_alone(measure)
+        first = int(bounds.argmin())
+        if (outcomes[first] <= ceilings).all():
+            return Policy(first, actions[first]), float(bounds[first])
+
+        limited = np.isfinite(ceilings)
+        unit, size = bounds[first] or 1.0, np.where(ceilings > 0, ceilings, 1.0)[limited]
+        value, use = self._options[..., measure] / unit, self._options[..., limited] / size
+        base, room = self._base[:, measure] / unit, (ceilings - self._base)[:, limited] / size
+        bounds /= unit
+        # Nothing is dearer than every component's dearest action, so a bound above that proves infeasibility.
+        dearest = base - _least_option(-value).sum(axis=1) + RELATIVE_GAP
+        best = np.inf if known is None else self._feeder.outcome(known)[measure] / unit
+        prices: dict[int, FloatArray] = {}
+        proven = np.inf
+        while bounds.min() < best - RELATIVE_GAP:
+            at = int(bounds.argmin())
+            knapsack = Knapsack(value[at], use[at], room[at])
+            if at not in prices:
+                prices[at] = knapsack.prices()
+                priced = base + _least_option(value + use @ prices[at]).sum(axis=1) - room @ prices[at]
+                bounds = np.where(priced > dearest, np.inf, np.maximum(bounds, priced))
+                continue
+            choice, bound = knapsack.solve(prices[at], min(best, dearest[at]) - base[at])
+            if choice is not None:
+                known, best = Policy(at, choice), base[at] + knapsack.total(choice)
+            if base[at] + bound < dearest[at] - RELATIVE_GAP / 2:
+                proven = min(proven, base[at] + bound)
+            bounds[at] = np.inf
+        return known, float(min(best, proven, bounds.min()) * unit)

@@ -1,0 +1,108 @@
+"""Who stays without supply once a faulted zone is cut out and the ties are closed.
+
+Each part that hangs below the faulted zone is picked up from its far ends inwards. A tie takes a zone, with
+all that is still dead beyond it, when its spare capacity allows, and goes on towards the fault with the rest.
+That does not depend on where the fault is, so one pass from the leaves serves every fault. Only a tie with
+both ends on one feeder needs its loop settled again, at the zone where the loop's two sides meet.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from math import inf
+from typing import NamedTuple
+
+from rcm_core.distribution.zone_sets import ZoneSets
+
+_ROUNDING_MW = 1e-9
+
+
+class TieEnd(NamedTuple):
+    """The zone that a tie can feed, and the zone that it draws on: -1 for the supply itself."""
+
+    zone: int
+    far_zone: int
+    capacity_mw: float
+
+
+class _Part(NamedTuple):
+    """A zone and all below it, cut off from the supply."""
+
+    dead: int
+    dead_mw: float
+    spare_mw: float  # of the tie that reaches its top; -inf when none does
+
+
+def waiting_sets(
+    parent: list[int], load_mw: list[float], ends: Iterable[TieEnd], sets: ZoneSets
+) -> list[int]:
+    """For a fault in each zone, the set of the zones that wait for the repair."""
+    pick_up = _PickUp(parent, load_mw, sets)
+    for end in ends:
+        pick_up.connect(end)
+    return [pick_up.cut_out(zone) for zone in reversed(range(len(parent)))][::-1]
+
+
+class _PickUp:
+    def __init__(self, parent: list[int], load_mw: list[float], sets: ZoneSets) -> None:
+        self._parent, self._load_mw, self._sets = parent, load_mw, sets
+        self._children: list[list[int]] = [[] for _ in range(len(parent) + 1)]  # the last is the supply's
+        for zone, above in enumerate(parent):
+            self._children[above].append(zone)
+        self._parts: dict[int, _Part] = {}
+        self._usable: defaultdict[int, set[TieEnd]] = defaultdict(set)
+        self._loops: defaultdict[int, list[TieEnd]] = defaultdict(list)
+
+    def connect(self, end: TieEnd) -> None:
+        one, other = end.zone, end.far_zone
+        while one != other:
+            one, other = self._parent[max(one, other)], min(one, other)
+        if one != end.zone:
+            self._usable[end.zone].add(end)
+            self._loops[one].append(end)
+
+    def cut_out(self, zone: int) -> int:
+        """The set that waits when this zone is faulted. Every zone below it must have had its turn."""
+        loops = self._loops.pop(zone, [])
+        self._switch(loops, zone, usable=False)
+        relays = self._relay([end for end in loops if end.far_zone != zone], zone)
+        waiting = self._dead_with(zone)
+        self._switch(relays, zone, usable=False)
+        self._settle(zone)
+        return waiting
+
+    def _relay(self, ends: list[TieEnd], fault: int) -> list[TieEnd]:
+        """Feed cut-off parts from their neighbours that a tie without a limit has picked up."""
+        drawn_on = {end: self._path(end.far_zone, fault)[-1] for end in ends}
+        relays: list[TieEnd] = []
+        while live := [end for end, top in drawn_on.items() if self._parts[top].spare_mw == inf]:
+            self._switch(live, fault, usable=True)
+            relays += live
+            for end in live:
+                del drawn_on[end]
+        return relays
+
+    def _switch(self, ends: list[TieEnd], fault: int, *, usable: bool) -> None:
+        for end in ends:
+            (self._usable[end.zone].add if usable else self._usable[end.zone].discard)(end)
+            for zone in self._path(end.zone, fault):
+                self._settle(zone)
+
+    def _path(self, zone: int, fault: int) -> list[int]:
+        path = [zone]
+        while self._parent[path[-1]] != fault:
+            path.append(self._parent[path[-1]])
+        return path
+
+    def _dead_with(self, zone: int) -> int:
+        return self._sets.union([zone, *(self._parts[child].dead for child in self._children[zone])])
+
+    def _settle(self, zone: int) -> None:
+        below = [self._parts[child] for child in self._children[zone]]
+        need_mw = self._load_mw[zone] + sum(part.dead_mw for part in below)
+        offers = [end.capacity_mw for end in self._usable.get(zone, ())] + [part.spare_mw for part in below]
+        spare_mw = max(offers, default=-inf) - need_mw
+        self._parts[zone] = (
+            _Part(self._sets.empty, 0.0, spare_mw)
+            if spare_mw >= -_ROUNDING_MW
+            else _Part(self._dead_with(zone), need_mw, -inf)
+        )

@@ -1,0 +1,62 @@
+"""Monte Carlo simulation of maintenance policies, event by event. It makes no use of the exact rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.distribution.deterioration import YEARS_PER_WEEK, Action
+from rcm_core.distribution.policy import Feeder
+
+_WARM_UP_LIVES = 3  # the first life starts at an inspection, which later ones need not
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """By policy and measure. A single run has no standard error: NaN."""
+
+    mean: FloatArray
+    standard_error: FloatArray
+
+
+def simulate(
+    feeder: Feeder, intervals: IntArray, actions: IntArray, lives: int, runs: int, rng: np.random.Generator
+) -> Estimate:
+    """Follow every component under every policy through `lives` returns to normal, `runs` times over.
+
+    All policies meet the same random lives, which steadies their order. Policies that give a component the
+    same interval and action therefore share its history, and it is simulated once.
+    """
+    components = len(feeder.model)
+    shape = len(feeder.catalogue.interval_weeks), components, len(Action)
+    codes = np.ravel_multi_index((intervals[:, None], np.arange(components), actions), shape)
+    cases, case_of = np.unique(codes, return_inverse=True)
+    interval, component, action = np.unravel_index(cases, shape)
+    period = feeder.catalogue.interval_weeks[interval] * YEARS_PER_WEEK
+    mean_stays = np.array([model.mean_stays_years for model in feeder.catalogue.models])[feeder.model].T
+
+    clock = np.zeros((runs, len(cases)))
+    start = clock
+    counts = np.zeros((3, *clock.shape))
+    for life in range(-_WARM_UP_LIVES, lives):
+        stays = rng.standard_exponential((runs, 4, components)) * mean_stays
+        d1, d2, failed, repaired = clock + stays.cumsum(axis=1).transpose(1, 0, 2)[:, :, component]
+        d1_seen, d2_seen = np.ceil(d1 / period) * period, np.ceil(d2 / period) * period
+        minor = (action == Action.D1_AND_D2) & (d1_seen < d2)
+        major = (action != Action.NONE) & ~minor & (d2_seen < failed)
+        clock = np.where(minor, d1_seen, np.where(major, d2_seen, repaired))
+        if life < 0:
+            start = clock
+        else:
+            counts += ~(minor | major), minor, major
+
+    years = clock - start
+    totals = np.einsum("erc,cem->rcm", counts, feeder.per_event[component])
+    rates = totals.sum(axis=0) / years.sum(axis=0)[:, None]
+    mean = feeder.base[intervals] + rates[case_of].sum(axis=1)
+    if runs == 1:
+        return Estimate(mean, np.full_like(mean, np.nan))
+    variance = (totals - rates * years[..., None]).var(axis=0, ddof=1) / (
+        runs * years.mean(axis=0)[:, None] ** 2
+    )
+    return Estimate(mean, floats(np.sqrt(variance[case_of].sum(axis=1))))
