@@ -33,6 +33,7 @@ class Column:
     choices: tuple[str, ...] = ()
     default: str | float | bool | None = None
     refers_to: str | None = None  # "table.column"; a value that is not there makes the row bad
+    namespace: str = ""  # id columns with one namespace share their spellings; left out, the column's name
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,14 @@ class Table:
     # A log survives the loss of a row; a table of parameters or a network does not.
     bad_rows: Literal["set_aside", "refuse"] = "refuse"
     takes_covariates: bool = False
+
+    @property
+    def rows_may_repeat(self) -> bool:
+        """Whether two equal rows are two observations: so where no row names the thing that it is about."""
+        naming = {name for group in self.one_of for name in group}
+        return not self.key and not any(
+            c.kind == "id" and (c.required or c.name in naming) for c in self.columns
+        )
 
     @property
     def schema(self) -> dict[str, pl.DataType]:

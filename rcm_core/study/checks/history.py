@@ -1,0 +1,95 @@
+"""Dates against the study's period, and each asset's records against its life."""
+
+import polars as pl
+
+from rcm_core.study.reading.rows import Rows
+
+DATED = {"assets": "install_date", "inspections": "inspection_date", "failures": "failure_date"}
+
+_FAILED = pl.col("failure_date")
+_REPLACED = pl.col("outcome") == "replaced"
+
+
+def check_period(rows: Rows) -> pl.DataFrame:
+    """Set aside rows outside the period. Returns the failures from before it, which may have ended lives."""
+    study, name = rows.job.settings.study, rows.job.table.name
+    early = pl.DataFrame()
+    if name in DATED:
+        late = pl.col(DATED[name]) > study.as_of
+        rows.set_aside(late, "after_as_of", DATED[name], f"After as_of ({study.as_of}).", "out_of_period")
+    if name == "failures" and study.records_start:
+        early = rows.frame.filter(study.records_start > _FAILED)
+        reason = f"Before records_start ({study.records_start})."
+        rows.set_aside(
+            study.records_start > _FAILED, "before_records_start", "failure_date", reason, "out_of_period"
+        )
+    return early
+
+
+def check_lives(assets: Rows, failures: Rows | None, inspections: Rows | None, early: pl.DataFrame) -> None:
+    """Set aside the records that fall outside their asset's life."""
+    lives = assets.frame.select("asset_id", "install_date", "retire_date")
+    logs = [log for log in (early, failures.frame if failures else early) if log.height]
+    ends = pl.DataFrame(
+        schema={"asset_id": pl.String, "end_date": pl.Date, "end_part": pl.UInt32, "end_row": pl.Int64}
+    )
+    if logs:
+        in_life = _FAILED.is_between("install_date", pl.coalesce("retire_date", _FAILED))
+        ends = (
+            pl.concat(
+                log.filter(_REPLACED).select("asset_id", "failure_date", "part", "source_row") for log in logs
+            )
+            .join(lives, on="asset_id")
+            .filter(in_life)
+            .sort("failure_date", "part", "source_row")
+            .unique("asset_id", keep="first", maintain_order=True)
+            .select("asset_id", end_date="failure_date", end_part="part", end_row="source_row")
+        )
+    lives = lives.join(ends, on="asset_id", how="left", maintain_order="left")
+    for rows in (failures, inspections):
+        if rows:
+            _check_records(rows, lives)
+    _retire_before_records(assets, lives)
+
+
+def _check_records(rows: Rows, lives: pl.DataFrame) -> None:
+    name = DATED[rows.job.table.name]
+    day = pl.col(name)
+    dates = rows.frame.select("asset_id").join(lives, on="asset_id", how="left", maintain_order="left")
+    rows.frame = rows.frame.hstack(dates.drop("asset_id"))
+    reason = "Before the asset's installation on {}. Correct a date, or give the earlier asset its own id."
+    rows.set_aside(
+        day < pl.col("install_date"), "before_installation", name, pl.format(reason, "install_date")
+    )
+    ended = day > pl.col("end_date")
+    if rows.job.table.name == "failures":
+        is_the_end = (pl.col("part") == pl.col("end_part")) & (pl.col("source_row") == pl.col("end_row"))
+        ended |= (day == pl.col("end_date")) & _REPLACED & ~is_the_end
+    reason = (
+        "The asset's life had ended with its failure on {}. If that was mended, give it the outcome "
+        '"repaired" (for a whole log, defaults.outcome under [inputs.failures]); if not, '
+        "give the new asset a new id."
+    )
+    rows.set_aside(ended, "after_replacement", name, pl.format(reason, "end_date"))
+    reason = "After the asset's retirement on {}. Correct a date, or give the new asset a new id."
+    rows.set_aside(day > pl.col("retire_date"), "after_retirement", name, pl.format(reason, "retire_date"))
+    rows.frame = rows.frame.drop(lives.drop("asset_id").columns)
+
+
+def _retire_before_records(assets: Rows, lives: pl.DataFrame) -> None:
+    """The analyses never see a failure from before the records, so the register must show the life's end."""
+    start = assets.job.settings.study.records_start
+    if start is None:
+        return
+    end = pl.col("end_date")
+    gone = lives.select(((end < start) & end.ne_missing(pl.col("retire_date"))).fill_null(False)).to_series()
+    if gone.any():
+        assets.job.note(
+            "replaced_before_records",
+            int(gone.sum()),
+            f"{assets.first('asset_id', gone)} was replaced after a failure before records_start, but the "
+            "register does not retire it then.",
+            "Taken as retired on the day of that failure.",
+        )
+        retired = pl.when(gone).then(lives["end_date"]).otherwise("retire_date")
+        assets.frame = assets.frame.with_columns(retire_date=retired)

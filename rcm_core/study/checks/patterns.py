@@ -1,0 +1,112 @@
+"""Patterns in valid rows that bias the results. Each is reported, and no row is changed."""
+
+from datetime import date, timedelta
+
+import polars as pl
+
+from rcm_core.study.checks.repeats import repeated
+from rcm_core.study.findings import listed
+from rcm_core.study.reading.rows import Rows
+
+_CROWD_ROWS, _CROWD_SHARE, _CROWD_TIMES_USUAL = 10, 0.05, 5
+_GAP_DAYS = 365
+_GAP_FAILURES = 3  # a log would be silent through this many expected failures one time in twenty
+
+
+def note_crowded_dates(rows: Rows) -> None:
+    """A data migration or a system's default puts many records on one day."""
+    for column in rows.job.table.columns:
+        if column.kind != "date":
+            continue
+        days = (
+            rows.frame.drop_nulls(column.name)
+            .group_by(day=column.name)
+            .len()
+            .sort("len", "day", descending=True)
+        )
+        count = pl.col("len")
+        usual = count.slice(1).median().fill_null(0)
+        crowded = days.filter(
+            count >= _CROWD_ROWS, count >= _CROWD_SHARE * count.sum(), count >= _CROWD_TIMES_USUAL * usual
+        )
+        if crowded.height:
+            shown = ", ".join(f"{n:,} on {day}" for day, n in crowded.head(3).rows())
+            rows.job.note(
+                "many_on_one_date",
+                int(crowded["len"].sum()),
+                f"Many records share one {column.name}: {shown}. It may be the date of "
+                "a data load, or a default.",
+                "Kept. If the date is not real, correct or exclude these rows.",
+            )
+
+
+def note_same_day(rows: Rows, *columns: str) -> None:
+    twice = repeated(rows.frame, ["asset_id", *columns])
+    if twice.height:
+        part, row = twice.select("part", "source_row").row(0)
+        rows.job.note(
+            "same_asset_same_day",
+            twice.height,
+            "One asset has several records on one day that differ in other columns, as in "
+            f"{rows.place(part, row, None)}.",
+            "All kept. If they record one event, remove the extra rows.",
+        )
+
+
+def note_register(assets: Rows, classes: Rows | None) -> None:
+    job = assets.job
+    if assets.frame.height and assets.frame["retire_date"].is_null().all():
+        job.note(
+            "no_retired_assets",
+            assets.frame.height,
+            "The register has no retired assets. If those that left service were deleted from it, only "
+            "survivors remain, and the fitted lives are too long.",
+            "Used as it is. Add the retired assets, with their retire_date.",
+        )
+    if classes:
+        unlisted = assets.frame["asset_class"].filter(
+            ~assets.frame["asset_class"].is_in(classes.frame["asset_class"].implode())
+        )
+        if len(unlisted):
+            job.note(
+                "class_not_listed",
+                len(unlisted),
+                f"asset_classes has no row for {listed(unlisted.unique(maintain_order=True).to_list())}.",
+                "Kept, with only the costs and parameters that the register gives.",
+            )
+
+
+def start_of_records(failures: Rows) -> date | None:
+    """The stated or assumed start of the failure log, noting where the log does not fill its period."""
+    job, study = failures.job, failures.job.settings.study
+    days = failures.frame["failure_date"].sort()
+    if days.is_empty():
+        return study.records_start
+    first: date = days[0]
+    last: date = days[-1]
+    start = study.records_start or min(date(first.year, 1, 1), study.as_of - timedelta(days=1))
+    if study.records_start is None:
+        job.note(
+            "records_start_assumed",
+            len(days),
+            f"records_start is not set, and the first failure is on {first}.",
+            f"Failures are taken as recorded from {start}. Set records_start under [study] in study.toml.",
+        )
+    per_day = len(days) / max((last - first).days, _GAP_DAYS)
+    for finding, gap, where, setting in (
+        (
+            "log_starts_late",
+            first - start,
+            f"starts on {first}, but records_start is {start}",
+            "records_start",
+        ),
+        ("log_ends_early", study.as_of - last, f"ends on {last}, but as_of is {study.as_of}", "as_of"),
+    ):
+        if gap.days > _GAP_DAYS and gap.days * per_day >= _GAP_FAILURES:
+            job.note(
+                finding,
+                len(days),
+                f"The failure log {where}. If failures went unrecorded in between, the rates are too low.",
+                f"The gap counts as time without failures. If it was not, move {setting}.",
+            )
+    return start

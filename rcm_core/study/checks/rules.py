@@ -1,0 +1,94 @@
+"""What the values within one row of the register's tables must satisfy together."""
+
+import polars as pl
+
+from rcm_core.errors import InputError
+from rcm_core.study.reading.rows import Rows
+
+_RATES = ("rate_best", "rate_average", "rate_worst")
+_TIME, _UPPER, _EVENT = pl.col("time"), pl.col("time_upper"), pl.col("event")
+
+_INSPECTION_LIMITS = (
+    pl.col("min_inspection_years") > pl.col("max_inspection_years"),
+    "min_inspection_years",
+    "Above max_inspection_years. Correct one of them.",
+)
+
+
+def _together(*names: str) -> list[tuple[pl.Expr, str, str]]:
+    some = pl.any_horizontal(pl.col(names).is_not_null())
+    reason = f"Blank, but {', '.join(names[:-1])} and {names[-1]} come together. Give them all, or none."
+    return [(some & pl.col(name).is_null(), name, reason) for name in names]
+
+
+# For each table: when a row is bad, the column to blame, and why.
+_RULES: dict[str, list[tuple[pl.Expr, str, str]]] = {
+    "asset_classes": [
+        *_together("shape", "scale_years"),
+        *_together(*_RATES),
+        *(
+            (
+                pl.col(worse) <= pl.col(better),
+                worse,
+                f"Must be above {better}: rates rise as condition worsens.",
+            )
+            for better, worse in (_RATES[:2], _RATES[1:])
+        ),
+        _INSPECTION_LIMITS,
+    ],
+    "assets": [
+        (
+            pl.col("retire_date") < pl.col("install_date"),
+            "retire_date",
+            "Before install_date. Correct one of them.",
+        ),
+        (
+            (pl.col("length_km") - pl.col("length_m") / 1000).abs() > 0.01 * pl.col("length_km") + 0.005,
+            "length_m",
+            "Disagrees with length_km. Give only one of them.",
+        ),
+        _INSPECTION_LIMITS,
+    ],
+    "lifetimes": [
+        (pl.col("entry") > _TIME, "entry", "Later than time. Both are ages since new: correct one of them."),
+        (
+            _UPPER.is_not_null() & ~_EVENT,
+            "time_upper",
+            "Given for an asset that has not failed. Blank it, or set event to 1.",
+        ),
+        (
+            _UPPER <= _TIME,
+            "time_upper",
+            "Must be above time. Leave it blank when the age at failure is known.",
+        ),
+        (
+            _EVENT & (_TIME == 0) & _UPPER.is_null(),
+            "time",
+            "A failure at age 0. Give its age, or in time_upper the age by which it had failed.",
+        ),
+    ],
+}
+
+
+def check_rules(rows: Rows) -> None:
+    for where, column, reason in _RULES.get(rows.job.table.name, ()):
+        rows.set_aside(where, "inconsistent_row", column, reason)
+    if rows.job.table.name == "lifetimes":
+        _require_covariates(rows)
+
+
+def _require_covariates(rows: Rows) -> None:
+    """Lifetimes have all the covariates or none. A single file is read for them, so it must have all."""
+    job = rows.job
+    given = {name for part in rows.parts for name in part.headers} | job.options.defaults.keys()
+    if job.has_study and given.isdisjoint(job.covariates):
+        return
+    for name in job.covariates:
+        if name not in given:
+            raise InputError(
+                f"{rows.parts[0].label} has no column '{name}', which is named as a covariate. "
+                "Add the column, or leave the covariate out."
+            )
+        rows.set_aside(
+            pl.col(name).is_null(), "missing_value", name, "Blank, but it is a covariate. Fill it in."
+        )

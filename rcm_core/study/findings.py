@@ -1,0 +1,32 @@
+"""What reading and checking tell the user about the data."""
+
+from dataclasses import astuple, dataclass
+
+import polars as pl
+
+_SCHEMA = {
+    "finding": pl.String,
+    "table_name": pl.String,
+    "rows_affected": pl.Int64,
+    "description": pl.String,
+    "action_taken": pl.String,
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    finding: str
+    table_name: str
+    rows_affected: int
+    description: str
+    action_taken: str
+
+
+def findings_frame(findings: list[Finding]) -> pl.DataFrame:
+    return pl.DataFrame([astuple(finding) for finding in findings], schema=_SCHEMA, orient="row")
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    """The first few names, for a sentence."""
+    shown = ", ".join(f"'{name[:60]}'" for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

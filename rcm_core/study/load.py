@@ -1,0 +1,172 @@
+"""Reading and checking a study, or one file of lifetimes. Nothing is written."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from rcm_core.errors import InputError
+from rcm_core.study.checks import history, identity, patterns
+from rcm_core.study.checks.repeats import check_repeats
+from rcm_core.study.checks.rules import check_rules
+from rcm_core.study.findings import Finding, findings_frame, listed
+from rcm_core.study.reading.cells import read_cells
+from rcm_core.study.reading.extract import extract
+from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.rows import Rows
+from rcm_core.study.reading.sources import Folder, Source
+from rcm_core.study.settings import Settings
+from rcm_core.study.settings_file import load_settings, settings_from
+from rcm_core.study.tables import TABLES
+
+__all__ = ["Study", "load_lifetimes", "load_settings", "load_study", "settings_from"]
+
+_FILES_SCHEMA = dict.fromkeys(("table_name", "file", "sha256"), pl.String()) | dict.fromkeys(
+    ("rows_read", "rows_used", "rows_set_aside"), pl.Int64()
+)
+
+
+@dataclass(frozen=True)
+class Study:
+    folder: Path
+    settings: Settings
+    """As given, with `records_start` filled in where the failure log implies it."""
+    tables: dict[str, pl.DataFrame]
+    """The tables that have rows in use, each with its declared schema and in file order."""
+    rejected: pl.DataFrame
+    """One row per row set aside: table_name, file, row_number, column_name, value, reason, kind."""
+    findings: pl.DataFrame
+    """finding, table_name, rows_affected, description, action_taken."""
+    files: pl.DataFrame
+    """One row per file or sheet: table_name, file, sha256, rows_read, rows_used, rows_set_aside."""
+
+
+def load_study(folder: Path, *, strict: bool = False, settings: Settings | None = None) -> Study:
+    """Read and check every table of the study. With `strict`, an invalid row is an error."""
+    settings = settings or load_settings(folder)
+    files = Folder(folder)
+    spellings = identity.Spellings()
+    ledgers: list[Rows] = []
+    read: dict[str, Rows] = {}
+    early_failures = pl.DataFrame()
+    for name, table in TABLES.items():
+        job = Job(table, settings)
+        rows = Rows(job, *extract(files.sources(job), job))
+        ledgers.append(rows)
+        if rows.frame.height:
+            early = _check(rows, spellings, read)
+            early_failures = early if name == "failures" else early_failures
+            read[name] = rows
+            if name not in ("inspections", "failures"):  # these two wait for the lives to be known
+                rows.close(strict)
+    settings = _check_register(read, early_failures, settings, strict)
+    tables = {name: rows.used() for name, rows in read.items() if rows.frame.height}
+    if not tables:
+        raise _nothing_to_use(folder, ledgers, files.unused)
+    findings = [finding for rows in ledgers for finding in rows.job.findings]
+    findings += [
+        Finding(
+            "no_rows",
+            r.job.table.name,
+            0,
+            f"{r.parts[0].label} has no rows to use.",
+            "The table is left out.",
+        )
+        for r in read.values()
+        if not r.frame.height
+    ]
+    if files.unused:
+        action = "Not read. Name a file after its table, or set file under [inputs.TABLE] in study.toml."
+        findings.append(
+            Finding("file_not_used", "", 0, f"No table is read from {listed(files.unused)}.", action)
+        )
+    return Study(
+        folder,
+        settings,
+        tables,
+        pl.concat(rows.rejected() for rows in read.values()),
+        findings_frame(findings),
+        pl.DataFrame([file for rows in ledgers for file in rows.files()], schema=_FILES_SCHEMA, orient="row"),
+    )
+
+
+def load_lifetimes(
+    file: Path,
+    covariates: Sequence[str] = (),
+    *,
+    strict: bool = False,
+    sheet: str | Sequence[str] = (),
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    values: Mapping[str, Mapping[str, str]] | None = None,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """One file as a `lifetimes` table, and its rejected rows.
+
+    The options are those of [inputs.lifetimes]. Messages name them as --sheet, --encoding, --delimiter,
+    --decimal, --column NAME=HEADER and --value COLUMN:WORD=VALUE.
+    """
+    options = {"sheet": sheet, "encoding": encoding, "delimiter": delimiter, "decimal": decimal}
+    given = {"inputs": {"lifetimes": options | {"columns": columns or {}, "values": values or {}}}}
+    try:
+        settings = settings_from(given | {"failure": {"covariates": list(covariates)}}, "Options")
+    except InputError as error:
+        raise InputError(str(error).replace("inputs.lifetimes.", "")) from None
+    if not file.is_file():
+        raise InputError(
+            f"There is no file {file}. Give a CSV, XLSX or Parquet file with the columns time and event."
+        )
+    job = Job(TABLES["lifetimes"], settings, has_study=False)
+    rows = Rows(job, *extract([Source(file, file.name.encode(errors="replace").decode())], job))
+    if rows.frame.is_empty():
+        raise InputError(
+            f"{file.name} has no rows. It needs a header with time and event, and a row per asset."
+        )
+    _check(rows, identity.Spellings(), {})
+    rows.close(strict)
+    if rows.frame.is_empty():
+        raise InputError(f"{file.name} has no row that can be used. {rows.job.findings[-1].description}")
+    return rows.used(), rows.rejected()
+
+
+def _check(rows: Rows, spellings: identity.Spellings, read: dict[str, Rows]) -> pl.DataFrame:
+    """The checks of one table, each row falling at the first that it fails. Returns as `check_period`."""
+    read_cells(rows)
+    spellings.respell(rows)
+    identity.match_references(rows, read)
+    early = history.check_period(rows)
+    check_repeats(rows)
+    check_rules(rows)
+    identity.check_references(rows, read)
+    return early
+
+
+def _check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Settings, strict: bool) -> Settings:
+    """The checks across the register and its records. Returns the settings with `records_start` resolved."""
+    assets, failures, inspections = read.get("assets"), read.get("failures"), read.get("inspections")
+    if assets:
+        patterns.note_register(assets, read.get("asset_classes"))
+        patterns.note_crowded_dates(assets)
+        history.check_lives(assets, failures, inspections, early)
+    for rows, same in ((inspections, ("inspection_date", "item")), (failures, ("failure_date",))):
+        if rows:
+            rows.close(strict)
+            patterns.note_crowded_dates(rows)
+            patterns.note_same_day(rows, *same)
+    if not failures:
+        return settings
+    study = settings.study.model_copy(update={"records_start": patterns.start_of_records(failures)})
+    return settings.model_copy(update={"study": study})
+
+
+def _nothing_to_use(folder: Path, ledgers: list[Rows], unused: list[str]) -> InputError:
+    for rows in ledgers:
+        if rows.aside.height:
+            return InputError(f"Every row of the study was set aside. {rows.job.findings[-1].description}")
+    others = f" To read {listed(unused)}, set file under [inputs.TABLE] in study.toml." if unused else ""
+    return InputError(
+        f"{folder} has no table with rows. Add a file named after its table, such as assets.csv, or fill in "
+        f"the blank workbook.{others}"
+    )

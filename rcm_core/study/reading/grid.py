@@ -1,0 +1,42 @@
+"""What every kind of file is reduced to: rows of text cells, with the header still to be found."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import polars as pl
+
+from rcm_core.errors import InputError
+from rcm_core.study import limits
+
+
+class Grid(Protocol):
+    label: str
+    head: list[list[str]]
+    """The first rows, among which is the header."""
+    delimiter: str | None
+    guessed_encoding: str | None
+
+    def select(self, header_row: int, expressions: Sequence[pl.Expr]) -> pl.DataFrame:
+        """Expressions over the rows below `head[header_row]`.
+
+        They see each column as text, named by `cell`; `source_row`; and `overflows`, which marks a row with
+        more cells than the header.
+        """
+
+    def numbers(self, header_row: int, positions: Sequence[int]) -> dict[int, pl.Series]:
+        """For the same rows, the cells that the file itself stores as numbers, and null for the others."""
+
+
+def cell(position: int) -> str:
+    return f"cell_{position}"
+
+
+def check_shape(label: str, rows: int, columns: int) -> None:
+    if columns > limits.COLUMNS:
+        raise InputError(
+            f"{label} has {columns:,} columns, and the limit is {limits.COLUMNS:,}. Remove the unused ones."
+        )
+    if rows > limits.TABLE_ROWS:
+        raise InputError(
+            f"{label} has {rows:,} rows, and the limit for a table is {limits.TABLE_ROWS:,}. Split the study."
+        )

@@ -1,0 +1,54 @@
+"""The reading of one table: its declaration, its settings, and what was noticed on the way."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from rcm_core.study.findings import Finding
+from rcm_core.study.schema import Column, Table
+from rcm_core.study.settings import Settings
+from rcm_core.study.settings.inputs import InputSettings
+
+
+def quoted(text: str) -> str:
+    """The text as TOML writes it."""
+    return json.dumps(text, ensure_ascii=False)
+
+
+@dataclass(frozen=True)
+class Job:
+    table: Table
+    settings: Settings
+    has_study: bool = True  # without one, a message must name a command's option and not a setting
+    findings: list[Finding] = field(default_factory=list)
+
+    @cached_property
+    def options(self) -> InputSettings:
+        return self.settings.inputs.get(self.table.name, InputSettings())
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        return self.settings.failure.covariates if self.table.takes_covariates else ()
+
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        """The declared columns, then the covariates that are not among them."""
+        columns = {column.name: column for column in self.table.columns}
+        return columns | {name: Column(name, "number", "") for name in self.covariates if name not in columns}
+
+    @property
+    def required(self) -> list[tuple[str, ...]]:
+        """The file needs a column from each of these groups."""
+        groups = [(c.name,) for c in self.table.columns if c.required and c.default is None]
+        given = self.options.defaults.keys()
+        return [group for group in (*groups, *self.table.one_of) if given.isdisjoint(group)]
+
+    def advise(self, key: str, *examples: str) -> str:
+        """The words that tell the user to give this setting."""
+        values = " or ".join(map(quoted, examples))
+        if self.has_study:
+            return f"set {key} = {values} under [inputs.{self.table.name}] in study.toml"
+        return f"pass --{key} {values}"
+
+    def note(self, finding: str, rows: int, description: str, action: str) -> None:
+        self.findings.append(Finding(finding, self.table.name, rows, description, action))

@@ -1,0 +1,171 @@
+"""The ledger of a table's rows: each is either still in use, or set aside once with its reason."""
+
+from typing import Literal
+
+import polars as pl
+
+from rcm_core.errors import InputError
+from rcm_core.study.reading.extract import Part, text_of
+from rcm_core.study.reading.job import Job
+
+Kind = Literal["invalid", "excluded", "out_of_period"]
+
+REJECTED_SCHEMA = {
+    "table_name": pl.String,
+    "file": pl.String,
+    "row_number": pl.Int64,
+    "column_name": pl.String,
+    "value": pl.String,
+    "reason": pl.String,
+    "kind": pl.String,
+}
+
+# Each cause of setting rows aside, as its finding describes it.
+_CAUSES = {
+    "excluded": "Rows that the settings exclude.",
+    "not_inspected": "Scores that are a code for 'not inspected'.",
+    "not_data": "Totals and repeated headers.",
+    "extra_cells": "Rows with more cells than the header.",
+    "missing_value": "Rows that lack a required value.",
+    "bad_value": "Values that cannot be read, or are out of range.",
+    "inconsistent_row": "Rows whose values contradict each other.",
+    "duplicate_rows": "Duplicates of an earlier row.",
+    "conflicting_rows": "Rows that give one id different values.",
+    "unknown_reference": "Rows that name an unknown asset, or another id that its table does not have.",
+    "reference_set_aside": "Rows that belong to a row that was itself set aside.",
+    "before_installation": "Records dated before the asset's installation.",
+    "after_retirement": "Records dated after the asset's retirement.",
+    "after_replacement": "Records dated after a failure that ended the asset's life.",
+    "after_as_of": "Rows dated after as_of.",
+    "before_records_start": "Failures dated before records_start.",
+}
+
+
+class Rows:
+    """`frame` holds the rows in use: the text of each column and, once it is read, its value."""
+
+    def __init__(self, job: Job, parts: list[Part], frame: pl.DataFrame) -> None:
+        self.job = job
+        self.parts = parts
+        self.frame = frame
+        self._aside: list[pl.DataFrame] = []
+
+    def text(self, column: str) -> pl.Expr:
+        """The column as written."""
+        return pl.col(text_of(column)) if text_of(column) in self.frame else pl.lit(None, pl.String)
+
+    def file(self, part: pl.Expr | None = None) -> pl.Expr:
+        labels = pl.Series([part.label for part in self.parts], dtype=pl.String)
+        return pl.lit(labels).gather(pl.col("part") if part is None else part)
+
+    def place(self, part: int, row: int, column: str | None) -> str:
+        """A cell, as the user would look for it."""
+        header = self.parts[part].headers.get(column or "", column)
+        named = f", column '{header}'" + (f" ({column})" if header != column else "") if column else ""
+        return f"{self.parts[part].label}, row {row}{named}"
+
+    def first(self, column: str, where: pl.Expr | pl.Series) -> str:
+        """The place and content of the first such cell, to open a message."""
+        part, row, text = self.frame.filter(where).select("part", "source_row", self.text(column)).row(0)
+        return f"{self.place(part, row, column)}: '{(text or '')[:80]}'"
+
+    def set_aside(
+        self,
+        where: pl.Expr | pl.Series,
+        cause: str,
+        column: str | None,
+        reason: str | pl.Expr,
+        kind: Kind = "invalid",
+        value: pl.Expr | None = None,
+    ) -> None:
+        mask = self.frame.with_columns(_mask=where)["_mask"].fill_null(False)
+        if not mask.any():
+            return
+        key = self.job.table.key[0] if len(self.job.table.key) == 1 else ""
+        self._aside.append(
+            self.frame.filter(mask).select(
+                "part",
+                row_number="source_row",
+                column_name=pl.lit(column, pl.String),
+                value=(self.text(column or "") if value is None else value).str.head(200),
+                reason=pl.lit(reason) if isinstance(reason, str) else reason,
+                kind=pl.lit(kind),
+                cause=pl.lit(cause),
+                key=self.text(key),
+            )
+        )
+        self.frame = self.frame.filter(~mask)
+
+    @property
+    def aside(self) -> pl.DataFrame:
+        """The rows set aside so far, in file order, with their `cause` and the text of their `key`."""
+        texts = dict.fromkeys(("column_name", "value", "reason", "kind", "cause", "key"), pl.String)
+        empty = pl.DataFrame(schema={"part": pl.UInt32, "row_number": pl.Int64} | texts)
+        return pl.concat([empty, *self._aside]).sort("part", "row_number")
+
+    def close(self, strict: bool) -> None:
+        """Stop if the invalid rows are more than the table can bear, and report those set aside."""
+        aside = self.aside
+        invalid = aside.filter(kind="invalid")
+        if strict and invalid.height:
+            more = f" {invalid.height - 1:,} more rows are invalid." * (invalid.height > 1)
+            raise InputError(f"{self._describe(invalid)}{more} Without --strict, such rows are set aside.")
+        fatal = invalid.filter(pl.col("cause") != "duplicate_rows")
+        if self.job.table.bad_rows == "refuse" and fatal.height:
+            raise InputError(self._describe(fatal))
+        self._check_share(invalid)
+        for (cause,), group in aside.group_by("cause", maintain_order=True):
+            description = f"{_CAUSES[str(cause)]} The first: {self._describe(group)}"
+            self.job.note(str(cause), group.height, description, "Set aside, and listed in rejected_rows.")
+
+    def _check_share(self, invalid: pl.DataFrame) -> None:
+        quality = self.job.settings.quality
+        total = invalid.height + self.frame.height
+        if (
+            invalid.height <= quality.tolerated_invalid_rows
+            or invalid.height <= quality.max_invalid_share * total
+        ):
+            return
+        groups = invalid.partition_by("cause", "column_name", maintain_order=True)
+        commonest = max(groups, key=len)
+        override = " To go on without them, raise max_invalid_share under [quality] in study.toml."
+        raise InputError(
+            f"{invalid.height:,} of {total:,} rows of {self.job.table.name} "
+            f"({invalid.height / total:.0%}) are "
+            "invalid, too many to trust the rest. The commonest fault, in "
+            f"{commonest.height:,} rows, is as in "
+            f"{self._describe(commonest)}{override * self.job.has_study}"
+        )
+
+    def _describe(self, aside: pl.DataFrame) -> str:
+        row = aside.row(0, named=True)
+        value = f" ('{row['value'][:80]}')" if row["value"] else ""
+        return f"{self.place(row['part'], row['row_number'], row['column_name'])}{value}: {row['reason']}"
+
+    def used(self) -> pl.DataFrame:
+        """The rows in use, as the table is declared."""
+        table = self.job.table
+        covariates = pl.lit(None, pl.List(pl.Float64))
+        if self.job.covariates:
+            values = [pl.col(name).cast(pl.Float64) for name in self.job.covariates]
+            covariates = pl.when(pl.all_horizontal(v.is_not_null() for v in values)).then(
+                pl.concat_list(values)
+            )
+        return (
+            self.frame.with_columns(covariates=covariates, source_file=self.file())
+            .select(*table.schema)
+            .rechunk()
+        )
+
+    def rejected(self) -> pl.DataFrame:
+        named = self.aside.with_columns(table_name=pl.lit(self.job.table.name), file=self.file())
+        return named.select(*REJECTED_SCHEMA)
+
+    def files(self) -> list[tuple[str, str, str, int, int, int]]:
+        """Table, file, hash, and rows read, used and set aside, each counted on its own."""
+        used = dict(self.frame["part"].value_counts().rows()) if self.frame.height else {}
+        aside = dict(self.aside["part"].value_counts().rows())
+        return [
+            (self.job.table.name, part.label, part.sha256, part.rows, used.get(n, 0), aside.get(n, 0))
+            for n, part in enumerate(self.parts)
+        ]

@@ -1,0 +1,162 @@
+"""Which files and sheets hold a table."""
+
+import glob
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from rcm_core.errors import InputError, did_you_mean
+from rcm_core.study import limits
+from rcm_core.study.findings import listed
+from rcm_core.study.reading.decoding import read_bytes
+from rcm_core.study.reading.delimited import DelimitedGrid
+from rcm_core.study.reading.grid import Grid
+from rcm_core.study.reading.headers import best_header_row, has_required_columns
+from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.parquet import ParquetGrid
+from rcm_core.study.reading.spelling import header_key
+from rcm_core.study.reading.workbook import SheetGrid, Workbook, sheet_names
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls")
+_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *_WORKBOOKS)
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    label: str
+
+
+def _is_named(name: str, table: str) -> bool:
+    """The table's name, alone or with a year."""
+    return bool(re.fullmatch(rf"{header_key(table)}((19|20)\d\d)?", header_key(name)))
+
+
+def _is_data(path: Path) -> bool:
+    """Excel leaves a lock file beside an open workbook."""
+    return not path.name.startswith(("~$", ".")) and not path.is_dir()
+
+
+class Folder:
+    """The files of a study, and which of them no table has taken."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._files = sorted(p for p in path.iterdir() if p.suffix.lower() in _SUFFIXES and _is_data(p))
+        except OSError as error:
+            raise InputError(f"{path} cannot be opened: {error.strerror}. Give the study's folder.") from None
+        self._sheets: dict[Path, list[str]] = {}
+        self._taken: set[Path] = set()
+
+    @property
+    def unused(self) -> list[str]:
+        return [self._label(p) for p in self._files if p not in self._taken and p.suffix.lower() != ".txt"]
+
+    def sources(self, job: Job) -> list[Source]:
+        paths = self._stated(job) if job.options.file else self._found(job)
+        return [Source(path, self._label(path)) for path in paths]
+
+    def _label(self, path: Path) -> str:
+        shown = path.relative_to(self.path) if path.is_relative_to(self.path) else path
+        return shown.as_posix().encode(errors="replace").decode()
+
+    def _stated(self, job: Job) -> list[Path]:
+        paths: dict[Path, Path] = {}
+        for entry in job.options.file:
+            pattern = entry.replace("\\", "/")
+            pattern = f"{Path.home()}{pattern[1:]}" if pattern.startswith("~/") else pattern
+            try:
+                names = [pattern]
+                if not (self.path / pattern).is_file():
+                    names = sorted(glob.glob(pattern, root_dir=self.path))  # noqa: PTH207 - may be absolute
+                matches = [
+                    self.path / name for name in names if name == pattern or _is_data(self.path / name)
+                ]
+                matches = [path for path in matches if path.is_file()]
+            except (OSError, ValueError):
+                matches = []
+            if not matches:
+                raise InputError(
+                    f"study.toml: inputs.{job.table.name}.file: there is no file '{entry}'. "
+                    "Give its path from the study's folder, or its full path."
+                )
+            for path in matches:
+                paths.setdefault(path.resolve(), path)
+        self._taken.update(paths.values())
+        return list(paths.values())
+
+    def _found(self, job: Job) -> list[Path]:
+        name = job.table.name
+        named = [path for path in self._files if _is_named(path.stem, name)]
+        books = [path for path in self._files if path not in named and self._has_sheet(path, job)]
+        self._taken.update(named, books)
+        if len(named) + len(books) > 1:  # the blank workbook may lie beside the real files
+            books = [path for path in books if _has_rows(Source(path, self._label(path)), job)]
+        paths = named + books
+        years = {header_key(path.stem) for path in named} - {header_key(name)}
+        if len(paths) > 1 and len(years) < len(paths):
+            raise InputError(
+                f"The {name} table could be in {listed([path.name for path in paths])}. "
+                f"Keep one, or {job.advise('file', paths[0].name)}; a list there reads several."
+            )
+        if not paths and name in job.settings.inputs:
+            raise InputError(
+                f"study.toml has [inputs.{name}], but there is no {name}.csv, .xlsx or .parquet. "
+                f"Add the file, or {job.advise('file', (self.unused or ['export.csv'])[0])}."
+            )
+        return paths
+
+    def _has_sheet(self, path: Path, job: Job) -> bool:
+        if path.suffix.lower() not in _WORKBOOKS:
+            return False
+        if path not in self._sheets:
+            self._sheets[path] = sheet_names(path, self._label(path))
+        wanted = job.options.sheet or (job.table.name,)
+        return any(_is_named(sheet, name) for sheet in self._sheets[path] for name in wanted)
+
+
+def _has_rows(source: Source, job: Job) -> bool:
+    below = (grid.head[best_header_row(grid.head, job)[0] + 1 :] for grid in open_grids(source, job))
+    return any(any(row) for rows in below for row in rows)
+
+
+def open_grids(source: Source, job: Job) -> Iterator[Grid]:
+    """The table's part or parts in one file, whose kind is told by its content and not its name."""
+    start = read_bytes(source.path, source.label, limits.FILE_BYTES, 4)
+    if start == b"PAR1" or source.path.suffix.lower() == ".parquet":
+        yield ParquetGrid(source.path, source.label)
+    elif start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        yield from _sheets(Workbook(source.path, source.label), job)
+    else:
+        yield DelimitedGrid(source.path, source.label, job)
+
+
+def _sheets(workbook: Workbook, job: Job) -> list[SheetGrid]:
+    by_key = {header_key(sheet): sheet for sheet in workbook.sheets}
+    names = []
+    for name in job.options.sheet:
+        if header_key(name) not in by_key:
+            raise InputError(f"{workbook.label} has no sheet '{name}'. {did_you_mean(name, workbook.sheets)}")
+        names.append(name if name in workbook.sheets else by_key[header_key(name)])
+    if not names:
+        names = [sheet for sheet in workbook.sheets if _is_named(sheet, job.table.name)]
+        if len(names) > 1 and header_key(job.table.name) in by_key:
+            raise _which_sheet(workbook, names, job)
+    if names:
+        return [SheetGrid(workbook, name) for name in dict.fromkeys(names)]
+    filled = [
+        grid for grid in (SheetGrid(workbook, name) for name in workbook.sheets) if any(map(any, grid.head))
+    ]
+    fitting = [grid for grid in filled if has_required_columns(grid.head, job)] or filled
+    if len(fitting) > 1:
+        raise _which_sheet(workbook, [grid.sheet for grid in fitting], job)
+    return fitting
+
+
+def _which_sheet(workbook: Workbook, names: list[str], job: Job) -> InputError:
+    return InputError(
+        f"{workbook.label}: the {job.table.name} table could be on the sheets {listed(names, 20)}. "
+        f"To say which, {job.advise('sheet', names[0])}; several may be given."
+    )
