@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.arrays import FloatArray, floats
 from rcm_core.distribution.knapsack import RELATIVE_GAP, Knapsack
 from rcm_core.distribution.policy import LIMIT_TOLERANCE, Feeder, Limits, Measure, Policy
 
@@ -55,24 +55,17 @@ def exact_policy(feeder: Feeder, limits: Limits) -> ExactSolution:
                 shortfalls.append(Shortfall(measure, alone, float(reached[measure])))
         policy, bound = search.least(Measure.COST, eased, policy)
     assert policy is not None
-    return ExactSolution(policy, bound, tuple(shortfalls), search.each_alone(Measure.COST)[1])
-
-
-def _least_option(values: FloatArray) -> FloatArray:
-    """The minimum over the action axis; several times quicker than numpy's reduction of so short an axis."""
-    return floats(np.minimum(np.minimum(values[:, :, 0], values[:, :, 1]), values[:, :, 2]))
+    return ExactSolution(policy, bound, tuple(shortfalls), search.curve())
 
 
 class _Search:
     def __init__(self, feeder: Feeder) -> None:
         self._feeder, self._options, self._base = feeder, feeder.options(), feeder.base
-        self.floors = self._base + _least_option(self._options).sum(axis=1)
+        self.floors = self._base + self._options.min(axis=1).sum(axis=1).T
 
-    def each_alone(self, measure: Measure) -> tuple[IntArray, FloatArray]:
-        """At every interval, the actions that make the measure least, and their outcome."""
-        actions = self._options[..., measure].argmin(axis=2)
-        intervals, components = np.indices(actions.shape, sparse=True)
-        return actions, self._base + self._options[intervals, components, actions].sum(axis=1)
+    def curve(self) -> FloatArray:
+        cheapest = self._options[Measure.COST].argmin(axis=0)
+        return floats(self._base + np.choose(cheapest, self._options.swapaxes(0, 1)).sum(axis=1).T)
 
     def least(
         self, measure: Measure, ceilings: FloatArray, known: Policy | None = None
@@ -82,27 +75,28 @@ class _Search:
         bounds = np.where((self.floors <= ceilings).all(axis=1), self.floors[:, measure], np.inf)
         if np.isinf(bounds).all():
             return known, np.inf
-        actions, outcomes = self.each_alone(measure)
         first = int(bounds.argmin())
-        if (outcomes[first] <= ceilings).all():
-            return Policy(first, actions[first]), float(bounds[first])
+        free = Policy(first, self._options[measure, :, :, first].argmin(axis=0))
+        if (self._feeder.outcome(free) <= ceilings).all():
+            return free, float(bounds[first])
 
         limited = np.isfinite(ceilings)
         unit, size = bounds[first] or 1.0, np.where(ceilings > 0, ceilings, 1.0)[limited]
-        value, use = self._options[..., measure] / unit, self._options[..., limited] / size
+        value, use = self._options[measure] / unit, self._options[limited] / size[:, None, None, None]
         base, room = self._base[:, measure] / unit, (ceilings - self._base)[:, limited] / size
         bounds /= unit
         # Nothing is dearer than every component's dearest action, so a bound above that proves infeasibility.
-        dearest = base - _least_option(-value).sum(axis=1) + RELATIVE_GAP
+        dearest = base + value.max(axis=0).sum(axis=0) + RELATIVE_GAP
         best = np.inf if known is None else self._feeder.outcome(known)[measure] / unit
         prices: dict[int, FloatArray] = {}
         proven = np.inf
         while bounds.min() < best - RELATIVE_GAP:
             at = int(bounds.argmin())
-            knapsack = Knapsack(value[at], use[at], room[at])
+            knapsack = Knapsack(value[..., at].T, use[..., at].T, room[at])
             if at not in prices:
                 prices[at] = knapsack.prices()
-                priced = base + _least_option(value + use @ prices[at]).sum(axis=1) - room @ prices[at]
+                least = (value + np.tensordot(prices[at], use, axes=1)).min(axis=0)
+                priced = base + least.sum(axis=0) - room @ prices[at]
                 bounds = np.where(priced > dearest, np.inf, np.maximum(bounds, priced))
                 continue
             choice, bound = knapsack.solve(prices[at], min(best, dearest[at]) - base[at])

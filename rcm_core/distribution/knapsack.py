@@ -1,5 +1,6 @@
 """One option for each item, for the least total within a few ceilings: a multiple-choice knapsack."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,8 @@ class Knapsack:
     def prices(self) -> FloatArray:
         """The shadow price of each resource when options may be mixed; very high where it cannot suffice."""
         resources = len(self.room)
+        if resources == 1:
+            return floats([self._single_price()])
         everything = np.ones(self.value.shape, dtype=bool)
         result = linprog(
             np.append(self.value, np.full(resources, _OVERRUN_PRICE)),
@@ -62,6 +65,19 @@ class Knapsack:
 
     def total(self, choice: IntArray) -> float:
         return float(self.value[np.arange(len(choice)), choice].sum())
+
+    def _single_price(self) -> float:
+        """Use falls as the price rises, in steps at the prices where an item changes its option."""
+        use, items = self.use[..., 0], np.arange(len(self.value))
+        saved, extra = use[:, :, None] - use[:, None], self.value[:, None] - self.value[:, :, None]
+        trades = (saved > 0) & (extra > 0)
+        steps = np.unique(np.append(extra[trades] / saved[trades], 0.0))
+        just_above = np.append((steps[:-1] + steps[1:]) / 2, 2 * steps[-1] + 1)
+
+        def suffices(price: float) -> bool:
+            return bool(use[items, (self.value + price * use).argmin(axis=1)].sum() <= self.room[0])
+
+        return float(steps[min(bisect_left(just_above, True, key=suffices), len(steps) - 1)])
 
     def _list(self, regret: FloatArray, most_regret: float, width: int) -> tuple[IntArray | None, float]:
         """The best of the `width` choices of least regret, and the least regret of any that was left out."""

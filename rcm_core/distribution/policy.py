@@ -84,11 +84,10 @@ class Feeder:
         return floats(self.fixed + per_year[:, None] * _MONEY)
 
     def options(self) -> FloatArray:
-        """What each action on each component adds, by interval, component, action and measure."""
-        rates = self.catalogue.rates.transpose(1, 0, 2, 3)[self.model]
-        intervals = rates.shape[1]
-        added = rates.reshape(len(self.model), intervals * len(Action), 3) @ self.per_event
-        return floats(added.reshape(-1, intervals, len(Action), len(Measure)).transpose(1, 0, 2, 3))
+        """What each action on each component adds, by measure, action, component and interval."""
+        rates = self.catalogue.rates.transpose(2, 1, 3, 0)[:, self.model]
+        added = self.per_event.transpose(0, 2, 1) @ rates
+        return np.ascontiguousarray(added.transpose(2, 0, 1, 3))
 
     def events(self, policy: Policy) -> FloatArray:
         """Failures, minor jobs and major jobs per year on each km or unit of each component."""

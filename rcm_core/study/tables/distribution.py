@@ -35,7 +35,8 @@ COMPONENTS = Table(
         Column(
             "switching_h",
             "number",
-            "Time to cut out a failure of this kind and restore those who can be fed.",
+            "Time to cut out a failure and restore those who can be fed. A device takes at least as long "
+            "as its section's conductor.",
             required=True,
             unit="hours",
             minimum=0,
@@ -62,6 +63,7 @@ COMPONENTS = Table(
         _cost("minor_maintenance_cost", "One job that restores D1 to normal."),
         _cost("major_maintenance_cost", "One job that restores D2 to normal."),
         _cost("repair_cost", "Direct cost of one failure."),
+        Column("basis", "text", "Where the row's figures come from. The report quotes it."),
     ),
     key=("component",),
     one_of=(("failure_rate_per_year", "to_failure_per_year"),),
