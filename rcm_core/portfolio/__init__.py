@@ -1,0 +1,37 @@
+"""Decisions across the fleet: RCM classes, the forecast and the budgeted plan."""
+
+from rcm_core.portfolio.budget import Allocation, allocate
+from rcm_core.portfolio.forecast import Forecast, Forecaster, outlook
+from rcm_core.portfolio.options import Options
+from rcm_core.portfolio.plans import Menu, ideal_plan, replace_in_order, yearly_cost
+from rcm_core.portfolio.rcm_classes import (
+    PROTECTED_CLASSES,
+    RCM_CLASSES,
+    REGIONS,
+    TASKS,
+    FailureModes,
+    classify,
+    decision_region,
+    importance,
+)
+
+__all__ = [
+    "PROTECTED_CLASSES",
+    "RCM_CLASSES",
+    "REGIONS",
+    "TASKS",
+    "Allocation",
+    "FailureModes",
+    "Forecast",
+    "Forecaster",
+    "Menu",
+    "Options",
+    "allocate",
+    "classify",
+    "decision_region",
+    "ideal_plan",
+    "importance",
+    "outlook",
+    "replace_in_order",
+    "yearly_cost",
+]

@@ -1,0 +1,111 @@
+"""Expected failures and replacements year by year, when a replacement can fail in its turn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rcm_core.arrays import FloatArray, IntArray
+from rcm_core.replacement.rcmr import Assets, Programmes
+
+_BATCH = 4096
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Expected numbers, by year (rows) and asset (columns)."""
+
+    failure_replacements: FloatArray
+    repairs: FloatArray
+    planned_replacements: FloatArray  # below 1, because the asset may fail before its turn
+    overhauls: FloatArray
+
+
+def _survive(life: FloatArray, repairs: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """By step, for one unit: the chance of serving at its start, that of failing in it, and the repairs."""
+    alive = np.exp(-(np.cumsum(life, axis=0) - life).clip(0.0))
+    ends = -np.expm1(-life)
+    served = np.divide(ends, life, out=np.ones_like(life), where=life > 0)
+    return alive, alive * ends, alive * served * repairs
+
+
+def outlook(assets: Assets, overhauls: IntArray, replace_year: IntArray, years: int) -> Outlook:
+    """Planned work is done at the start of its year. A failed unit is replaced, on average, in mid-year."""
+    year = np.arange(years)[:, None]
+    overhauled = (overhauls >> year) & 1 == 1
+    last = np.maximum.accumulate(np.where(overhauled, year, -1), axis=0)
+    ages = np.where(last < 0, assets.age_years, assets.age_after_overhaul(last) - last) + year
+    life, repair_rate = assets.old.exposure(np.stack([ages, ages + 1]))
+    alive, ended, repairs = _survive(life[0], repair_rate[0])
+    kept = (replace_year < 0) | (year < replace_year)
+    planned, ended, repairs = alive * (year == replace_year), ended * kept, repairs * kept
+
+    whole = np.broadcast_to(np.arange(years + 1.0)[:, None], (years + 1, len(assets)))
+    _, planned_ends, planned_repairs = _survive(*assets.new.exposure(whole))
+    life, repair_rate = assets.new.exposure(np.maximum(whole - 0.5, 0.0))
+    # A year in which a unit failed ends with one that is half a year old.
+    _, renewed_ends, renewed_repairs = _survive(life[1:], repair_rate[1:])
+    for now in range(years):
+        for totals, after_planned, after_failure in (
+            (ended, planned_ends, renewed_ends),
+            (repairs, planned_repairs, renewed_repairs),
+        ):
+            totals[now] += np.einsum("ij,ij->j", planned[: now + 1], after_planned[now::-1])
+            totals[now] += np.einsum("ij,ij->j", ended[:now], after_failure[:now][::-1])
+    return Outlook(ended * (1 + life[0]), repairs + ended * repair_rate[0], planned, alive * overhauled)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Expected totals by group of assets (rows) and year (columns)."""
+
+    failure_replacements: FloatArray
+    repairs: FloatArray
+    planned_replacements: FloatArray
+    overhauls: FloatArray
+    planned_spend: FloatArray
+    failure_spend: FloatArray  # what the utility pays for failures of both kinds
+    risk: FloatArray  # the whole cost of those failures, to the customers as well
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    assets: Assets
+    failure_spend: FloatArray  # the utility's own part of `assets.failure_cost`
+    repair_spend: FloatArray
+    group: IntArray
+    years: int
+
+    def _totals(self, rows: IntArray, overhauls: IntArray, replace_year: IntArray) -> FloatArray:
+        groups = int(self.group.max(initial=0)) + 1
+        totals = np.zeros((7, groups, self.years))
+        for start in range(0, len(rows), _BATCH):
+            batch = slice(start, start + _BATCH)
+            at = rows[batch]
+            assets = self.assets.take(at)
+            view = outlook(assets, overhauls[batch], replace_year[batch], self.years)
+            overhaul_cost = np.where(overhauls[batch] > 0, assets.overhaul_cost, 0.0)
+            figures = (
+                view.failure_replacements,
+                view.repairs,
+                view.planned_replacements,
+                view.overhauls,
+                view.planned_replacements * assets.replacement_cost + view.overhauls * overhaul_cost,
+                view.failure_replacements * self.failure_spend[at] + view.repairs * self.repair_spend[at],
+                view.failure_replacements * assets.failure_cost + view.repairs * assets.repair_cost,
+            )
+            cell = (self.group[at] * self.years + np.arange(self.years)[:, None]).ravel()
+            for total, figure in zip(totals, figures, strict=True):
+                total += np.bincount(cell, figure.ravel(), total.size).reshape(total.shape)
+        return totals
+
+    def _left_alone(self, rows: IntArray) -> FloatArray:
+        return self._totals(rows, np.zeros_like(rows), np.full_like(rows, -1))
+
+    def forecasts(self, plans: list[Programmes]) -> list[Forecast]:
+        """The forecast without any planned work, and then one for each plan."""
+        idle = self._left_alone(np.arange(len(self.assets)))
+        changes = [
+            self._totals(plan.asset, plan.overhauls, plan.replace_year) - self._left_alone(plan.asset)
+            for plan in plans
+        ]
+        return [Forecast(*idle), *(Forecast(*np.maximum(idle + change, 0.0)) for change in changes)]

@@ -1,0 +1,80 @@
+"""From the assets' programmes to a funded plan, and the simple rules that it is compared with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from rcm_core.arrays import BoolArray, FloatArray, IntArray
+from rcm_core.portfolio.budget import Allocation, allocate
+from rcm_core.portfolio.options import Options, allowance
+from rcm_core.replacement.rcmr import Assets, Programmes
+
+
+def yearly_cost(work: Programmes, assets: Assets, years: int) -> csr_array:
+    """The price of each programme's work in each year."""
+    replaced = np.flatnonzero(work.replace_year >= 0)
+    rows, columns = [replaced], [work.replace_year[replaced]]
+    amounts = [assets.replacement_cost[work.asset[replaced]]]
+    for year in range(years):
+        overhauled = np.flatnonzero(work.overhauled_in(year))
+        rows.append(overhauled)
+        columns.append(np.full(len(overhauled), year))
+        amounts.append(assets.overhaul_cost[work.asset[overhauled]])
+    places = tuple(np.concatenate(index).astype(np.int32) for index in (rows, columns))
+    return csr_array((np.concatenate(amounts), places), shape=(len(work.asset), years))
+
+
+def ideal_plan(offered: Programmes) -> Programmes:
+    """Each asset's best programme: the plan when money is no limit."""
+    options = Options(offered.asset, offered.benefit, csr_array((len(offered.asset), 1)))
+    return offered.take(options.best(offered.benefit))
+
+
+@dataclass(frozen=True)
+class Menu:
+    """The programmes as options, with doing nothing for each asset that is not mandatory."""
+
+    work: Programmes
+    options: Options
+
+    @classmethod
+    def of(cls, offered: Programmes, assets: Assets, mandatory: BoolArray, years: int) -> "Menu":
+        free = np.unique(offered.asset[~mandatory[offered.asset]])
+        at = np.searchsorted(offered.asset, free)
+        work = Programmes(
+            np.insert(offered.asset, at, free),
+            np.insert(offered.overhauls, at, 0),
+            np.insert(offered.replace_year, at, -1),
+            np.insert(offered.benefit, at, 0.0),
+        )
+        return cls(work, Options(work.asset, work.benefit, yearly_cost(work, assets, years)))
+
+    def fund(self, budgets: FloatArray, *, thorough: bool = True) -> tuple[Programmes, Allocation]:
+        """The work that these budgets are best spent on."""
+        allocation = allocate(self.options, budgets, thorough=thorough)
+        chosen = self.work.take(allocation.choice)
+        return chosen.take(chosen.first_year >= 0), allocation
+
+
+def replace_in_order(
+    queue: IntArray, assets: Assets, replacement_benefit: FloatArray, money: FloatArray, first: Programmes
+) -> Programmes:
+    """After the work in `first`, replace each year the foremost assets that its money covers."""
+    left = money + allowance(money) - yearly_cost(first, assets, len(money)).sum(axis=0)
+    replace_year = np.full(len(assets), -1)
+    queue = queue[~np.isin(queue, first.asset)]
+    for year, cash in enumerate(left):
+        waiting = queue = queue[replace_year[queue] < 0]
+        while len(waiting := waiting[assets.replacement_cost[waiting] <= cash]):
+            running = np.cumsum(assets.replacement_cost[waiting])
+            count = np.searchsorted(running, cash, side="right")
+            replace_year[waiting[:count]] = year
+            waiting, cash = waiting[count:], cash - running[count - 1]
+    rows = np.flatnonzero(replace_year >= 0)
+    return Programmes(
+        np.concatenate([first.asset, rows]),
+        np.concatenate([first.overhauls, np.zeros_like(rows)]),
+        np.concatenate([first.replace_year, replace_year[rows]]),
+        np.concatenate([first.benefit, replacement_benefit[rows, replace_year[rows]]]),
+    )
