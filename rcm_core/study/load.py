@@ -65,22 +65,12 @@ def load_study(folder: Path, *, strict: bool = False, settings: Settings | None 
     if not tables:
         raise _nothing_to_use(folder, ledgers, files.unused)
     findings = [finding for rows in ledgers for finding in rows.job.findings]
-    findings += [
-        Finding(
-            "no_rows",
-            r.job.table.name,
-            0,
-            f"{r.parts[0].label} has no rows to use.",
-            "The table is left out.",
+    unused = files.unused + files.sheets_like([rows.job.table.name for rows in ledgers if not rows.parts])
+    if unused:
+        action = (
+            "Not read. Name it after its table, or set file and sheet under [inputs.TABLE] in study.toml."
         )
-        for r in read.values()
-        if not r.frame.height
-    ]
-    if files.unused:
-        action = "Not read. Name a file after its table, or set file under [inputs.TABLE] in study.toml."
-        findings.append(
-            Finding("file_not_used", "", 0, f"No table is read from {listed(files.unused)}.", action)
-        )
+        findings.append(Finding("file_not_used", "", 0, f"No table is read from {listed(unused)}.", action))
     return Study(
         folder,
         settings,

@@ -16,6 +16,9 @@ from rcm_core.study.reference import model_in
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES
 
+# Columns that the reader keeps beside a table's own.
+_WORKING_NAMES = {"covariates", "source_file", "source_row", "part", "rest", "overflows", "position"}
+
 _EXPECTED = {
     "date": "must be a date such as 2026-12-31",
     "dict": "must be a table of keys and values",
@@ -60,6 +63,7 @@ def settings_from(data: Mapping[str, Any], where: str) -> Settings:
         raise InputError(f"{where}: {_explain(error.errors()[0], data)}") from None
     for key in _booleans_as_numbers(data, settings):
         raise InputError(f"{where}: {key} must be a number, not true or false.")
+    _check_covariates(settings.failure.covariates, where)
     _check_input_names(settings, where)
     return settings
 
@@ -114,6 +118,19 @@ def _suggest(keys: list[str]) -> str:
         if section and keys[-1] in section.model_fields:
             return f"It belongs under [{'inputs.TABLE' if name == 'inputs' else name}]."
     return did_you_mean(keys[-1].lower(), model.model_fields)
+
+
+def _check_covariates(names: tuple[str, ...], where: str) -> None:
+    declared = [column for table in TABLES.values() if table.takes_covariates for column in table.columns]
+    taken = {column.name for column in declared if column.kind != "number"} | {"time"} | _WORKING_NAMES
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"{where}: the covariate '{name}' is named twice. Name it once.")
+        if name in taken or not re.match(r"\w", name):
+            raise InputError(
+                f"{where}: '{name}' cannot be a covariate, since the name has another use or does not start "
+                "with a letter. Give a column of numbers a name of its own."
+            )
 
 
 def _check_input_names(settings: Settings, where: str) -> None:

@@ -1,9 +1,13 @@
 """One spelling for each id, and references that lead to a row."""
 
+from typing import get_args
+
 import polars as pl
 
 from rcm_core.errors import InputError
+from rcm_core.study.checks.history import DATED
 from rcm_core.study.findings import listed
+from rcm_core.study.reading.extract import text_of
 from rcm_core.study.reading.rows import Kind, Rows
 from rcm_core.study.reading.spelling import POINT_ZERO, word_key
 from rcm_core.study.schema import Column
@@ -102,10 +106,11 @@ def match_references(rows: Rows, done: dict[str, Rows]) -> None:
 
 def _all_ids(target: Rows, name: str) -> pl.Series:
     """Those set aside too, lest their records pass to an id that looks alike."""
-    used = target.frame[name].drop_nulls()
-    if target.job.table.key != (name,):
-        return used
-    return pl.concat([used, _tidy(target.aside["key"].drop_nulls())])
+    used, aside = target.frame[name].drop_nulls().unique(), _tidy(target.aside[text_of(name)].drop_nulls())
+    if target.job.table.key != (name,):  # many rows share such a name, and spell it as they like
+        keys = pl.select(word_key(pl.lit(used))).to_series()
+        aside = aside.filter(~pl.select(word_key(pl.lit(aside))).to_series().is_in(keys.implode()))
+    return pl.concat([used, aside])
 
 
 def check_references(rows: Rows, done: dict[str, Rows]) -> None:
@@ -115,28 +120,25 @@ def check_references(rows: Rows, done: dict[str, Rows]) -> None:
         if not unknown.any():
             continue
         rows.frame = rows.frame.with_columns(unknown=unknown)
-        if target.job.table.key == (name,):
-            _follow_those_set_aside(rows, column.name, target)
+        _follow_those_set_aside(rows, column.name, target, text_of(name))
         reason = f"No {name} in {table} is this, or more than one could be. Correct it, or add it to {table}."
         rows.set_aside(pl.col("unknown"), "unknown_reference", column.name, reason)
         rows.frame = rows.frame.drop("unknown")
 
 
-def _follow_those_set_aside(rows: Rows, name: str, target: Rows) -> None:
-    aside = target.aside.drop_nulls("key")
+def _follow_those_set_aside(rows: Rows, name: str, target: Rows, key: str) -> None:
+    aside = target.aside.drop_nulls(key)
     reason = pl.format(
         f"Its row in {target.job.table.name} was itself set aside ({{}}, row {{}}): {{}}",
         target.file(),
         "row_number",
         "reason",
     )
-    aside = aside.select("kind", id=_tidy(aside["key"]), reason=reason).unique("id", keep="first")
-    kinds: tuple[tuple[Kind, pl.Expr], ...] = (
-        ("excluded", pl.col("kind") == "excluded"),
-        ("invalid", pl.col("kind") != "excluded"),
-    )
-    for kind, which in kinds:
-        owners = aside.filter(which)
+    aside = aside.select("kind", id=_tidy(aside[key]), reason=reason).unique("id", keep="first")
+    if rows.job.table.name in DATED:  # a record within the period, of an asset installed after it
+        aside = aside.with_columns(pl.col("kind").replace("out_of_period", "invalid"))
+    for kind in get_args(Kind):
+        owners = aside.filter(kind=kind)
         if owners.height:
             where = pl.col("unknown") & pl.col(name).is_in(owners["id"].implode())
             why = pl.col(name).replace_strict(owners["id"], owners["reason"], default=None)

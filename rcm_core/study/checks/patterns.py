@@ -63,6 +63,16 @@ def note_register(assets: Rows, classes: Rows | None) -> None:
             "survivors remain, and the fitted lives are too long.",
             "Used as it is. Add the retired assets, with their retire_date.",
         )
+    without = assets.frame.select(
+        pl.any_horizontal(False, *(pl.col(c).is_null() for c in job.covariates))
+    ).to_series()
+    if without.any() and any(name in part.headers for part in assets.parts for name in job.covariates):
+        job.note(
+            "covariates_missing",
+            int(without.sum()),
+            f"{assets.first('asset_id', without)} lacks one of {listed(list(job.covariates))}.",
+            "Kept, as assets with no covariates.",
+        )
     if classes:
         unlisted = assets.frame["asset_class"].filter(
             ~assets.frame["asset_class"].is_in(classes.frame["asset_class"].implode())

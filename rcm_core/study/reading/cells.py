@@ -15,7 +15,7 @@ from rcm_core.study.schema import DTYPES, Column
 # Not T and F: in a table of lifetimes, F stands for "failed".
 _BOOLEANS = dict.fromkeys("1 yes y true ja wahr oui vrai si sí sim verdadero vero waar".split(), True)  # noqa: SIM905
 _BOOLEANS |= dict.fromkeys("0 no n false nein falsch non faux não nee falso onwaar".split(), False)  # noqa: SIM905
-_ROUNDED_ID = r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]{2}$"
+_DAMAGED_ID = r"^([0-9]([.,][0-9]+)?[eE]\+[0-9]{2}|#[A-Z/0 ]+[!?])$"  # 1.23457E+11, #REF!
 _NUMERIC = ("number", "integer", "score")
 _TEXT = pl.col("text")
 
@@ -77,7 +77,7 @@ def _read_column(rows: Rows, column: Column) -> None:
         words = rows.job.options.values.get(name, {})
         masks = {word: pl.select(is_one_of(pl.lit(texts), (word,))).to_series() for word in words}
         for mask in masks.values():
-            texts = texts.set(mask, None)  # type: ignore[arg-type]
+            texts = texts.set(mask, None)
         values, unreadable = _parse(rows, column, texts)
         value, fault = pl.lit(values), pl.lit(unreadable)
         for word, mask in masks.items():
@@ -129,9 +129,7 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
             values = texts.str.replace_all("\r\n", "\n", literal=True).str.normalize("NFC")
         case "id":
             text = pl.lit(texts).str.replace(r"""^(?:="(.*)"|'([0-9]+))$""", "${1}${2}")
-            values = pl.select(
-                pl.when(~text.str.contains(_ROUNDED_ID), text != "#ERROR!").then(text)
-            ).to_series()
+            values = pl.select(pl.when(~text.str.contains(_DAMAGED_ID), text != "").then(text)).to_series()
         case "choice":
             keys = pl.DataFrame({"text": column.choices}).select(_choice_key(_TEXT))["text"]
             values = _look_up(texts, _choice_key(_TEXT).replace_strict(keys, column.choices, default=None))
@@ -199,10 +197,12 @@ def _range_faults(column: Column) -> list[tuple[pl.Expr, str]]:
 
 def _set_aside_faults(rows: Rows, column: Column) -> None:
     name = column.name
+    if text_of(name) not in rows.frame and not column.required:
+        return
     rows.set_aside(pl.col(_fault_of(name)), "bad_value", name, _unreadable(rows.job, column))
     if column.required:
-        reason = pl.when(is_blank(rows.text(name))).then(pl.lit("Blank, but required. Fill it in."))
-        reason = reason.otherwise(pl.lit("A placeholder for a blank, but a value is required. Fill it in."))
+        blank = pl.when(is_blank(rows.text(name))).then(pl.lit("Blank, but required. Fill it in."))
+        reason = blank.otherwise(pl.lit("A placeholder for a blank, but a value is required. Fill it in."))
         rows.set_aside(pl.col(name).is_null(), "missing_value", name, reason)
     for where, reason_text in _range_faults(column):
         rows.set_aside(where, "bad_value", name, reason_text)

@@ -38,7 +38,7 @@ _YEAR = r"\d{4}|\d\d"
 
 # The first that fits is taken. In all but "numeric", a is the year, b the month and c the day.
 _FORMS = (
-    ("zero", r"^(?<a>0+(?:[-/.]0+){0,2}|0?1[-/.]0?0[-/.]1900|0?0[-/.]0?1[-/.]1900|1900-01-00)$"),
+    ("blank", r"^(?<a>0+(?:[-/.]0+){0,2}|9999|9{8}|0?1[-/.]0?0[-/.]1900|0?0[-/.]0?1[-/.]1900|1900-01-00)$"),
     ("full", r"^(?<a>\d{4})[-/.年] ?(?<b>\d\d?)[-/.月] ?(?<c>\d\d?)(?:日|\.|z|[+-]\d\d:\d\d)?$"),
     ("full", r"^(?<a>\d{4})(?<b>\d\d)(?<c>\d\d)(?:[.,]0+|t?\d{6}z?)?$"),
     ("numeric", rf"^(?<a>\d\d?)[-/.] ?(?<b>\d\d?)[-/.] ?(?<c>{_YEAR})$"),
@@ -51,7 +51,6 @@ _FORMS = (
 )
 _SERIAL_EPOCH = date(1899, 12, 30)
 _LAST_SERIAL = 2_958_465  # 9999-12-31
-_MICROSECONDS = 1_000_000
 _FIELDS = ("text", "form", "a", "b", "c", "short_year", "clock", "offset")
 
 
@@ -65,19 +64,28 @@ def split_dates(texts: pl.Series) -> pl.DataFrame:
     rest = _split_clock(texts)
     found = []
     for form, pattern in _FORMS:
-        fits = pl.col("day").str.contains(pattern)
-        blank = {"b": pl.lit("1"), "c": pl.lit("1")}
+        fits = rest["day"].str.contains(pattern)
+        if not fits.any():
+            continue
+        firsts = {"b": pl.lit("1"), "c": pl.lit("1")}
         parts = rest.filter(fits).with_columns(pl.col("day").str.extract_groups(pattern).struct.unnest())
-        parts = parts.with_columns(**{name: one for name, one in blank.items() if name not in parts})
+        parts = parts.with_columns(**{name: one for name, one in firsts.items() if name not in parts})
         parts = parts.with_columns(
             pl.col("a", "c").cast(pl.Int32, strict=False),
             b=pl.col("b").replace(_MONTHS).cast(pl.Int32, strict=False),
             form=pl.lit(form),
-            short_year=(pl.col("c" if form == "numeric" else "a").str.len_chars() == 2) & (form != "zero"),
+            short_year=(pl.col("c" if form == "numeric" else "a").str.len_chars() == 2) & (form != "blank"),
         )
         found.append(parts.select(_FIELDS))
         rest = rest.filter(~fits)
+        if rest.is_empty():
+            return pl.concat(found)
     return pl.concat([*found, _serials(rest)])
+
+
+def _whole_seconds(seconds: pl.Expr) -> pl.Expr:
+    """Adding 1/24 down a spreadsheet's column drifts, and 23:59:59.999 must be midnight."""
+    return pl.duration(seconds=seconds.round().cast(pl.Int64, strict=False), time_unit="us")
 
 
 def _split_clock(texts: pl.Series) -> pl.DataFrame:
@@ -92,7 +100,7 @@ def _split_clock(texts: pl.Series) -> pl.DataFrame:
     half = pl.col("half").str.head(1)
     hours = pl.when(half.is_null()).then(hours).otherwise(hours % 12 + 12 * (half == "p"))
     total = hours * 3600 + minutes * 60 + seconds
-    clock = pl.duration(microseconds=(total * _MICROSECONDS).round().cast(pl.Int64))
+    clock = _whole_seconds(total)
     return frame.select(
         "text",
         day=pl.coalesce("day", "plain"),
@@ -115,5 +123,5 @@ def _serials(rest: pl.DataFrame) -> pl.DataFrame:
         b=day.dt.month().cast(pl.Int32),
         c=day.dt.day().cast(pl.Int32),
         short_year=False,
-        clock=pl.duration(microseconds=(number % 1 * 86_400).round().cast(pl.Int64) * _MICROSECONDS),
+        clock=_whole_seconds(number % 1 * 86_400),
     ).select(_FIELDS)

@@ -12,6 +12,7 @@ from rcm_core.study.schema import DTYPES, Column
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200
 _PLACEHOLDERS = [date(1753, 1, 1), date(1800, 1, 1), date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1)]
 _PLACEHOLDERS += [date(1, 1, 1), date(2999, 12, 31), date(4712, 12, 31), date(9999, 1, 1), date(9999, 12, 31)]
+_PLAIN = r"^(19[1-9][0-9]|20[0-9]{2})-[0-9]{2}-[0-9]{2}$"  # in these years, none is a placeholder
 _NEAR_FUTURE_YEARS = 10
 _FORM, _A, _B, _C = pl.col("form"), pl.col("a"), pl.col("b"), pl.col("c")
 _ORDERS = {"dmy": (_C, _B, _A), "mdy": (_C, _A, _B), "ymd": (_A, _B, _C)}
@@ -19,7 +20,12 @@ _ORDERS = {"dmy": (_C, _B, _A), "mdy": (_C, _A, _B), "ymd": (_A, _B, _C)}
 
 def read_dates(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The value of each text, null where unreadable; and which texts are placeholders for a blank."""
-    forms = split_dates(texts.drop_nulls().unique())
+    distinct = texts.drop_nulls().unique()
+    if distinct.str.contains(_PLAIN).all():
+        days = distinct.str.to_date("%Y-%m-%d", strict=False).cast(DTYPES[column.kind])
+        values = texts.replace_strict(distinct, days, default=None, return_dtype=days.dtype)
+        return values, pl.repeat(False, len(texts), eager=True)
+    forms = split_dates(distinct)
     reader = _Reader(rows, column, texts)
     year, month, day = _ORDERS[reader.order(forms)]
     numeric = _FORM == "numeric"
@@ -32,11 +38,10 @@ def read_dates(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series,
     forms = reader.with_centuries(forms).with_columns(
         date=calendar_day(*map(pl.col, ("year", "month", "day")))
     )
-    placeholder = pl.col("date").is_in(_PLACEHOLDERS) | (_FORM == "zero")
-    placeholder &= (_FORM != "year") | (pl.col("year") != 1900)
+    placeholder = pl.col("date").is_in(_PLACEHOLDERS) | (_FORM == "blank")
     forms = forms.with_columns(placeholder=placeholder.fill_null(False))
     readable = pl.col("year").is_between(_FIRST_YEAR, _LAST_YEAR) & ~pl.col("placeholder")
-    value = pl.when(readable & pl.col("clock").is_not_null()).then("date")
+    value: pl.Expr = pl.when(readable & pl.col("clock").is_not_null()).then("date")
     if column.kind == "timestamp":
         value = value.cast(pl.Datetime("us")) + pl.col("clock")
     forms = forms.with_columns(value=value)

@@ -17,9 +17,11 @@ _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 936, 949, 
 # Western text has no long runs of accented letters, and no symbols inside its words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[A-Za-z][¡-¦¨-¬¯±³¶¸¹¼-¿×÷ƒ†‡ˆ‰˜™][a-z]")
 _SAMPLE_BYTES = 1024**2
+# With less than this to go on, other code pages are too often mistaken for each other.
+_ENOUGH_BYTES, _ENOUGH_COHERENCE = 100, 0.3
 
 
-def checked_size(path: Path, label: str, limit_bytes: int) -> None:
+def _check_size(path: Path, label: str, limit_bytes: int) -> None:
     size = path.stat().st_size
     if size > limit_bytes:
         raise InputError(
@@ -30,7 +32,7 @@ def checked_size(path: Path, label: str, limit_bytes: int) -> None:
 
 def read_bytes(path: Path, label: str, limit_bytes: int, count: int = -1) -> bytes:
     try:
-        checked_size(path, label, limit_bytes)
+        _check_size(path, label, limit_bytes)
         with path.open("rb") as file:
             return file.read(count)
     except OSError as error:
@@ -70,13 +72,16 @@ def _code_page(data: bytes) -> str | None:
     start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
     cells = re.split(rb"[,;\t\r\n]", data[start : start + _SAMPLE_BYTES])
     words = list(dict.fromkeys(cell for cell in cells if not cell.isascii()))
-    if sum(_decodes(word, "utf-8") for word in words) >= len(words) / 2:
+    sample = b" ".join(words)
+    as_utf8 = sample.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
         return None  # UTF-8 mixed with something else: no one code page reads it
     odd = sum(bool(_NOT_WESTERN.search(word.decode("cp1252", "replace"))) for word in words)
     if odd <= len(words) / 10 and _decodes(data, "cp1252"):
         return "cp1252"
-    matches = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES)
-    return next((match.encoding for match in matches if _decodes(data, match.encoding)), None)
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    is_clear = best is not None and len(sample) >= _ENOUGH_BYTES and best.coherence >= _ENOUGH_COHERENCE
+    return best.encoding if best and is_clear and _decodes(data, best.encoding) else None
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -30,7 +30,7 @@ class DelimitedGrid:
         if data.startswith((b"\x1f\x8b", b"%PDF")):
             raise InputError(f"{label} is not a table. Save it as CSV, XLSX or Parquet, unpacked.")
         data, self.guessed_encoding = to_utf8(data, label, job.options.encoding, remedy)
-        if b"\0" in data[:_SAMPLE_BYTES].rstrip(b"\0"):
+        if data[:_SAMPLE_BYTES].rstrip(b"\0").count(b"\0") > min(len(data), _SAMPLE_BYTES) / 20:
             raise InputError(f"{label} is not text. Save it as CSV, XLSX or Parquet.")
         if data.count(b"\r") != data.count(b"\r\n"):
             data = re.sub(rb"\r*\n|\r", b"\n", data)
@@ -61,14 +61,17 @@ class DelimitedGrid:
                 rows = self._scan(self._data, names, header_row)
                 return collect(rows.with_columns(overflows=False))
             except pl.exceptions.PolarsError:
-                pass  # ragged rows or stray quotes, which the careful reader can place
+                pass  # ragged rows, which the careful reader can place
         rows = self._scan(self._tidied(header_row), [*names, "overflows"], 0)
         return collect(rows.with_columns(pl.col("overflows").is_not_null()))
 
     def _is_plain(self, header_row: int) -> bool:
-        """Whether each title is one line, and no quoted cell is padded: polars expects both."""
-        titles = "".join(text for row in self.head[: header_row + 1] for text in row)
-        return "\n" not in titles and f'{self._mark} "'.encode() not in self._data
+        """Whether each title is one line and each quotation mark is where CSV puts it: polars expects both."""
+        if any("\n" in text for row in self.head[:header_row] for text in row):
+            return False
+        quoted_cell = rf'(?<![^{self._mark}\n])"[^"]*+(?:""[^"]*+)*+"(?![^{self._mark}\r\n])'
+        well_formed = rf'[^"]*+(?:{quoted_cell}[^"]*+)*+'.encode()
+        return b'"' not in self._data or bool(re.fullmatch(well_formed, self._data))
 
     def _scan(self, data: bytes, names: list[str], titles: int) -> pl.LazyFrame:
         return pl.scan_csv(

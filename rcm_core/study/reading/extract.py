@@ -18,7 +18,7 @@ from rcm_core.study.reading.spelling import header_key, is_one_of, trimmed
 
 TOTAL = (
     r"(?i)^(grand |sub-? ?|overall )?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt\w*|result)"
-    r"( (général|general|rows|records|assets|count))?\s*(:.*|\(.*|[0-9]*)$"
+    r"( (général|general|rows|records|assets|count))?\s*(:.*|\(.*|[0-9]+( \w+)?)?$"
 )
 
 
@@ -51,10 +51,16 @@ def extract(sources: list[Source], job: Job) -> tuple[list[Part], pl.DataFrame]:
     parts: list[Part] = []
     frames = []
     for source in sources:
-        for grid in open_grids(source, job):
-            headers, frame = _extract(grid, job) if _has_text(grid) else ({}, pl.DataFrame())
-            with source.path.open("rb") as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()
+        grids = [grid for grid in open_grids(source, job) if _has_text(grid)]
+        if not grids:
+            raise InputError(
+                f"{source.label} has nothing for the {job.table.name} table, not even a header. "
+                "Export it again, or remove it."
+            )
+        with source.path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        for grid in grids:
+            headers, frame = _extract(grid, job)
             if frame.height:
                 frames.append(frame.with_columns(part=pl.lit(len(parts), pl.UInt32)))
             parts.append(Part(grid.label, digest, frame.height, headers, grid.delimiter))
@@ -106,6 +112,8 @@ def _extract(grid: Grid, job: Job) -> tuple[dict[str, str], pl.DataFrame]:
     _check_cell_lengths(frame, headers, grid.label)
     if frame.height:
         _note_doubts(grid, header, columns, frame.height, job)
+    elif not grid.label.endswith("]"):  # one sheet among others is often left unfilled
+        job.note("no_rows", 0, f"{grid.label} has a header and no rows.", "Nothing is read from it.")
     return headers, frame
 
 
@@ -154,11 +162,12 @@ def _note_doubts(grid: Grid, header: list[str], columns: dict[str, int], rows: i
             "or whichever is right.",
         )
     for name, text in proposals(header, job, columns, set()).items():
+        unit = job.columns[name].unit
         job.note(
             "column_not_used",
             rows,
-            f"{grid.label} has a column '{text}', which may be {name}.",
-            f"Not used. To use it, {job.advise(f'columns.{name}', text)}.",
+            f"{grid.label} has a column '{text[:60]}', which may be {name}{f' ({unit})' * bool(unit)}.",
+            f"Not used. If it is, in the same unit, {job.advise(f'columns.{name}', text)}.",
         )
 
 

@@ -68,7 +68,7 @@ def position_of(header: str, row: list[str], label: str, wanted_by: str) -> int:
     """Where the row has a header that a setting names."""
     keys = [header_key(text) for text in row]
     if header_key(header) not in keys:
-        known = [text for text in row if text.strip()]
+        known = [text[:60] for text in row if text.strip()][:60]
         raise InputError(
             f"{label} has no column '{header}', which {wanted_by} names. {did_you_mean(header, known)}"
         )
@@ -114,7 +114,7 @@ def _likeness(name: str, header: str) -> float:
 
 def proposals(row: list[str], job: Job, columns: dict[str, int], needed: set[str]) -> dict[str, str]:
     """The likeliest unused header for each absent column. A needed column takes a weaker likeness."""
-    unused = [text.strip() for n, text in enumerate(row) if text.strip() and n not in columns.values()]
+    unused = [text.strip()[:200] for n, text in enumerate(row) if text.strip() and n not in columns.values()]
     pairs = [(name, text) for name in job.columns if name not in columns for text in unused]
     scores = {pair: _likeness(*pair) for pair in pairs}
     proposed: dict[str, str] = {}

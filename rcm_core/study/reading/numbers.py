@@ -98,10 +98,12 @@ def _decide(rows: Rows, part: int, column: Column, readings: pl.DataFrame, doubt
     """The mark in cells like 1,234: as the column shows, or else the file's other numbers, or its commas."""
     job = rows.job
     marks = _marks_shown(readings) or _marks_in_file(rows, part)
-    if len(marks) == 1:
+    by_commas = rows.parts[part].delimiter == ","
+    # One mistyped 1,5 must not turn the 1.234 of a plain CSV file into a thousand.
+    if marks == {"."} or (marks == {","} and not (by_commas and doubtful.str.contains(r"\.").any())):
         return marks.pop()
     where = (pl.col("part") == part) & rows.text(column.name).is_in(doubtful.implode())
-    if not marks and rows.parts[part].delimiter == ",":
+    if not marks and by_commas:
         if not doubtful.str.contains(",").any():
             return "."
         if column.unit != "years":

@@ -24,6 +24,17 @@ class ParquetGrid:
         self._types = schema.dtypes()
         self._rows = rows.rename({name: cell(position) for position, name in enumerate(schema)})
 
+    def _as_text(self, position: int) -> pl.Expr:
+        values, dtype = pl.col(cell(position)), self._types[position]
+        if dtype.is_nested() or dtype == pl.Duration:
+            return pl.when(values.is_not_null()).then(pl.lit(f"<{dtype.base_type()}>"))
+        if dtype == pl.Binary:  # text from an older writer, or a geometry
+            try:
+                self._rows.select(values.cast(pl.String)).collect()
+            except pl.exceptions.PolarsError:
+                return values.bin.encode("hex")
+        return values.cast(pl.String)
+
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:
         try:
@@ -32,9 +43,9 @@ class ParquetGrid:
             raise InputError(f"{self.label} is not a readable Parquet file. Export it again.") from None
 
     def select(self, header_row: int, expressions: Sequence[pl.Expr]) -> pl.DataFrame:
-        texts = [_as_text(pl.col(cell(n)), dtype).alias(cell(n)) for n, dtype in enumerate(self._types)]
-        rows = self._rows.select(texts).with_row_index("source_row", 1).with_columns(overflows=False)
         with self._plain_errors():
+            texts = [self._as_text(position).alias(cell(position)) for position in range(len(self._types))]
+            rows = self._rows.select(texts).with_row_index("source_row", 1).with_columns(overflows=False)
             return rows.select(expressions).collect(engine="streaming")
 
     def numbers(self, header_row: int, positions: Sequence[int]) -> dict[int, pl.Series]:
@@ -48,11 +59,3 @@ def _widened(values: pl.Series) -> pl.Series:
     """By way of text, a 32-bit 0.1 stays 0.1."""
     exact = values.dtype.is_integer() or values.dtype == pl.Float64
     return (values if exact else values.cast(pl.String)).cast(pl.Float64).fill_nan(None)
-
-
-def _as_text(values: pl.Expr, dtype: pl.DataType) -> pl.Expr:
-    if dtype == pl.Binary:
-        return values.bin.encode("hex")
-    if dtype.is_nested() or dtype == pl.Duration:
-        return pl.when(values.is_not_null()).then(pl.lit(f"<{dtype.base_type()}>"))
-    return values.cast(pl.String)

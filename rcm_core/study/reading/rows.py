@@ -48,6 +48,7 @@ class Rows:
         self.job = job
         self.parts = parts
         self.frame = frame
+        self._ids = [column.name for column in job.table.columns if column.kind == "id"]
         self._aside: list[pl.DataFrame] = []
 
     def text(self, column: str) -> pl.Expr:
@@ -81,7 +82,6 @@ class Rows:
         mask = self.frame.with_columns(_mask=where)["_mask"].fill_null(False)
         if not mask.any():
             return
-        key = self.job.table.key[0] if len(self.job.table.key) == 1 else ""
         self._aside.append(
             self.frame.filter(mask).select(
                 "part",
@@ -91,15 +91,16 @@ class Rows:
                 reason=pl.lit(reason) if isinstance(reason, str) else reason,
                 kind=pl.lit(kind),
                 cause=pl.lit(cause),
-                key=self.text(key),
+                **{text_of(name): self.text(name) for name in self._ids},
             )
         )
         self.frame = self.frame.filter(~mask)
 
     @property
     def aside(self) -> pl.DataFrame:
-        """The rows set aside so far, in file order, with their `cause` and the text of their `key`."""
-        texts = dict.fromkeys(("column_name", "value", "reason", "kind", "cause", "key"), pl.String)
+        """The rows set aside so far, in file order, with their `cause` and the `text_of` their ids."""
+        names = ("column_name", "value", "reason", "kind", "cause", *map(text_of, self._ids))
+        texts = dict.fromkeys(names, pl.String)
         empty = pl.DataFrame(schema={"part": pl.UInt32, "row_number": pl.Int64} | texts)
         return pl.concat([empty, *self._aside]).sort("part", "row_number")
 
@@ -121,10 +122,10 @@ class Rows:
     def _check_share(self, invalid: pl.DataFrame) -> None:
         quality = self.job.settings.quality
         total = invalid.height + self.frame.height
-        if (
-            invalid.height <= quality.tolerated_invalid_rows
-            or invalid.height <= quality.max_invalid_share * total
-        ):
+        is_few = invalid.height <= quality.tolerated_invalid_rows and (
+            self.frame.height or invalid.height <= 2
+        )
+        if is_few or invalid.height <= quality.max_invalid_share * total:
             return
         groups = invalid.partition_by("cause", "column_name", maintain_order=True)
         commonest = max(groups, key=len)

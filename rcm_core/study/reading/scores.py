@@ -46,7 +46,7 @@ def read_scores(rows: Rows, column: Column, texts: pl.Series) -> pl.Series:
     numbers = read_numbers(rows, replace(column, unit="%" if in_percent else ""), texts)
     _check_scale(rows, column, numbers, in_percent)
     score = ((pl.lit(numbers) - scale.best) / (scale.worst - scale.best)).abs()
-    on_scale = pl.lit(numbers).is_between(*sorted((scale.best, scale.worst)))
+    on_scale = pl.lit(numbers).is_between(min(scale.best, scale.worst), max(scale.best, scale.worst))
     score = pl.lit(numbers) if _is_default(scale) else score.round(_DECIMALS)
     return pl.select(pl.coalesce(graded, pl.when(on_scale).then(score))).to_series()
 

@@ -4,6 +4,7 @@ import glob
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 from rcm_core.errors import InputError, did_you_mean
@@ -16,7 +17,8 @@ from rcm_core.study.reading.headers import best_header_row, has_required_columns
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.parquet import ParquetGrid
 from rcm_core.study.reading.spelling import header_key
-from rcm_core.study.reading.workbook import SheetGrid, Workbook, sheet_names
+from rcm_core.study.reading.workbook import SheetGrid, Workbook
+from rcm_core.study.tables import TABLES
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *_WORKBOOKS)
@@ -53,6 +55,17 @@ class Folder:
     @property
     def unused(self) -> list[str]:
         return [self._label(p) for p in self._files if p not in self._taken and p.suffix.lower() != ".txt"]
+
+    def sheets_like(self, tables: list[str]) -> list[str]:
+        """Sheets with nearly, but not quite, the name of one of these tables."""
+        return [
+            f"{self._label(path)} [{sheet}]"
+            for path, sheets in self._sheets.items()
+            for sheet in sheets
+            if path in self._taken
+            and get_close_matches(sheet.lower(), tables, cutoff=0.7)
+            and not any(_is_named(sheet, table) for table in TABLES)
+        ]
 
     def sources(self, job: Job) -> list[Source]:
         paths = self._stated(job) if job.options.file else self._found(job)
@@ -112,7 +125,7 @@ class Folder:
         if path.suffix.lower() not in _WORKBOOKS:
             return False
         if path not in self._sheets:
-            self._sheets[path] = sheet_names(path, self._label(path))
+            self._sheets[path] = Workbook(path, self._label(path)).sheets
         wanted = job.options.sheet or (job.table.name,)
         return any(_is_named(sheet, name) for sheet in self._sheets[path] for name in wanted)
 

@@ -48,7 +48,7 @@ class InputSettings(Section):
     """The decimal mark. Left out: detected."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """Order of day, month and year in dates such as 01/02/2024. Left out: detected for each column."""
-    latest_year: int | None = Field(None, ge=1900, le=2200)
+    latest_year: int | None = Field(default=None, ge=1900, le=2200)
     """The latest year that a two-digit year can mean. Left out: the year of `as_of`."""
 
     @field_validator("encoding")
@@ -84,8 +84,8 @@ class ScoreSettings(Section):
 class QualitySettings(Section):
     """When the data is too poor to go on."""
 
-    max_invalid_share: float = Field(0.4, ge=0, le=1)
+    max_invalid_share: float = Field(default=0.4, ge=0, le=1)
     """The run stops when more than this share of a table is invalid. Rows that are excluded or out of
     period count on neither side."""
-    tolerated_invalid_rows: int = Field(5, ge=0)
-    """So few invalid rows do not stop the run, whatever their share."""
+    tolerated_invalid_rows: int = Field(default=5, ge=0)
+    """So few invalid rows do not stop the run, whatever their share, unless three or more leave no row."""
