@@ -1,6 +1,7 @@
 """Expected failures and replacements year by year, when a replacement can fail in its turn."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -75,37 +76,43 @@ class Forecaster:
     group: IntArray
     years: int
 
-    def _totals(self, rows: IntArray, overhauls: IntArray, replace_year: IntArray) -> FloatArray:
-        groups = int(self.group.max(initial=0)) + 1
-        totals = np.zeros((7, groups, self.years))
-        for start in range(0, len(rows), _BATCH):
-            batch = slice(start, start + _BATCH)
-            at = rows[batch]
-            assets = self.assets.take(at)
-            view = outlook(assets, overhauls[batch], replace_year[batch], self.years)
-            overhaul_cost = np.where(overhauls[batch] > 0, assets.overhaul_cost, 0.0)
-            figures = (
-                view.failure_replacements,
-                view.repairs,
-                view.planned_replacements,
-                view.overhauls,
-                view.planned_replacements * assets.replacement_cost + view.overhauls * overhaul_cost,
-                view.failure_replacements * self.failure_spend[at] + view.repairs * self.repair_spend[at],
-                view.failure_replacements * assets.failure_cost + view.repairs * assets.repair_cost,
+    def _batches(self, work: Programmes) -> Iterator[tuple[IntArray, tuple[FloatArray, ...]]]:
+        """Some assets, and the figures of a Forecast for them by year and asset."""
+        for start in range(0, len(work.asset), _BATCH):
+            batch = work.take(np.arange(start, min(start + _BATCH, len(work.asset))))
+            at, assets = batch.asset, self.assets.take(batch.asset)
+            view = outlook(assets, batch.overhauls, batch.replace_year, self.years)
+            ended, repairs, planned = view.failure_replacements, view.repairs, view.planned_replacements
+            overhaul_cost = np.where(batch.overhauls > 0, assets.overhaul_cost, 0.0)
+            money = (
+                planned * assets.replacement_cost + view.overhauls * overhaul_cost,
+                ended * self.failure_spend[at] + repairs * self.repair_spend[at],
+                ended * assets.failure_cost + repairs * assets.repair_cost,
             )
+            yield at, (ended, repairs, planned, view.overhauls, *money)
+
+    def _totals(self, work: Programmes) -> FloatArray:
+        totals = np.zeros((len(fields(Forecast)), int(self.group.max(initial=0)) + 1, self.years))
+        for at, figures in self._batches(work):
             cell = (self.group[at] * self.years + np.arange(self.years)[:, None]).ravel()
             for total, figure in zip(totals, figures, strict=True):
                 total += np.bincount(cell, figure.ravel(), total.size).reshape(total.shape)
         return totals
 
-    def _left_alone(self, rows: IntArray) -> FloatArray:
-        return self._totals(rows, np.zeros_like(rows), np.full_like(rows, -1))
-
     def forecasts(self, plans: list[Programmes]) -> list[Forecast]:
         """The forecast without any planned work, and then one for each plan."""
-        idle = self._left_alone(np.arange(len(self.assets)))
-        changes = [
-            self._totals(plan.asset, plan.overhauls, plan.replace_year) - self._left_alone(plan.asset)
-            for plan in plans
-        ]
+        idle = self._totals(_no_work(np.arange(len(self.assets))))
+        changes = (self._totals(plan) - self._totals(_no_work(plan.asset)) for plan in plans)
         return [Forecast(*idle), *(Forecast(*np.maximum(idle + change, 0.0)) for change in changes)]
+
+    def last_year(self, plan: Programmes) -> FloatArray:
+        """Without and with the plan (first axis): failures and risk (second) of each asset's place."""
+        found = np.zeros((2, 2, len(self.assets)))
+        for states, work in ((found, _no_work(np.arange(len(self.assets)))), (found[1:], plan)):
+            for at, (ended, repairs, *_, risk) in self._batches(work):
+                states[:, :, at] = ended[-1] + repairs[-1], risk[-1]
+        return found
+
+
+def _no_work(rows: IntArray) -> Programmes:
+    return Programmes(rows, np.zeros_like(rows), np.full_like(rows, -1), np.zeros(len(rows)))

@@ -39,6 +39,7 @@ PARAMETERS: tuple[Column, ...] = (
         "overhaul_effect",
         "Share of the years of wear that an overhaul undoes; 1 is a perfect overhaul. Blank: the study's.",
     ),
+    Column("last_overhaul_date", "date", "The latest overhaul. The next undoes only the wear since then."),
     _amount(
         "overhaul_year_outage_hours",
         "hours",
@@ -57,10 +58,6 @@ PARAMETERS: tuple[Column, ...] = (
     _amount("auxiliary_loss_kw", "kW", "Power that fans and pumps draw while they run."),
     _share("auxiliary_fraction", "Share of the time that fans and pumps run. Blank: 1."),
     _amount("new_loss_ratio", "", "The replacement's losses over this asset's. Blank: 1."),
-)
-
-LAST_OVERHAUL = Column(
-    "last_overhaul_date", "date", "The latest overhaul. The next one undoes only the wear since then."
 )
 
 FAILURE_RATES = Table(

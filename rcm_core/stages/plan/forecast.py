@@ -1,0 +1,96 @@
+"""Failures, replacements and spend by year, under the plan and under what it is compared with."""
+
+from dataclasses import asdict
+
+import numpy as np
+import polars as pl
+
+from rcm_core.portfolio import Forecast, ideal_plan, yearly_cost
+from rcm_core.replacement.rcmr import Assets, Programmes
+from rcm_core.stages.fleet import lacks_fleet
+from rcm_core.stages.plan.assets import fleet_assets, forecaster
+from rcm_core.stages.plan.budget import BUDGET_SHARES
+from rcm_core.stages.plan.work import as_programmes, offered
+from rcm_core.stages.stage import Stage, Tables
+from rcm_core.study.settings import Settings
+
+
+def chosen_work(tables: Tables) -> Programmes:
+    """The budgeted plan, or without a budget all that is recommended."""
+    if "strategy_work" in tables:
+        return as_programmes(tables["strategy_work"].filter(strategy="plan"))
+    return ideal_plan(offered(tables))
+
+
+def _totals(forecast: Forecast, work: Programmes | None, assets: Assets) -> dict[str, float]:
+    years = forecast.risk.shape[1]
+    return {
+        "cost": 0.0 if work is None else float(yearly_cost(work, assets, years).sum()),
+        "benefit": 0.0 if work is None else float(work.benefit.sum()),
+        "expected_failures": float((forecast.failure_replacements + forecast.repairs).sum()),
+        "failure_spend": float(forecast.failure_spend.sum()),
+        "risk": float(forecast.risk.sum()),
+        "last_year_risk": float(forecast.risk[:, -1].sum()),
+    }
+
+
+def _by_class(
+    forecasts: dict[str, Forecast], classes: pl.Series, tables: Tables, settings: Settings
+) -> pl.DataFrame:
+    """A figure that is unknown for a whole class is null, not zero."""
+    years = settings.budget.years
+    known = (
+        tables["asset_models"]
+        .with_columns(tables["consequences"]["consequence_cost"])
+        .group_by("asset_class")
+        .agg(pl.col("expected_failures_per_year", "consequence_cost").is_not_null().any())
+    )
+    keys = pl.DataFrame({"asset_class": classes.gather(np.arange(len(classes)).repeat(years))}).with_columns(
+        year=pl.int_range(pl.len()) % years + settings.study.first_plan_year
+    )
+    rows = pl.concat(
+        keys.with_columns(
+            strategy=pl.lit(name),
+            **{figure: pl.Series(values.ravel()) for figure, values in asdict(forecast).items()},
+        )
+        for name, forecast in forecasts.items()
+    ).join(known, on="asset_class", maintain_order="left")
+    modelled = pl.col("expected_failures_per_year")
+    return rows.with_columns(
+        pl.when(modelled).then(pl.col("failure_replacements", "repairs")),
+        pl.when(modelled & pl.col("consequence_cost")).then(pl.col("failure_spend", "risk")),
+    ).drop("expected_failures_per_year", "consequence_cost")
+
+
+def run(tables: Tables, settings: Settings) -> Tables:
+    assets = fleet_assets(tables, settings)
+    model, classes = forecaster(assets, tables, settings)
+    plans = {"recommended": ideal_plan(offered(tables))} if "programmes" in tables else {}
+    scaled: dict[float, Programmes] = {}
+    if "strategy_work" in tables:
+        for name in tables["strategy_names"]["strategy"]:
+            plans[name] = as_programmes(tables["strategy_work"].filter(strategy=name))
+        for share in BUDGET_SHARES:
+            scaled[share] = as_programmes(tables["scaled_work"].filter(budget_share=share))
+    found = model.forecasts([*plans.values(), *scaled.values()])
+    forecasts = dict(zip(["do_nothing", *plans], found, strict=False))
+    results = {"forecast": _by_class(forecasts, classes, tables, settings)}
+    if plans:
+        totals = {name: _totals(forecast, plans.get(name), assets) for name, forecast in forecasts.items()}
+        results["plan_comparison"] = pl.DataFrame([{"strategy": name} | row for name, row in totals.items()])
+    if scaled:
+        curve = {
+            share: _totals(forecast, work, assets)
+            for (share, work), forecast in zip(scaled.items(), found[len(forecasts) :], strict=True)
+        } | {1.0: totals["plan"]}
+        per_year = float(np.mean(np.array(settings.budget.per_year)))
+        results["risk_by_budget"] = pl.DataFrame(
+            [
+                {"budget_share": share, "budget_per_year": share * per_year} | curve[share]
+                for share in sorted(curve)
+            ]
+        )
+    return results
+
+
+STAGE = Stage("forecast", "Forecast of failures and spend", lacks_fleet, run)

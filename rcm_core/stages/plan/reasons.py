@@ -1,0 +1,80 @@
+"""The work that is recommended for an asset, and why the plan departs from it, in words."""
+
+import polars as pl
+
+from rcm_core.stages import text
+from rcm_core.stages.stage import Tables
+from rcm_core.study.settings import Settings
+
+_LIMITS = {
+    "replace_by_year": "as its stated deadline requires",
+    "max_life_years": "for having reached its maximum life",
+    "physical_life_years": "for having reached the end of its physical life",
+}
+_NOUNS = {"replace": "replacement", "overhaul": "an overhaul"}
+_JOINT = {
+    "asset_id": pl.String(),
+    "overhaul_years": pl.List(pl.Int32),
+    "replace_year": pl.Int64(),
+    "latest_year": pl.Int64(),
+    "limited_by": pl.String(),
+    "horizon_years": pl.Int64(),
+    "saving": pl.Float64(),
+    "new_unit_euac": pl.Float64(),
+}
+
+
+def recommendations(tables: Tables, settings: Settings) -> pl.DataFrame:
+    """The joint optimum of each asset that has one, with its first piece of work."""
+    known = tables["rcmr_decisions"].filter("recommended") if "rcmr_decisions" in tables else None
+    joint = pl.DataFrame(schema=_JOINT) if known is None else known.select(*_JOINT)
+    overhaul = pl.col("overhaul_years").list.first().cast(pl.Int64) + settings.study.first_plan_year - 1
+    return joint.with_columns(
+        recommended_year=pl.coalesce(overhaul, "replace_year"),
+        recommended_action=pl.when(overhaul.is_not_null())
+        .then(pl.lit("overhaul"))
+        .when(pl.col("replace_year").is_not_null())
+        .then(pl.lit("replace")),
+    ).drop("overhaul_years")
+
+
+def noun(action: str) -> pl.Expr:
+    return pl.col(action).replace_strict(_NOUNS, default=None, return_dtype=pl.String)
+
+
+def must_go() -> pl.Expr:
+    limit = pl.col("limited_by").replace_strict(_LIMITS, default=None, return_dtype=pl.String)
+    return pl.format("it must be replaced by {}, {}", "latest_year", limit)
+
+
+def as_recommended(settings: Settings) -> pl.Expr:
+    """Why the recommended work is due when it is."""
+    year, replaced = pl.col("recommended_year"), pl.col("replace_year")
+    saving = text.money(pl.col("saving"), settings.study.currency)
+    ending = pl.format("replacement in {}", replaced).fill_null("no planned replacement")
+    return (
+        pl.when(pl.col("recommended_action") == "overhaul")
+        .then(pl.format("overhauling from {}, with {}, saves {} against no overhaul", year, ending, saving))
+        .when(replaced == pl.col("latest_year"))
+        .then(must_go())
+        .when(replaced == settings.study.first_plan_year)
+        .then(pl.lit("keeping it now costs more than a new one would"))
+        .otherwise(pl.format("replacement pays from {}", replaced))
+    )
+
+
+def as_planned(settings: Settings) -> pl.Expr:
+    """Why an asset's first work in the plan is what it is. `whole`: it gets all that is recommended."""
+    year, due = pl.col("year"), pl.col("recommended_year")
+    wanted = pl.format("{} is due in {}", noun("recommended_action"), due)
+    return (
+        pl.when(pl.col("action") != pl.col("recommended_action"))
+        .then(pl.format("{}, but {} in {} makes better use of the budget", wanted, noun("action"), year))
+        .when(year > due)
+        .then(pl.format("{}, deferred to {} by the budget", wanted, year))
+        .when(year < due)
+        .then(pl.format("{}, brought forward to {} to fit the budget", wanted, year))
+        .when(~pl.col("whole"))
+        .then(pl.format("{}, and the budget defers the work after it", wanted))
+        .otherwise(as_recommended(settings))
+    )

@@ -1,0 +1,23 @@
+"""Programmes of work as tables, which is how stages hand them on."""
+
+from dataclasses import asdict, fields
+
+import polars as pl
+
+from rcm_core.replacement.rcmr import Programmes
+from rcm_core.stages.stage import Tables
+
+_SCHEMA = {"asset": pl.Int64, "overhauls": pl.Int64, "replace_year": pl.Int64, "benefit": pl.Float64}
+
+
+def as_table(work: Programmes) -> pl.DataFrame:
+    return pl.DataFrame(asdict(work), schema=_SCHEMA)
+
+
+def as_programmes(table: pl.DataFrame) -> Programmes:
+    return Programmes(*(table[field.name].to_numpy() for field in fields(Programmes)))
+
+
+def offered(tables: Tables) -> Programmes:
+    """Every asset's alternatives; none when no asset has the costs for them."""
+    return as_programmes(tables["programmes"] if "programmes" in tables else pl.DataFrame(schema=_SCHEMA))
