@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from rcm_core.arrays import FloatArray
+from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure.estimate import Z95
 from rcm_core.failure.lifetimes import Lifetimes
 from rcm_core.failure.weibull import Weibull
@@ -46,7 +46,7 @@ def kaplan_meier(data: Lifetimes, from_age: float = 0.0) -> SurvivalCurve:
     entry = np.where(data.event & (data.entry == data.time), np.nextafter(data.entry, 0), data.entry)
     at_risk = _count_below(entry, data.count, ages) - _count_below(data.time, data.count, ages)
     survivors = np.maximum(at_risk - failures, 0)
-    survival = np.cumprod(survivors / at_risk)
+    survival = floats(np.cumprod(survivors / at_risk))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         error = np.sqrt(np.cumsum(failures / (at_risk * survivors))) / -np.log(survival)
         low, high = (np.nan_to_num(survival ** np.exp(sign * Z95 * error)) for sign in (1, -1))

@@ -1,5 +1,7 @@
 """Maximum-likelihood Weibull fits."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -35,5 +37,5 @@ def fit_weibull_by_class(data: Lifetimes, classes: ArrayLike) -> dict[object, We
     if _is_plain(data):
         fits = fit_groups(data, np.diff(edges))
     else:
-        fits = [fit_weibull(data[start:end]) for start, end in zip(edges[:-1], edges[1:], strict=True)]
+        fits = [fit_weibull(data[start:end]) for start, end in pairwise(edges)]
     return dict(zip(labels[edges[:-1]].tolist(), fits, strict=True))

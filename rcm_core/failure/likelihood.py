@@ -7,7 +7,7 @@ and standardised covariates. That keeps the search well scaled whatever the user
 import numpy as np
 from scipy.optimize import minimize
 
-from rcm_core.arrays import BoolArray, FloatArray
+from rcm_core.arrays import BoolArray, FloatArray, floats
 from rcm_core.failure import estimate
 from rcm_core.failure.estimate import WeibullFit
 from rcm_core.failure.lifetimes import Lifetimes
@@ -23,7 +23,7 @@ class _Likelihood:
             """Rows of (ln age, 1, covariates); all zero at age 0, where there is no hazard yet."""
             alive = ages[rows] > 0
             log = np.log(np.where(alive, ages[rows], 1.0)) - centre
-            return np.column_stack([log, np.ones(len(log)), covariates[rows]]) * alive[:, None]
+            return floats(np.column_stack([log, np.ones(len(log)), covariates[rows]]) * alive[:, None])
 
         between = ~np.isnan(data.time_upper)
         exact = data.event & ~between

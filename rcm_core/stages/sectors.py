@@ -26,7 +26,17 @@ def damage_of(sector: str | None, settings: ConsequenceSettings, where: str = ""
     }
     if _key(sector) not in known:
         raise InputError(
-            f"{where}{': ' if where else ''}there is no sector '{sector}'. {did_you_mean(_key(sector), known)} "
+            f"{where}{': ' if where else ''}there is no sector '{sector}'. "
+            f"{did_you_mean(_key(sector), known)} "
             "Your own sectors go under [consequence.damage_per_kw] in study.toml."
         )
     return known[_key(sector)]
+
+
+def uses_default_damage(sector: str, settings: ConsequenceSettings) -> bool:
+    """Whether any of this sector's price comes from the built-in figures."""
+    mixes = {_key(name): shares for name, shares in settings.sector_mixes.items()}
+    parts = {_key(part) for part in mixes.get(_key(sector), [sector])}
+    return settings.value_of_lost_load_per_kwh is None and bool(
+        parts - set(map(_key, settings.damage_per_kw))
+    )

@@ -1,6 +1,6 @@
 """What a stage is, and what it is given."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import polars as pl
@@ -43,3 +43,11 @@ def needs(*names: str) -> Callable[[Tables, Settings], str | None]:
 def notes(*rows: tuple[str, str]) -> pl.DataFrame:
     """Rows (topic, note) to return as "notes": assumptions and limits that the report lists."""
     return pl.DataFrame(list(rows), schema={"topic": pl.String, "note": pl.String}, orient="row")
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """ "a, b and c", or the first few and how many more."""
+    items = list(names)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} others"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

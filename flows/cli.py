@@ -1,0 +1,57 @@
+"""The `rcm` command. Commands import what they need when they run, so that start-up stays quick."""
+
+import io
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from flows.commands import calculators, results, studies
+from rcm_core.errors import InputError, RcmError
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+for _command in (*studies.COMMANDS, *results.COMMANDS, *calculators.COMMANDS):
+    app.command()(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"rcm {version('rcm')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Asset planning for electric utilities: what to inspect, overhaul and replace, and when."""
+
+
+def _show_progress() -> None:
+    log = logging.getLogger("rcm")
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    log.handlers = [logging.StreamHandler(sys.stderr)]
+
+
+def main() -> None:
+    """Exit status 0 when done, 2 when the input is wrong, 1 otherwise."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a narrow locale must not lose users' names
+        sys.stdout.reconfigure(encoding="utf-8")
+    _show_progress()
+    try:
+        app(prog_name="rcm")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (RcmError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,11 @@
+"""The commands of `rcm`, and the arguments that they share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+StudyFolder = Annotated[Path, typer.Argument(metavar="STUDY", help="The folder that holds study.toml.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Refuse bad rows instead of setting them aside.")]
+Direct = Annotated[bool, typer.Option("--direct", help="Run the same stages without Prefect.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -1,0 +1,97 @@
+"""Commands that answer one question without a study."""
+
+import json
+import logging
+import math
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from flows.commands import AsJson, Strict
+from flows.output import print_json_rows
+from rcm_core.numbers import counted, figure, percent
+
+log = logging.getLogger("rcm")
+
+
+def fit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A lifetimes table: time, event, and more.")],
+    covariate: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="A column that multiplies the hazard. Repeatable."),
+    ] = None,
+    strict: Strict = False,
+    as_json: AsJson = False,
+) -> None:
+    """Weibull fits of a lifetimes table, one per class."""
+    from rcm_core.stages.failure.classes import lifetimes_by_class
+    from rcm_core.stages.failure.fits import weibull_fits
+    from rcm_core.study.load import load_lifetimes
+
+    table, rejected = load_lifetimes(file, covariate or (), strict=strict)
+    for row in rejected.iter_rows(named=True):
+        log.warning("Set aside row %s, column %s: %s", row["row_number"], row["column_name"], row["reason"])
+    fits = weibull_fits(lifetimes_by_class(table), covariate or ())
+    if as_json:
+        print_json_rows(fits.columns, fits.rows())
+        return
+    for row in fits.iter_rows(named=True):
+        print(f"{row['asset_class']}: {counted(row['failures'], 'failure')}")
+        if row["status"] != "ok":
+            print(f"  no estimate: {row['status']}")
+            continue
+        for name in ("shape", "scale"):
+            low, high = (figure(row[f"{name}_{side}"], 4) for side in ("low", "high"))
+            print(f"  {name} {figure(row[name], 5)} (95%: {low} to {high})")
+        for effect in row["covariates"]:
+            error = figure(effect["standard_error"])
+            print(f"  {effect['name']} {figure(effect['coefficient'], 5)} (standard error {error})")
+        print(f"  log-likelihood {row['log_likelihood']:.3f}")
+        if row["fit_p_value"] is not None:
+            print(f"  test of fit: p = {row['fit_p_value']:.3f}")
+        if row["median_rank_shape"] is not None:
+            shape, scale = (figure(row[f"median_rank_{name}"], 5) for name in ("shape", "scale"))
+            print(f"  by median ranks: shape {shape}, scale {scale}")
+
+
+def replace(
+    shape: Annotated[float, typer.Option(help="Weibull shape.")],
+    scale: Annotated[float, typer.Option(help="Weibull scale, in years.")],
+    preventive_cost: Annotated[float, typer.Option(help="Cost of a planned replacement.")],
+    failure_cost: Annotated[float, typer.Option(help="Whole cost of a failure.")],
+    discount_rate: Annotated[float, typer.Option(help="Per year, compounded yearly, such as 0.06.")] = 0.0,
+    policy: Annotated[
+        Literal["age", "block", "minimal-repair", "single-failure"],
+        typer.Option(help="How replacement is timed."),
+    ] = "age",
+    as_json: AsJson = False,
+) -> None:
+    """The best age at which to replace an asset."""
+    from dataclasses import asdict
+
+    from rcm_core.failure import Weibull
+    from rcm_core.replacement import ReplacementCosts, optimal_replacement
+
+    costs = ReplacementCosts(preventive_cost, failure_cost)
+    found = optimal_replacement(Weibull(shape, scale), costs, discount_rate, policy, with_range=True)
+    best = {
+        name: float(value[0]) if math.isfinite(value[0]) else None for name, value in asdict(found).items()
+    }
+    if as_json:
+        print(json.dumps({"policy": policy, **best}))
+    elif best["age_years"] is None:
+        print(f"Run to failure, at {figure(best['cost_per_year'], 5)} a year. No planned replacement pays.")
+    else:
+        latest = best["near_best_to_years"]
+        print(
+            f"Replace at {figure(best['age_years'], 5)} years, at {figure(best['cost_per_year'], 5)} a year."
+        )
+        print(f"Chance of getting there without a failure: {percent(best['reliability'])}.")
+        until = f"to {figure(latest)} years" if latest else "years on"
+        print(f"Any age from {figure(best['near_best_from_years'])} {until} costs within 2% of that.")
+        if best["run_to_failure_cost_per_year"] is not None:
+            print(f"Running to failure costs {figure(best['run_to_failure_cost_per_year'], 5)} a year.")
+
+
+COMMANDS = (fit, replace)

@@ -1,0 +1,96 @@
+"""Commands that start, check and run a study."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.commands import Direct, Strict, StudyFolder
+from flows.output import print_table
+from rcm_core.numbers import counted
+
+log = logging.getLogger("rcm")
+
+_ROWS_SHOWN = 10
+
+
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the study.")] = Path("demo"),
+    direct: Direct = False,
+) -> None:
+    """Create the synthetic `utility` example and run it."""
+    from rcm_core.examples import write_example
+
+    write_example("utility", out)
+    run(out, direct=direct)
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the study.")],
+    example: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="utility (synthetic), rcmr-transformer, rbts, ieee-rts, rbts-bus2, or blank for an empty workbook.",
+        ),
+    ] = "utility",
+) -> None:
+    """Write a study to start from."""
+    from rcm_core.examples import write_example
+
+    for path in write_example(example, folder):
+        print(path)
+
+
+def check(study: StudyFolder, strict: Strict = False) -> None:
+    """Read and check the inputs, and say which analyses they allow. Writes nothing."""
+    from rcm_core.stages.pipeline import survey
+    from rcm_core.study.load import load_study
+
+    loaded = load_study(study, strict=strict)
+    lacking = survey(loaded.tables, loaded.settings)
+    files = loaded.files.select("table_name", "file", "rows_read", "rows_used", "rows_set_aside")
+    print_table(["table", "file", "rows read", "used", "set aside"], files.rows())
+    invalid = loaded.rejected.filter(kind="invalid")
+    if len(invalid):
+        shown = f", the first {_ROWS_SHOWN}" * (len(invalid) > _ROWS_SHOWN)
+        print(f"\nSet aside as invalid ({counted(len(invalid), 'row')}{shown}):")
+        for row in invalid.head(_ROWS_SHOWN).iter_rows(named=True):
+            place = f", column {row['column_name']}" if row["column_name"] else ""
+            value = f" ('{row['value']}')" if row["value"] else ""
+            print(f"  {row['file']}, row {row['row_number']}{place}{value}: {row['reason']}")
+    if len(loaded.findings):
+        print("\nFindings:")
+        for row in loaded.findings.iter_rows(named=True):
+            rows = counted(row["rows_affected"], "row")
+            print(f"  {row['table_name']}, {rows}: {row['description']} {row['action_taken']}")
+    print("\nAnalyses:")
+    for stage, lack in lacking.items():
+        print(f"  {stage.title}: {lack or 'will run'}")
+
+
+def run(
+    study: StudyFolder,
+    direct: Direct = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write the database only.")] = False,
+    strict: Strict = False,
+) -> None:
+    """The annual run: write results.duckdb, and the PDF, HTML and workbook."""
+    from rcm_core.reporting.headlines import run_summary
+    from rcm_core.study.load import load_settings
+
+    load_settings(study)  # a mistake there should not wait for a server to start
+    if direct:
+        from rcm_core.annual import run_study
+
+        outcome = run_study(study, strict=strict, report=not no_report)
+    else:
+        log.info("Start Prefect")
+        from flows.annual import annual_run
+
+        outcome = annual_run(str(study.absolute()), strict=strict, report=not no_report)
+    print(*run_summary(study, outcome.run_id), "", outcome.database, *outcome.reports, sep="\n")
+
+
+COMMANDS = (demo, init, check, run)

@@ -1,0 +1,47 @@
+"""Writing a run's three reports."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rcm_core.errors import RcmError
+from rcm_core.reporting.chapters import CHAPTERS
+from rcm_core.reporting.document import Document
+from rcm_core.reporting.pdf import write_pdf
+from rcm_core.reporting.workbook import write_workbook
+from rcm_core.store.runs import open_run
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """A draft that becomes the file only once it is whole."""
+    draft = path.with_name(f".{os.getpid()}-{path.name}")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def render(study: Path, run_id: str | None) -> list[Path]:
+    with open_run(study, run_id) as run:
+        folder = study / "reports" / run.run_id
+        pdf, html, workbook = (folder / f"plan.{kind}" for kind in ("pdf", "html", "xlsx"))
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            document = Document(run, CHAPTERS)
+            with _replacing(html) as draft:
+                draft.write_text(document.html(for_print=False), encoding="utf-8")
+            with _replacing(workbook) as draft:
+                overflow = write_workbook(
+                    run, [sheet for chapter in CHAPTERS for sheet in chapter.sheets], draft
+                )
+            with _replacing(pdf) as draft:
+                write_pdf(document.html(for_print=True), draft)
+        except (RcmError, OSError) as error:
+            raise RcmError(
+                f"The results are stored, but the reports are not finished. {error}\n"
+                f"To finish them: rcm report {study} --run {run.run_id}"
+            ) from error
+    return [pdf, html, workbook, *overflow]

@@ -1,0 +1,164 @@
+"""What one failure of each asset costs: the work, the interruption, and stated safety and environmental costs."""
+
+import numpy as np
+import polars as pl
+
+from rcm_core.consequence import interruption_cost
+from rcm_core.numbers import counted
+from rcm_core.stages.fleet import lacks_fleet
+from rcm_core.stages.models import column, finite
+from rcm_core.stages.register import table_or_empty
+from rcm_core.stages.sectors import damage_of, uses_default_damage
+from rcm_core.stages.stage import Stage, Tables, notes
+from rcm_core.study.settings import Settings
+
+# Each kind of failure: its outcome in the log, its outage column, and its yearly number in the models.
+_KINDS = {
+    "failure": ("replaced", "outage_hours", "failure_probability"),
+    "repair": ("repaired", "repair_outage_hours", "expected_repairs_per_year"),
+}
+
+
+def _check(tables: Tables, settings: Settings) -> None:
+    for name in ("asset_classes", "assets"):
+        sectors = table_or_empty(tables, name).select("sector", "source_file", "source_row")
+        for sector, file, row in sectors.unique("sector", keep="first", maintain_order=True).iter_rows():
+            damage_of(sector, settings.consequence, f"{file}, row {row}, column sector")
+
+
+def _with_outage_hours(fleet: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    """Where no outage time is stated: the class's mean in the log, for that kind of failure."""
+    classes = tables["assets"].select("asset_id", "asset_class")
+    log = table_or_empty(tables, "failures").join(classes, on="asset_id", maintain_order="left")
+    for outcome, hours, _ in _KINDS.values():
+        logged = (
+            log.filter(outcome=outcome)
+            .group_by("asset_class")
+            .agg(logged=pl.col("outage_hours").mean().round(6))
+        )
+        fleet = fleet.join(logged, on="asset_class", how="left", maintain_order="left")
+        fleet = fleet.with_columns(pl.coalesce(hours, "logged")).drop("logged")
+    return fleet
+
+
+def _interruptions(fleet: pl.DataFrame, settings: Settings) -> dict[str, pl.Series]:
+    costs = {kind: np.full(len(fleet), np.nan) for kind in _KINDS}
+    needed = (
+        "sector",
+        "load_kw",
+        "outage_hours",
+        "repair_outage_hours",
+        "backup_fraction",
+        "switching_hours",
+    )
+    for (sector,), rows in fleet.select(needed).with_row_index().group_by("sector"):
+        if damage := damage_of(sector, settings.consequence):
+            for kind, (_, hours, _) in _KINDS.items():
+                costs[kind][rows["index"].to_numpy()] = interruption_cost(
+                    damage,
+                    column(rows, "load_kw") * settings.consequence.load_scale,
+                    column(rows, hours),
+                    column(rows, "backup_fraction", 0.0),
+                    column(rows, "switching_hours", 0.0),
+                )
+    return {f"{kind}_interruption_cost": finite(values) for kind, values in costs.items()}
+
+
+def _from_network(assets: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    names = [f"{kind}_interruption_cost" for kind in _KINDS]
+    if "network_consequences" not in tables:
+        return assets.with_columns(on_network=False)
+    network = tables["network_consequences"].select("asset_id", *names)
+    joined = assets.join(
+        network, on="asset_id", how="left", validate="1:1", maintain_order="left", suffix=" network"
+    )
+    return joined.with_columns(
+        *(pl.coalesce(f"{name} network", name).alias(name) for name in names),
+        on_network=pl.any_horizontal(pl.col(f"{name} network").is_not_null() for name in names),
+    )
+
+
+def _total(*names: str) -> pl.Expr:
+    """The sum of the parts that are known; null when none is."""
+    return pl.when(pl.any_horizontal(pl.col(names).is_not_null())).then(pl.sum_horizontal(names))
+
+
+def _missing(part: str) -> pl.Expr:
+    """Whether this part is unknown for a kind of failure that the asset can have."""
+    return pl.any_horizontal(
+        pl.col(rate).is_not_null() & pl.col(f"{kind}_{part}").is_null()
+        for kind, (_, _, rate) in _KINDS.items()
+    )
+
+
+def run(tables: Tables, settings: Settings) -> Tables:
+    fleet = _with_outage_hours(tables["fleet"], tables)
+    rates = [rate for _, _, rate in _KINDS.values()]
+    assets = fleet.with_columns(
+        *tables["asset_models"].select(rates),
+        **_interruptions(fleet, settings),
+        failure_direct_cost=pl.coalesce("failure_cost", "replacement_cost"),
+        repair_direct_cost=pl.coalesce("repair_cost", "failure_cost"),
+        safety_and_environment_cost=_total("safety_cost", "environmental_cost"),
+    )
+    assets = _from_network(assets, tables).with_columns(
+        _total(f"{kind}_direct_cost", f"{kind}_interruption_cost", "safety_and_environment_cost").alias(
+            f"{kind}_consequence_cost"
+        )
+        for kind in _KINDS
+    )
+    assets = assets.with_columns(
+        (pl.col(rate) * pl.col(f"{kind}_consequence_cost")).alias(f"{kind}_risk")
+        for kind, (_, _, rate) in _KINDS.items()
+    )
+    modelled = _total(*rates).fill_null(0) > 0
+    gaps = {
+        "the direct cost of a failure is not given": _missing("direct_cost"),
+        "the load is not priced, for want of a sector or an outage time": (pl.col("load_kw") > 0)
+        & _missing("interruption_cost"),
+        "a repair is priced at the failure cost, for want of a repair cost": pl.col("repair_cost").is_null()
+        & pl.col("failure_cost").is_not_null()
+        & pl.col("expected_repairs_per_year").is_not_null(),
+    }
+    source = (
+        pl.when("on_network")
+        .then(pl.lit("Interruption from the feeder model"))
+        .when(_total("failure_interruption_cost", "repair_interruption_cost").is_not_null())
+        .then(pl.lit("Interruption from the stated load"))
+        .otherwise(pl.lit("No interruption cost"))
+    )
+    assets = assets.with_columns(
+        consequence_cost=pl.when(modelled)
+        .then(_total("failure_risk", "repair_risk") / _total(*rates))
+        .otherwise("failure_consequence_cost"),
+        consequence_basis=pl.concat_str(
+            source,
+            *(pl.when(gap).then(pl.lit(words)) for words, gap in gaps.items()),
+            separator="; ",
+            ignore_nulls=True,
+        ),
+    )
+    parts = [f"{kind}_{part}_cost" for kind in _KINDS for part in ("direct", "interruption", "consequence")]
+    kept = ("load_kw", "sector", "outage_hours", "repair_outage_hours", "safety_and_environment_cost")
+    return {
+        "consequences": assets.select("asset_id", *kept, *parts, "consequence_cost", "consequence_basis"),
+        "notes": _notes(assets, gaps, settings),
+    }
+
+
+def _notes(assets: pl.DataFrame, gaps: dict[str, pl.Expr], settings: Settings) -> pl.DataFrame:
+    found = [
+        f"For {counted(count, 'asset')}, {words}."
+        for words, gap in gaps.items()
+        if (count := assets.select(gap.sum()).item())
+    ]
+    sectors = assets.filter(pl.col("load_kw") > 0)["sector"].drop_nulls().unique()
+    if any(uses_default_damage(sector, settings.consequence) for sector in sectors):
+        found.append(
+            "Interruptions are priced with built-in damage figures in Canadian dollars of the 1990s, "
+            f"multiplied by {settings.consequence.damage_scale:g}, and in a straight line beyond eight hours."
+        )
+    return notes(*(("Consequences", note) for note in found))
+
+
+STAGE = Stage("consequences", "Consequences of failure", lacks_fleet, run, _check)

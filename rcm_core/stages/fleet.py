@@ -1,0 +1,51 @@
+"""The assets in service, each with its class's parameters filled in. Later stages keep its row order."""
+
+import polars as pl
+
+from rcm_core.stages.register import register_on, table_or_empty
+from rcm_core.stages.stage import Stage, Tables
+from rcm_core.study.settings import Settings
+from rcm_core.study.tables.register import PARAMETERS
+
+
+def lacks_fleet(tables: Tables, settings: Settings) -> str | None:
+    if "assets" not in tables:
+        return "needs the assets table"
+    day = settings.study.as_of
+    dated = {name: tables[name] for name in ("assets", "failures") if name in tables}
+    return None if register_on(dated, day)["in_service"].any() else f"needs an asset in service on {day}"
+
+
+def lacks_cost(name: str, tables: Tables, settings: Settings, *others: str) -> str | None:
+    """What a stage lacks when it needs a fleet and, for at least one asset, one of these parameters."""
+    stated = (table_or_empty(tables, table) for table in ("assets", "asset_classes"))
+    if any(frame[column].is_not_null().any() for frame in stated for column in (name, *others)):
+        return lacks_fleet(tables, settings)
+    return lacks_fleet(tables, settings) or f"needs {name} in the asset_classes or assets table"
+
+
+def run(tables: Tables, settings: Settings) -> Tables:
+    names = [column.name for column in PARAMETERS]
+    classes = table_or_empty(tables, "asset_classes").select(
+        "asset_class", "replacement_policy", *(pl.col(name).alias(f"class {name}") for name in names)
+    )
+    by_length = pl.col("replacement_cost_per_km") * pl.col("length_km")
+    # An asset's own replacement cost is its whole cost: only its own price per km adds to it.
+    own_whole = pl.col("replacement_cost").is_not_null() & pl.col("replacement_cost_per_km").is_null()
+    fleet = (
+        register_on(tables, settings.study.as_of)
+        .filter("in_service")
+        .join(classes, on="asset_class", how="left", validate="m:1", maintain_order="left")
+        .with_columns(pl.when(~own_whole).then("class replacement_cost_per_km"))
+        .with_columns(pl.coalesce(name, f"class {name}") for name in names)
+        .with_columns(
+            replacement_cost=pl.coalesce(
+                pl.col("replacement_cost") + by_length, by_length, "replacement_cost"
+            )
+        )
+        .drop("in_service", "ended_date", *(f"class {name}" for name in names))
+    )
+    return {"fleet": fleet}
+
+
+STAGE = Stage("fleet", "Assets in service", lacks_fleet, run)

@@ -1,0 +1,55 @@
+"""Rank the assets by risk: expected failures times consequence."""
+
+import polars as pl
+
+from rcm_core.numbers import counted
+from rcm_core.stages.fleet import lacks_fleet
+from rcm_core.stages.priorities.actions import with_actions
+from rcm_core.stages.priorities.matrix import risk_matrix
+from rcm_core.stages.stage import Stage, Tables, notes
+from rcm_core.study.settings import Settings
+
+_COLUMNS = (
+    *("rank", "asset_id", "asset_class", "site", "feeder", "age_years", "score"),
+    *("expected_failures_per_year", "consequence_cost", "risk_per_year"),
+    *("action", "action_year", "action_cost", "reason", "model_basis", "latitude", "longitude"),
+)
+
+
+def _notes(ranked: pl.DataFrame) -> pl.DataFrame:
+    unpriced = ranked.filter(
+        pl.col("risk_per_year").is_null(), pl.col("expected_failures_per_year").is_not_null()
+    )
+    if unpriced.is_empty():
+        return notes()
+    if ranked["risk_per_year"].is_null().all():
+        return notes(("Priorities", "No costs are given, so the assets are ranked by expected failures."))
+    after = f"{counted(len(unpriced), 'asset')} without costs rank after the rest, by expected failures."
+    return notes(("Priorities", after))
+
+
+def run(tables: Tables, settings: Settings) -> Tables:
+    assets = tables["asset_models"].with_columns(
+        *tables["fleet"].select("site", "feeder", "latitude", "longitude"),
+        tables["consequences"]["consequence_cost"],
+    )
+    ranked = (
+        assets.with_columns(risk_per_year=pl.col("expected_failures_per_year") * pl.col("consequence_cost"))
+        .sort(
+            "risk_per_year",
+            "expected_failures_per_year",
+            "asset_id",
+            descending=[True, True, False],
+            nulls_last=True,
+        )
+        .with_columns(rank=pl.int_range(1, pl.len() + 1))
+    )
+    ranked = with_actions(ranked, tables, settings)
+    return {
+        "maintenance_priorities": ranked.select(_COLUMNS),
+        **risk_matrix(ranked, tables),
+        "notes": _notes(ranked),
+    }
+
+
+STAGE = Stage("priorities", "Priorities", lacks_fleet, run)

@@ -1,0 +1,48 @@
+"""The register as it stood on a date."""
+
+from datetime import date
+
+import polars as pl
+
+from rcm_core.stages.stage import Tables
+from rcm_core.study.tables import TABLES
+
+DAYS_PER_YEAR = 365.25
+
+
+def table_or_empty(tables: Tables, name: str) -> pl.DataFrame:
+    return tables[name] if name in tables else pl.DataFrame(schema=TABLES[name].schema)
+
+
+def age_on(day: pl.Expr | date) -> pl.Expr:
+    """Years since `install_date`."""
+    return (day - pl.col("install_date")).dt.total_days() / DAYS_PER_YEAR
+
+
+def register_on(tables: Tables, day: date) -> pl.DataFrame:
+    """The assets installed by that day, in the register's order, with nothing dated later.
+
+    Adds `ended_date` (a life-ending failure), `in_service`, `age_years` and `length_assumed`. Where a class
+    has lengths, an asset without one takes the class's median.
+    """
+    ends = (
+        table_or_empty(tables, "failures")
+        .filter(pl.col("outcome") == "replaced", pl.col("failure_date") <= day)
+        .group_by("asset_id")
+        .agg(ended_date=pl.col("failure_date").min())
+    )
+    length = pl.coalesce("length_km", pl.col("length_m") / 1000)
+    typical = length.median().over("asset_class")
+    return (
+        table_or_empty(tables, "assets")
+        .filter(pl.col("install_date") <= day)
+        .join(ends, on="asset_id", how="left", validate="1:1", maintain_order="left")
+        .with_columns(
+            retire_date=pl.when(pl.col("retire_date") <= day).then("retire_date"),
+            length_km=pl.coalesce(length, typical),
+            length_assumed=length.is_null() & typical.is_not_null(),
+            age_years=age_on(day),
+        )
+        .with_columns(in_service=pl.col("retire_date").is_null() & pl.col("ended_date").is_null())
+        .drop("length_m")
+    )

@@ -1,0 +1,54 @@
+"""The steps of a run. Each takes and gives plain values, so that it can be a Prefect task."""
+
+from pathlib import Path
+
+import polars as pl
+
+from rcm_core.reporting import render_reports
+from rcm_core.stages.pipeline import STAGES, survey
+from rcm_core.store.publish import publish
+from rcm_core.store.workspace import Workspace
+from rcm_core.study.load import load_study
+
+
+def read_inputs(folder: Path, strict: bool) -> list[str]:
+    """Read and check the study into the run's folder; gives the names of the stages that can run."""
+    workspace = Workspace(folder)
+    study = load_study(workspace.study, strict=strict)
+    lacking = survey(study.tables, study.settings)
+    analyses = pl.DataFrame(
+        [(stage.name, stage.title, "skipped" if lack else "done", lack) for stage, lack in lacking.items()],
+        schema=dict.fromkeys(("analysis", "title", "status", "lacks"), pl.String),
+        orient="row",
+    )
+    workspace.begin(study.settings, dict(study.files.select("file", "sha256").iter_rows()))
+    workspace.save("inputs", study.tables)
+    workspace.save(
+        "results",
+        {
+            "input_files": study.files,
+            "rejected_rows": study.rejected,
+            "data_findings": study.findings,
+            "analyses": analyses,
+        },
+    )
+    return [stage.name for stage, lack in lacking.items() if lack is None]
+
+
+def run_stage(folder: Path, name: str) -> None:
+    workspace = Workspace(folder)
+    tables = workspace.tables()
+    (stage,) = (stage for stage in STAGES if stage.name == name)
+    results = dict(stage.run(tables, workspace.settings))
+    if "notes" in results and "notes" in tables:
+        results["notes"] = pl.concat([tables["notes"], results["notes"]]).unique(maintain_order=True)
+    workspace.save("results", results)
+
+
+def publish_run(folder: Path) -> None:
+    publish(Workspace(folder))
+
+
+def render_run(folder: Path) -> list[Path]:
+    workspace = Workspace(folder)
+    return render_reports(workspace.study, workspace.run_id)

@@ -1,0 +1,78 @@
+"""Opening a study's database."""
+
+import re
+from pathlib import Path
+
+import duckdb
+
+from rcm_core.errors import InputError, RcmError
+from rcm_core.resources import SQL
+
+FILE_NAME = "results.duckdb"
+
+Connection = duckdb.DuckDBPyConnection
+
+
+class DatabaseBusy(RcmError):
+    """Another program holds the file for writing; trying again later may work."""
+
+
+def migrations() -> list[Path]:
+    """The format's version is the number of these that a file has had."""
+    return sorted((SQL / "migrations").glob("[0-9]*.sql"))
+
+
+def quoted(text: str) -> str:
+    """A SQL string literal, for the statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def connect(path: Path, *, read_only: bool) -> Connection:
+    """A connection that reaches no other file and no network, to a file in a format that this version knows."""
+    config: dict[str, str | bool | int | float | list[str]] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+        "enable_external_access": False,
+        "storage_compatibility_version": "v1.4.0",  # what users' BI tools embed
+    }
+    try:
+        connection = duckdb.connect(path, read_only=read_only, config=config)
+    except duckdb.Error as error:
+        if re.search(r"\block\b|used by another process|different configuration", str(error)):
+            holder = re.search(r"held in (.+? \(PID \d+\))", str(error))
+            raise DatabaseBusy(
+                f"{path} is open for writing in {holder[1] if holder else 'another program'}. "
+                "Close it there, or open it read-only."
+            ) from error
+        raise InputError(
+            f"{path} cannot be opened as a DuckDB database ({error}). Restore it from a backup, or move it away."
+        ) from error
+    if (version := format_version(connection)) > len(migrations()):
+        connection.close()
+        raise InputError(
+            f"{path} has format {version}, from a newer rcm; this one knows formats up to {len(migrations())}. "
+            "Upgrade rcm. The file is unchanged."
+        )
+    return connection
+
+
+def format_version(connection: Connection) -> int:
+    if "format" not in tables_in(connection, "history"):
+        return 0
+    return int(connection.execute("SELECT max(version) FROM history.format").fetchall()[0][0] or 0)
+
+
+def open_results(study: Path) -> Connection:
+    path = study / FILE_NAME
+    if not path.is_file():
+        raise InputError(f"There is no {path}. Run the study first: rcm run {study}")
+    return connect(path, read_only=True)
+
+
+def tables_in(connection: Connection, schema: str) -> list[str]:
+    query = "SELECT table_name FROM duckdb_tables() WHERE schema_name = ? AND NOT temporary ORDER BY 1"
+    return [name for (name,) in connection.execute(query, [schema]).fetchall()]
+
+
+def view_body(name: str, **parts: str) -> str:
+    return (SQL / "views" / f"{name}.sql").read_text(encoding="utf-8").format(**parts)

@@ -1,0 +1,56 @@
+"""Small studies, and the ways to run and query them."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import dedent
+from unittest import mock
+
+import polars as pl
+import pytest
+
+from flows.cli import main
+from rcm_core.annual import run_study
+from rcm_core.store.runs import open_run
+
+OUTSIDE = Path(__file__).parents[2] / "shared" / "data" / "outside"
+needs_outside_data = pytest.mark.skipif(
+    not OUTSIDE.is_dir(), reason="other people's data is not beside this checkout"
+)
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+
+def run_rcm(capsys, *arguments):
+    capsys.readouterr()
+    with mock.patch.object(sys, "argv", ["rcm", *map(str, arguments)]), pytest.raises(SystemExit) as stop:
+        main()
+    return Result(stop.value.code, *capsys.readouterr())
+
+
+def write_study(folder, settings="[study]\nas_of = 2026-12-31\n", **tables):
+    """Each table is CSV text or a polars frame."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "study.toml").write_text(dedent(settings), encoding="utf-8")
+    for name, table in tables.items():
+        text = table.write_csv() if isinstance(table, pl.DataFrame) else dedent(table).lstrip()
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    return folder
+
+
+def results_of(folder, *views):
+    """Run the study without reports, and give these views."""
+    run_study(folder, report=False)
+    with open_run(folder) as run:
+        tables = [run.table(view) for view in views]
+    return tables[0] if len(tables) == 1 else tables
+
+
+def query(folder, sql):
+    with open_run(folder) as run:
+        return run.query(sql)
