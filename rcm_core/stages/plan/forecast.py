@@ -15,13 +15,6 @@ from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 
 
-def chosen_work(tables: Tables) -> Programmes:
-    """The budgeted plan, or without a budget all that is recommended."""
-    if "strategy_work" in tables:
-        return as_programmes(tables["strategy_work"].filter(strategy="plan"))
-    return ideal_plan(offered(tables))
-
-
 def _totals(forecast: Forecast, work: Programmes | None, assets: Assets) -> dict[str, float]:
     years = forecast.risk.shape[1]
     return {

@@ -4,6 +4,7 @@ from dataclasses import asdict, fields
 
 import polars as pl
 
+from rcm_core.portfolio import ideal_plan
 from rcm_core.replacement.rcmr import Programmes
 from rcm_core.stages.stage import Tables
 
@@ -21,3 +22,10 @@ def as_programmes(table: pl.DataFrame) -> Programmes:
 def offered(tables: Tables) -> Programmes:
     """Every asset's alternatives; none when no asset has the costs for them."""
     return as_programmes(tables["programmes"] if "programmes" in tables else pl.DataFrame(schema=_SCHEMA))
+
+
+def chosen_work(tables: Tables) -> Programmes:
+    """The budgeted plan, or without a budget all that is recommended."""
+    if "strategy_work" in tables:
+        return as_programmes(tables["strategy_work"].filter(strategy="plan"))
+    return ideal_plan(offered(tables))

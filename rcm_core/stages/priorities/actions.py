@@ -1,133 +1,130 @@
-"""One action and one reason per asset, from the replacement time and the inspection interval."""
+"""One action and one reason per asset: the plan's work first, then inspections and the RCM task."""
 
 from dataclasses import dataclass
 from datetime import timedelta
 
 import polars as pl
 
-from rcm_core.stages import text
-from rcm_core.stages.stage import Tables
+from rcm_core.portfolio import PROTECTED_CLASSES
+from rcm_core.stages.plan.reasons import as_recommended, must_go, noun
+from rcm_core.stages.priorities.wording import class_demands, every, replacement_time_differs, standing
 from rcm_core.study.settings import Settings
 
-PLANNING_YEARS = 5
-
 _NO_YEAR, _NO_COST = pl.lit(None, pl.Int64), pl.lit(None, pl.Float64)
-_READ = {
-    "replacement_times": {"due_year": pl.Int64, "replacement_cost": pl.Float64},
-    "inspection_intervals": {
-        "interval_years": pl.Float64,
-        "inspection_cost": pl.Float64,
-        "status": pl.String,
-        "next_inspection_date": pl.Date,
-    },
-}
 
 
 @dataclass(frozen=True)
 class _Rule:
     applies: pl.Expr
     action: str
-    why: pl.Expr
+    why: tuple[pl.Expr | str, ...]  # clauses; those that are null are left out
     year: pl.Expr
     cost: pl.Expr
 
 
+def _work_rules(settings: Settings, inspecting: pl.Expr, task: pl.Expr) -> list[_Rule]:
+    first, year = settings.study.first_plan_year, pl.col("work_year")
+    why = pl.coalesce("plan_reason", as_recommended(settings))
+    chosen = pl.col("replace_year").ne_missing(pl.col("latest_year")) | pl.col("latest_year").is_null()
+    overruled = pl.when(chosen, pl.col("rcm_class") == "run_to_failure").then(
+        pl.lit("the costs overrule its RCM class, run to failure")
+    )
+    meanwhile = pl.format("meanwhile {}", inspecting)
+    rules = []
+    for work, name in (("replace", "replacement"), ("overhaul", "overhaul")):
+        is_next, cost = pl.col("work") == work, pl.col(f"{name}_cost")
+        rules += [
+            _Rule(is_next & (year == first), work, (why, overruled), year, cost),
+            _Rule(is_next, f"plan_{name}", (why, overruled, meanwhile, task), year, cost),
+        ]
+    unfunded = pl.format(
+        "{} is due in {}, deferred beyond {} by the budget",
+        noun("recommended_action"),
+        "recommended_year",
+        pl.lit(first + settings.budget.years - 1),
+    )
+    return [*rules, _Rule(pl.col("unfunded"), "defer", (unfunded, meanwhile, task), _NO_YEAR, _NO_COST)]
+
+
 def _rules(settings: Settings) -> list[_Rule]:
     """The first that applies decides."""
-    first, due, interval = settings.study.first_plan_year, pl.col("due_year"), pl.col("interval_years")
-    every = (
-        pl.when(interval < 1.96)
-        .then(text.counted((interval * 12).clip(1), "month"))
-        .otherwise(pl.format("{} years", text.figure(interval)))
-    )
+    first, interval = pl.lit(settings.study.first_plan_year), pl.col("interval_years")
     inspecting = (
         pl.when(pl.col("status") == "longest allowed")
-        .then(pl.format("the rules require an inspection every {}", every))
-        .otherwise(pl.format("an inspection every {} costs least", every))
+        .then(pl.format("the rules require an inspection every {}", every("interval_years")))
+        .otherwise(pl.format("an inspection every {} costs least", every("interval_years")))
     )
-    later = pl.format(", and replacement pays from {}", due).fill_null("")
-    next_date, price = pl.col("next_inspection_date"), pl.col("replacement_cost")
+    # Where the asset is inspected anyway, that is its condition-based task.
+    inspected = (
+        (pl.col("task") == "condition_based")
+        & interval.is_not_null()
+        & pl.col("task_interval_years").is_null()
+    )
+    task = pl.when(~inspected).then(class_demands())
+
+    distant = pl.when(pl.col("due_year") >= first + pl.col("horizon_years")).then("due_year")
+    later_year = pl.coalesce("recommended_year", pl.min_horizontal(distant, "latest_year"))
+    later = (
+        pl.when(pl.col("recommended_year").is_not_null())
+        .then(as_recommended(settings))
+        .when(later_year == pl.col("latest_year"))
+        .then(must_go())
+        .otherwise(pl.format("replacement pays from {}", later_year))
+    )
+    priced = pl.col("new_unit_euac").is_not_null()
+    override = pl.coalesce(
+        pl.format("{}, and until then {}", later, task),
+        pl.when(priced).then(pl.format("costs alone would let it run to failure, but {}", task)),
+        task,
+    )
+    next_date = pl.col("next_inspection_date")
     soon = next_date <= settings.study.as_of + timedelta(days=365)
+    yearly_inspections = pl.col("inspection_cost") / interval.clip(upper_bound=1)
+    next_one = pl.format("{}, the next in {}", inspecting, next_date.dt.year())
+    redesign = pl.col("task") == "redesign"
+    no_model = pl.col("expected_failures_per_year").is_null()
     return [
-        _Rule(due <= first, "replace", pl.lit("keeping it now costs more than a new one would"), due, price),
+        *_work_rules(settings, inspecting, task),
         _Rule(
-            due < first + PLANNING_YEARS,
-            "plan_replacement",
-            pl.format("replacement pays from {}", due),
-            due,
-            price,
-        ),
-        _Rule(
-            soon,
-            "inspect",
-            inspecting + later,
-            pl.lit(first),
-            pl.col("inspection_cost") / interval.clip(upper_bound=1),
-        ),
-        _Rule(
-            interval.is_not_null(),
-            "monitor",
-            pl.format("{}, the next in {}{}", inspecting, next_date.dt.year(), later),
-            next_date.dt.year(),
+            redesign & pl.col("rcm_class").is_in(PROTECTED_CLASSES),
+            "redesign",
+            (override, inspecting),
+            first,
             _NO_COST,
         ),
-        _Rule(due.is_not_null(), "monitor", pl.format("replacement pays only from {}", due), due, _NO_COST),
+        _Rule(soon, "inspect", (inspecting, task, later), first, yearly_inspections),
+        _Rule(redesign, "redesign", (override, inspecting), first, _NO_COST),
+        _Rule(task.is_not_null(), "maintain", (override, next_one), _NO_YEAR, _NO_COST),
+        _Rule(interval.is_not_null(), "monitor", (next_one, later), next_date.dt.year(), _NO_COST),
+        _Rule(later_year.is_not_null(), "monitor", (later,), later_year, _NO_COST),
+        _Rule(priced, "run_to_failure", ("no planned replacement pays",), _NO_YEAR, _NO_COST),
         _Rule(
-            price.is_not_null(), "run_to_failure", pl.lit("no planned replacement pays"), _NO_YEAR, _NO_COST
-        ),
-        _Rule(
-            pl.col("expected_failures_per_year").is_null(),
+            no_model,
             "gather_data",
-            pl.lit("its class needs failure records or stated parameters"),
+            ("its class needs failure records or stated parameters",),
             _NO_YEAR,
             _NO_COST,
         ),
-        _Rule(pl.lit(True), "review", pl.lit("costs are needed to choose an action"), _NO_YEAR, _NO_COST),
+        _Rule(pl.lit(True), "review", ("costs are needed to choose an action",), _NO_YEAR, _NO_COST),
     ]
 
 
-def _standing(currency: str) -> pl.Expr:
-    """Why the asset ranks where it does."""
-    age, failures = text.counted(pl.col("age_years").floor(), "year"), pl.col("expected_failures_per_year")
-    chance = (
-        pl.when(failures < 1e-4)
-        .then(pl.lit("under 0.01% chance of failure a year"))
-        .when(failures < 0.1)
-        .then(pl.format("{}% chance of failure a year", text.figure(failures * 100)))
-        .otherwise(pl.format("{} failures expected a year", text.figure(failures)))
-    )
-    return pl.concat_str(
-        pl.format("Aged {}", age),
-        pl.format(", score {}", pl.col("inspected_score").round(2)),
-        pl.when(pl.col("repairs") > 0).then(
-            pl.format(", {}", text.counted(pl.col("repairs"), "past repair"))
-        ),
-        pl.format(": {}", chance).fill_null(": no estimate of failures"),
-        pl.when(failures.is_not_null()).then(
-            pl.format(" at {} each", text.money(pl.col("consequence_cost"), currency)).fill_null(
-                ", which alone ranks it"
-            )
-        ),
-        ignore_nulls=True,
-    )
-
-
-def with_actions(ranked: pl.DataFrame, tables: Tables, settings: Settings) -> pl.DataFrame:
-    for name, columns in _READ.items():
-        source = tables[name] if name in tables else pl.DataFrame(schema={"asset_id": pl.String, **columns})
-        ranked = ranked.join(
-            source.select("asset_id", *columns), on="asset_id", how="left", maintain_order="left"
-        )
+def with_actions(ranked: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """`ranked` carries each asset's model, consequence and facts."""
     rules = _rules(settings)
     chosen = pl.coalesce(pl.when(rule.applies).then(index) for index, rule in enumerate(rules))
-    ranked = ranked.with_columns(rule=chosen, standing=_standing(settings.study.currency))
-    parts = [
-        ranked.filter(rule=index).with_columns(
+    ranked = ranked.with_columns(
+        rule=chosen, standing=standing(settings.study.currency), differs=replacement_time_differs(settings)
+    )
+    parts = []
+    for index, rule in enumerate(rules):
+        clauses = (pl.lit(clause) if isinstance(clause, str) else clause for clause in rule.why)
+        rows = ranked.filter(rule=index).select(
+            "rank",
             action=pl.lit(rule.action),
             action_year=rule.year.cast(pl.Int64),
             action_cost=rule.cost,
-            reason=pl.format("{}; {}.", "standing", rule.why),
+            reason=pl.concat_str("standing", *clauses, "differs", separator="; ", ignore_nulls=True) + ".",
         )
-        for index, rule in enumerate(rules)
-    ]
-    return pl.concat(parts).sort("rank")
+        parts.append(rows)
+    return ranked.with_columns(*pl.concat(parts).sort("rank").drop("rank"))

@@ -1,11 +1,17 @@
 """The 5 × 5 matrix of likelihood against consequence, now and after the plan."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
-from rcm_core.stages.models import column, failure_models
+from rcm_core.arrays import FloatArray, floats
+from rcm_core.replacement.rcmr import Assets
+from rcm_core.stages.models import column
+from rcm_core.stages.plan.assets import forecaster
+from rcm_core.stages.plan.work import chosen_work
 from rcm_core.stages.stage import Tables
+from rcm_core.study.settings import Settings
 
 LIKELIHOOD_EDGES = np.array([0.003, 0.01, 0.03, 0.1])
 
@@ -15,7 +21,7 @@ def _consequence_edges(costs: FloatArray) -> FloatArray:
     low, high = np.log10(np.quantile(costs, [0.02, 0.98]).clip(1e-3))
     step = 2 if high - low > 3 else 1
     halves = np.round(low + high - 1.5 * step).astype(int) + step * np.arange(4)
-    return np.where(halves % 2, 3.0, 1.0) * 10.0 ** (halves // 2)
+    return floats(np.where(halves % 2, 3.0, 1.0) * 10.0 ** (halves // 2))
 
 
 def _cells(failures: FloatArray, risk: FloatArray, cost_edges: FloatArray) -> pl.DataFrame:
@@ -36,27 +42,23 @@ def _cells(failures: FloatArray, risk: FloatArray, cost_edges: FloatArray) -> pl
     )
 
 
-def risk_matrix(ranked: pl.DataFrame, tables: Tables) -> Tables:
-    """After the plan, the assets to be replaced now stand as new ones."""
-    costs = tables["consequences"].select("asset_id", "failure_consequence_cost", "repair_consequence_cost")
-    priced = ranked.filter(pl.col("risk_per_year").is_not_null()).join(
-        costs, on="asset_id", maintain_order="left"
-    )
-    if priced.is_empty():
+def risk_matrix(assets: Assets, tables: Tables, settings: Settings) -> Tables:
+    """The coming year before and after its work, and the plan's last year without and with the plan."""
+    failures = column(tables["asset_models"], "expected_failures_per_year")
+    consequence = column(tables["consequences"], "consequence_cost")
+    now = np.array([failures, failures * consequence])
+    priced = np.isfinite(now[1])
+    if not priced.any():
         return {}
-    failures, risk = column(priced, "expected_failures_per_year"), column(priced, "risk_per_year")
-    new, renewed = failure_models(priced, new=True), (priced["action"] == "replace").to_numpy()
-    ending, repairs = new.failure_probability(0.0), new.expected_repairs(0.0)
-    new_risk = ending * column(priced, "failure_consequence_cost", 0) + repairs * column(
-        priced, "repair_consequence_cost", 0
+    model, work = forecaster(assets, tables, settings)[0], chosen_work(tables)
+    at_once = work.take(work.first_year == 0)
+    after = now.copy()
+    after[:, at_once.asset] = replace(model, years=1).last_year(at_once)[1][:, at_once.asset]
+    without, with_plan = model.last_year(work)
+    states = {"now": now, "after_plan": after, "end_without_plan": without, "end_with_plan": with_plan}
+    edges = _consequence_edges(consequence[priced])
+    cells = (
+        _cells(figures[0, priced], figures[1, priced], edges).with_columns(state=pl.lit(state))
+        for state, figures in states.items()
     )
-    edges = _consequence_edges(column(priced, "consequence_cost"))
-    states = {
-        "now": _cells(failures, risk, edges),
-        "after_plan": _cells(
-            np.where(renewed, ending + repairs, failures), np.where(renewed, new_risk, risk), edges
-        ),
-    }
-    return {
-        "risk_matrix": pl.concat(cells.with_columns(state=pl.lit(state)) for state, cells in states.items())
-    }
+    return {"risk_matrix": pl.concat(cells)}

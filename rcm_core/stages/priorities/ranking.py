@@ -4,7 +4,10 @@ import polars as pl
 
 from rcm_core.numbers import counted
 from rcm_core.stages.fleet import lacks_fleet
+from rcm_core.stages.plan.assets import fleet_assets
 from rcm_core.stages.priorities.actions import with_actions
+from rcm_core.stages.priorities.decision_map import decision_map
+from rcm_core.stages.priorities.facts import facts
 from rcm_core.stages.priorities.matrix import risk_matrix
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
@@ -29,7 +32,9 @@ def _notes(ranked: pl.DataFrame) -> pl.DataFrame:
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
+    arrays = fleet_assets(tables, settings)
     assets = tables["asset_models"].with_columns(
+        *facts(arrays, tables, settings),
         *tables["fleet"].select("site", "feeder", "latitude", "longitude"),
         tables["consequences"]["consequence_cost"],
     )
@@ -44,10 +49,11 @@ def run(tables: Tables, settings: Settings) -> Tables:
         )
         .with_columns(rank=pl.int_range(1, pl.len() + 1))
     )
-    ranked = with_actions(ranked, tables, settings)
+    ranked = with_actions(ranked, settings)
     return {
         "maintenance_priorities": ranked.select(_COLUMNS),
-        **risk_matrix(ranked, tables),
+        **risk_matrix(arrays, tables, settings),
+        "decision_map": decision_map(ranked, settings),
         "notes": _notes(ranked),
     }
 
