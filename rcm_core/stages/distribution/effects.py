@@ -7,7 +7,8 @@ import polars as pl
 
 from rcm_core.stages.distribution.grid import Grid, faults_of, feeder_indices, ratio, read_grid, whole_sum
 from rcm_core.stages.distribution.placement import PART, all_faults, asset_faults, check_placement
-from rcm_core.stages.stage import Stage, Tables, needs, notes
+from rcm_core.stages.sectors import uses_default_damage
+from rcm_core.stages.stage import Stage, Tables, listed, needs, notes
 from rcm_core.study.settings import Settings
 
 EFFECTS = ("customers_interrupted", "customer_hours", "energy_mwh", "interruption_cost")
@@ -53,6 +54,9 @@ def _run(tables: Tables, settings: Settings) -> Tables:
         "load_point_indices": points.with_columns(
             mean_outage_hours=ratio(pl.col("outage_hours_per_year"), pl.col("interruptions_per_year"))
         ),
+        "feeder_sector_costs": points.group_by("feeder", "sector", maintain_order=True).agg(
+            pl.col("customers", "eens_mwh").sum(), whole_sum("interruption_cost_per_year")
+        ),
         "feeder_components": _shares(grid, parts),
         "feeder_sections": _sections(grid, parts),
         "notes": notes(*((TOPIC, note) for note in _assumptions(grid, assets, points, tables, settings))),
@@ -86,7 +90,8 @@ def _sections(grid: Grid, parts: pl.DataFrame) -> pl.DataFrame:
     harm = parts.group_by("section_index", maintain_order=True).agg(
         map(whole_sum, ("failures_per_year", "energy_mwh", "interruption_cost"))
     )
-    far_node = pl.when(pl.Series(tree.turned)).then("from_node").otherwise("to_node")
+    turned, ends = pl.Series(tree.turned), pl.col("disconnector")
+    far_node = pl.when(turned).then("from_node").otherwise("to_node")
     tied = pl.concat([grid.ties["node_a"], grid.ties["node_b"]]).to_list()
     customers = np.bincount(grid.network.load_section, grid.network.loads.customers, grid.sections.height)
     return grid.sections.select(
@@ -94,8 +99,8 @@ def _sections(grid: Grid, parts: pl.DataFrame) -> pl.DataFrame:
         "section",
         "length_km",
         "protection",
-        "disconnector",
         "transformers",
+        disconnector=pl.when(turned).then(ends.replace({"from": "to", "to": "from"})).otherwise(ends),
         upstream_section=grid.sections["section"].gather(pl.Series(tree.parent).replace(-1, None)),
         customers=customers.astype(np.int64),
         has_tie=far_node.is_in(tied),
@@ -127,17 +132,24 @@ def _assumptions(
 ) -> Iterator[str]:
     yield "The indices count one failure at a time at average load, and no planned outage or supply failure."
     for (basis,), kinds in grid.kinds.drop_nulls("basis").group_by("basis", maintain_order=True):
-        yield f"Figures for {some(kinds['component'])}: {basis}"
+        yield f"Figures for {listed(kinds['component'])}: {basis}"
     bare = grid.sections.filter(pl.Series(grid.network.tree.parent) < 0, protection="none")["section"]
     if len(bare):
-        yield f"A breaker that never fails is assumed where these sections leave the supply: {some(bare)}."
+        yield f"A breaker that never fails is assumed where these sections leave the supply: {listed(bare)}."
     used = grid.parts["component"].unique().to_list()
     if len(unused := grid.kinds.filter(~pl.col("component").is_in(used))["component"]):
-        yield f"No section uses these rows of the components table: {some(unused)}."
+        yield f"No section uses these rows of the components table: {listed(unused)}."
     if grid.ties["capacity_mw"].is_not_null().any():
         yield f"A tie picks up whole zones until their {settings.distribution.tie_load} load fills it."
     if len(unpriced := points.filter(pl.col("interruption_cost_per_year").is_null())["load_point"]):
-        yield f"Without a customer type, failures that reach these have no cost: {some(unpriced)}."
+        yield f"Without a customer type, failures that reach these have no cost: {listed(unpriced)}."
+    if any(
+        uses_default_damage(name, settings.consequence) for name in points["sector"].drop_nulls().unique()
+    ):
+        yield (
+            "Load points are priced with built-in damage figures in Canadian dollars of the 1990s, times "
+            f"{settings.consequence.damage_scale:g}. Beyond eight hours these are extended in a straight line."
+        )
     if assets is None:
         return
     placed = assets.filter(kind="failure")
@@ -160,11 +172,7 @@ def _assumptions(
     )
     if over.height:
         names = grid.sections["section"].gather(over["section_index"].unique().sort())
-        yield f"These sections carry more km or transformers than they state, and all count: {some(names)}."
-
-
-def some(names: pl.Series, most: int = 5) -> str:
-    return ", ".join(names.head(most)) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+        yield f"These sections carry more km or transformers than they state, and all count: {listed(names)}."
 
 
 FEEDER_EFFECTS = Stage("feeder_effects", "Feeder reliability", needs_network, _run, _check)

@@ -3,10 +3,10 @@
 import polars as pl
 
 from rcm_core.errors import InputError, did_you_mean
-from rcm_core.failure import FailureModel, Weibull
 from rcm_core.stages.distribution.grid import Grid
 from rcm_core.stages.distribution.parts import DEVICES
 from rcm_core.stages.distribution.rows import refuse
+from rcm_core.stages.register import register_on
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
@@ -20,6 +20,10 @@ _PART_OF_CLASS = {
 }
 
 
+def placed_assets(tables: Tables, settings: Settings) -> pl.DataFrame:
+    return register_on(tables, settings.study.as_of).filter("in_service", pl.col("section").is_not_null())
+
+
 def check_placement(tables: Tables, settings: Settings) -> None:
     if "assets" not in tables:
         return
@@ -31,14 +35,8 @@ def check_placement(tables: Tables, settings: Settings) -> None:
                 f"{did_you_mean(name, classes)}"
             )
     sections = tables["sections"].select("section", fed_by="feeder")
-    placed = (
-        tables["assets"]
-        .filter(
-            pl.col("section").is_not_null(),
-            pl.col("install_date") <= settings.study.as_of,
-            (pl.col("retire_date") > settings.study.as_of).fill_null(True),
-        )
-        .join(sections, on="section", how="left", validate="m:1", maintain_order="left")
+    placed = placed_assets(tables, settings).join(
+        sections, on="section", how="left", validate="m:1", maintain_order="left"
     )
     refuse(
         placed,
@@ -54,22 +52,11 @@ def check_placement(tables: Tables, settings: Settings) -> None:
     )
 
 
-def failure_model(models: pl.DataFrame, prefix: str = "") -> FailureModel:
-    """The assets' models, or with the prefix "new_" those of their replacements."""
-
-    def curve(kind: str) -> Weibull:
-        scale = models[f"{prefix}{kind}_scale_years"].fill_null(float("inf"))
-        return Weibull(models[f"{kind}_shape"].fill_null(1.0).to_numpy(), scale.to_numpy())
-
-    return FailureModel(curve("life"), curve("repair"))
-
-
 def asset_faults(grid: Grid, tables: Tables, settings: Settings) -> pl.DataFrame | None:
     """Two rows for each placed asset, `kind` "failure" and "repair", with null rates if it has no model."""
     if "fleet" not in tables or "asset_models" not in tables:
         return None
     models = tables["asset_models"]
-    model, age = failure_model(models), models["age_years"].to_numpy()
     placed = (
         tables["fleet"]
         .select(
@@ -80,8 +67,8 @@ def asset_faults(grid: Grid, tables: Tables, settings: Settings) -> pl.DataFrame
             "repair_outage_hours",
             part=_part(tables, settings),
             has_model=models["expected_failures_per_year"].is_not_null(),
-            failure=model.failure_probability(age),
-            repair=model.expected_repairs(age),
+            failure=models["failure_probability"].fill_null(0.0),
+            repair=models["expected_repairs_per_year"].fill_null(0.0),
         )
         .join(grid.sections.select("section", "section_index"), on="section", maintain_order="left")
     )

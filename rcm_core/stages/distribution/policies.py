@@ -17,11 +17,11 @@ from rcm_core.distribution import (
     exact_policy,
     ordinal_policy,
 )
-from rcm_core.stages.distribution.effects import needs_network, some
+from rcm_core.stages.distribution.effects import needs_network
 from rcm_core.stages.distribution.feeders import COSTS, LIMITS, Problem, check_limits, problems
 from rcm_core.stages.distribution.grid import Grid, read_grid
 from rcm_core.stages.distribution.parts import STEPS
-from rcm_core.stages.stage import Stage, Tables, notes
+from rcm_core.stages.stage import Stage, Tables, listed, notes
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings.distribution import DistributionSettings
 
@@ -62,7 +62,7 @@ def _lacks(tables: Tables, settings: Settings) -> str | None:
             return f"needs {', '.join(blank)} for '{row['component']}' in the components table"
     unpriced = tables["load_points"].filter(pl.col("customer_type").is_null(), pl.col("average_mw") > 0)
     if unpriced.height and settings.consequence.value_of_lost_load_per_kwh is None:
-        return f"needs a value of lost load, or a customer_type for {some(unpriced['load_point'])}"
+        return f"needs a value of lost load, or a customer_type for {listed(unpriced['load_point'])}"
     return None
 
 
@@ -206,7 +206,7 @@ def _remarks(
         best = rows.select(
             pl.format("{} at best {}", "feeder", pl.col("best_within_other_limits").round_sig_figs(4))
         )
-        yield f"No policy meets the limit on {_LIMIT_WORDS[str(setting)]}: {some(best.to_series())}."
+        yield f"No policy meets the limit on {_LIMIT_WORDS[str(setting)]}: {listed(best.to_series())}."
     exact = policies.filter(method="exact")
     remarks = {
         "The longest interval allowed is the cheapest, so a longer one may cost less still, on": (
@@ -221,23 +221,23 @@ def _remarks(
     }
     for remark, applies in remarks.items():
         if len(names := exact.filter(applies)["feeder"]):
-            yield f"{remark} {some(names)}."
+            yield f"{remark} {listed(names)}."
     if "ordinal" in settings.methods and exact.height > settings.ordinal_feeders:
         yield f"The ordinal method was run on the {settings.ordinal_feeders} costliest feeders only."
     joined = grid.sections.filter(pl.col("feeder") != pl.col("head_feeder"))["feeder"].unique(
         maintain_order=True
     )
     if len(joined):
-        yield f"These share the policy of the feeder that they hang from: {some(joined)}."
+        yield f"These share the policy of the feeder that they hang from: {listed(joined)}."
     used = pl.col("component").is_in(grid.parts["component"].unique().to_list())
     wearing = grid.kinds.filter(used, pl.col(STEPS[0]).is_not_null())
     if len(whole := wearing.filter(preventable_fraction=1.0)["component"]):
         yield (
             f"Every failure of these is taken to come from deterioration that maintenance can stop: "
-            f"{some(whole)}. Where storms or digging cause some, the gain is smaller."
+            f"{listed(whole)}. Where storms or digging cause some, the gain is smaller."
         )
     if len(free := grid.kinds.filter(used, pl.col("repair_cost").is_null())["component"]):
-        yield f"Repairs of these are left out of cost and spend, for want of a repair cost: {some(free)}."
+        yield f"Repairs of these are left out of cost and spend, for want of a repair cost: {listed(free)}."
 
 
 FEEDER_POLICIES = Stage("feeder_policies", "Feeder maintenance policies", _lacks, _run, _check)

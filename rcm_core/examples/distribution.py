@@ -1,0 +1,32 @@
+"""Example studies of the distribution analyses."""
+
+from collections.abc import Callable
+
+from rcm_core.examples.distribution_networks import rbts_bus2_tables, synthetic_feeders
+from rcm_core.examples.example import Example
+
+_BUS_2 = """\
+# Bus 2 of the Roy Billinton Test System: Allan, Billinton, Sjarief, Goel and So, IEEE Transactions on Power
+# Systems 6(2), 1991, case A. The deterioration rates are from Moon and Ji (2012). Neither paper gives
+# inspection, maintenance or repair costs: those in components.csv are assumed.
+
+[study]
+name = "RBTS Bus 2 (assumed maintenance costs)"
+as_of = 2026-12-31
+currency = "CAD"
+
+[distribution]
+default_conductor = "line"           # or "cable"
+transformer_restoration = "repair"   # or "replace", the paper's case E
+"""
+
+_UTILITY = """\
+[distribution]
+max_saifi = 1.0   # for each feeder's maintenance policy
+"""
+
+EXAMPLES: dict[str, Callable[[], Example]] = {"rbts-bus2": lambda: Example(_BUS_2, rbts_bus2_tables())}
+
+
+def extend_utility(example: Example) -> Example:
+    return example.extended(_UTILITY, **synthetic_feeders(example.tables["assets"]))

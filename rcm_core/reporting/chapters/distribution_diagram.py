@@ -1,0 +1,148 @@
+"""A one-line diagram of the feeders that do the most harm, each section coloured by its own."""
+
+from collections import defaultdict
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
+
+from rcm_core.arrays import FloatArray
+from rcm_core.numbers import counted, percent
+from rcm_core.reporting import charts
+from rcm_core.reporting.wording import shortened
+
+_MOST_HEADS = 6
+_MOST_MARKED = 600
+_LABELLED = 5
+_STUB = 0.33
+
+
+class _Forest:
+    def __init__(self, sections: pl.DataFrame, risk: FloatArray) -> None:
+        index = {name: n for n, name in enumerate(sections["section"])}
+        self.children: defaultdict[int, list[int]] = defaultdict(list)
+        for section, upstream in enumerate(sections["upstream_section"]):
+            self.children[index.get(upstream, -1)].append(section)
+        order = list(self.children[-1])
+        for section in order:
+            order.extend(self.children[section])
+        self.reach, self.risk_below = [0] * len(order), risk.tolist()
+        for section in reversed(order):
+            for child in self.children[section]:
+                self.reach[section] = max(self.reach[section], self.reach[child] + 1)
+                self.risk_below[section] += self.risk_below[child]
+
+    def paths(self, heads: list[int]) -> dict[int, FloatArray]:
+        """Three points for each section. The longest run keeps its row, and a dead end is a stub.
+
+        Branches take new rows from the far end of their run backwards, so that no lines cross.
+        """
+        paths: dict[int, FloatArray] = {}
+        waiting: list[tuple[int, int, int | None]] = [(head, 0, None) for head in reversed(heads)]
+        row = 0
+        while waiting:
+            section, x, from_row = waiting.pop()
+            row -= 1
+            start = row if from_row is None else from_row
+            while True:
+                paths[section] = np.array([(x, start), (x, row), (x + 1, row)], dtype=float)
+                x, start = x + 1, row
+                stubs = [child for child in self.children[section] if not self.reach[child]]
+                for side, group in ((1, stubs[::2]), (-1, stubs[1::2])):
+                    for stub, lean in zip(group, np.linspace(-0.6, 0.6, len(group) + 2)[1:-1], strict=True):
+                        paths[stub] = np.linspace((x, row), (x + lean, row + side * _STUB), 3)
+                runs = sorted(
+                    filter(self.reach.__getitem__, self.children[section]), key=self.reach.__getitem__
+                )
+                if not runs:
+                    break
+                section = runs.pop()
+                waiting += [(run, x, row) for run in runs]
+        return paths
+
+
+def _mark_devices(axes: Axes, drawn: pl.DataFrame, paths: FloatArray) -> None:
+    near, far = (paths[:, 1] + share * (paths[:, 2] - paths[:, 1]) for share in (0.15, 0.85))
+    switch = drawn["disconnector"]
+    switches = np.concatenate([near[switch.is_in(["from", "both"])], far[switch.is_in(["to", "both"])]])
+    for name, points, marker, size, fill in (
+        ("Breaker", near[drawn["protection"] == "breaker"], "s", 5, charts.INK),
+        ("Fuse", near[drawn["protection"] == "fuse"], "d", 2, charts.INK),
+        ("Disconnector", switches, "|", 8, charts.INK),
+        ("Open tie", paths[drawn["has_tie"], 2], "o", 6, "white"),
+        ("Customers", paths[drawn["customers"] > 0, 2], "o", 2, charts.INK),
+    ):
+        if len(points):
+            axes.plot(*points.T, marker, markersize=size, color=charts.INK, markerfacecolor=fill, label=name)
+    if axes.lines:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5)
+
+
+def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
+    cost = sections["interruption_cost_per_year"]
+    priced = not cost.has_nulls() and cost.sum() > 0
+    risk = (cost if priced else sections["eens_mwh"]).to_numpy()
+    if not risk.any():
+        return None
+    forest = _Forest(sections, risk)
+    heads = sorted(sorted(forest.children[-1], key=lambda head: -forest.risk_below[head])[:_MOST_HEADS])
+    placed = forest.paths(heads)
+    drawn, paths, own = sections[list(placed)], np.array(list(placed.values())), risk[list(placed)]
+
+    figure = charts.new_figure(float(np.clip(1.5 - 1.5 * paths[..., 1].min(), 5, 10.5)))
+    axes = figure.subplots()
+    crowded = len(paths) > _MOST_MARKED
+    width = 1.0 if crowded else 3.0
+    scale = LogNorm(float(np.clip(own[own > 0].min(), own.max() / 1000, own.max() / 3)), own.max())
+    axes.add_collection(
+        LineCollection(list(paths), colors=charts.GREY, linewidths=width + 0.6, rasterized=crowded)
+    )
+    lines = LineCollection(
+        list(paths), cmap=charts.RISK_COLOURS, norm=scale, linewidths=width, rasterized=crowded
+    )
+    lines.set_array(own.clip(scale.vmin))
+    axes.add_collection(lines)
+    if not crowded:
+        _mark_devices(axes, drawn, paths)
+    for head in heads:
+        name = shortened(sections["feeder"][head], 14)
+        axes.annotate(
+            name,
+            placed[head][0].tolist(),
+            (-5, 0),
+            textcoords="offset points",
+            ha="right",
+            va="center",
+            weight="bold",
+        )
+    worst = np.argsort(-own, kind="stable")[:_LABELLED]
+    for at in worst[own[worst] > 0].tolist():
+        start, _, end = paths[at]
+        is_stub = abs(end[1] - paths[at, 1, 1]) > 0
+        point, offset = (end, (4, 0)) if is_stub else ((start[0] + 0.5, end[1]), (0, 6))
+        name = shortened(drawn["section"][at], 14)
+        axes.annotate(
+            name,
+            (point[0], point[1]),
+            offset,
+            textcoords="offset points",
+            ha="left" if is_stub else "center",
+            va="center",
+            size=6.5,
+        )
+    axes.autoscale()
+    axes.set_axis_off()
+    unit = f"Interruption cost, {currency} a year" if priced else "Energy not served, MWh a year"
+    charts.compact_ticks(figure.colorbar(lines, ax=axes, label=unit, shrink=0.85, aspect=30).ax.yaxis)
+
+    top = int(risk.argmax())
+    title = (
+        f"Section {shortened(sections['section'][top])} on {shortened(sections['feeder'][top])} causes the most "
+        f"{'interruption cost' if priced else 'energy not served'}: {percent(risk[top] / risk.sum())} of the total"
+    )
+    caption = "The supply is on the left, and lengths are not to scale. The worst sections are named."
+    if left_out := len(forest.children[-1]) - len(heads):
+        caption += f" Not drawn: {counted(left_out, 'feeder')} with less harm."
+    return charts.chart(figure, title, caption)
