@@ -79,17 +79,19 @@ def binding_limits(free: Tables) -> dict[str, Any]:
     }
 
 
+def with_and_without_limits(name: str, tables: Tables, target: str, settings: tuple[str, ...]) -> None:
+    limits = binding_limits(timed(f"exact, {name}", target, policies, tables, {}))
+    chosen = {setting: limits[setting] for setting in settings}
+    rows = timed(f"    with {', '.join(settings)}", "", policies, tables, chosen)["feeder_policies"]
+    gap = (1 - rows["cost_bound_per_year"] / rows["cost_per_year"]).to_numpy().max()
+    print(f"    {dict(rows['status'].value_counts().iter_rows())}, widest gap to the bound {gap:.1e}")
+
+
 def main() -> None:
-    bus2 = read(rbts_bus2_tables())
-    for name, tables, target in (
-        ("Bus 2", bus2, 1),
-        ("1,000 feeders of 100 sections", network(1000, 100), 60),
-    ):
-        free = timed(f"exact, {name}", f"target {target} s", policies, tables, {})
-        limited = timed(f"exact, {name}, three limits", "", policies, tables, binding_limits(free))
-        rows = limited["feeder_policies"]
-        gap = (1 - rows["cost_bound_per_year"] / rows["cost_per_year"]).to_numpy().max()
-        print(f"    {dict(rows['status'].value_counts().iter_rows())}, widest gap to the bound {gap:.1e}")
+    bus2, every = read(rbts_bus2_tables()), ("max_saifi", "max_saidi_hours", "max_spend_per_year")
+    with_and_without_limits("Bus 2", bus2, "target 1 s", every)
+    with_and_without_limits("1,000 feeders of 100 sections", network(1000, 100), "target 60 s", every[:1])
+    with_and_without_limits("20 feeders of 100 sections", network(20, 100), "", every)
     both = timed("exact and ordinal, Bus 2", "", policies, bus2, {"methods": ["exact", "ordinal"]})
     for row in both["feeder_policies"].filter(method="ordinal").iter_rows(named=True):
         print(f"    {row['feeder']}: ordinal costs {row['excess_over_exact']:.2%} more than exact")

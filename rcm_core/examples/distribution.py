@@ -22,7 +22,7 @@ transformer_restoration = "repair"   # or "replace", the paper's case E
 
 _UTILITY = """\
 [distribution]
-max_saifi = 1.0   # for each feeder's maintenance policy
+max_saifi = 0.4   # for each feeder's maintenance policy
 """
 
 EXAMPLES: dict[str, Callable[[], Example]] = {"rbts-bus2": lambda: Example(_BUS_2, rbts_bus2_tables())}

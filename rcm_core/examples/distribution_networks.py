@@ -13,7 +13,7 @@ _KW_PER_CUSTOMER = {"residential": 1.5, "commercial": 12.0, "industrial": 60.0}
 _COMPONENTS = b"""\
 component,failure_rate_per_year,repair_h,switching_h,failure_to_open_probability,to_d1_per_year,to_d2_per_year,\
 to_failure_per_year,preventable_fraction,inspection_cost,minor_maintenance_cost,major_maintenance_cost,repair_cost
-line,0.1,4,1,,0.2,0.4,0.3,0.6,150,900,2500,6000
+line,0.07,4,1,,0.2,0.4,0.3,0.6,100,3000,5000,4000
 cable,0.06,8,1.5,,0.2,0.3,0.2,0.5,500,9000,14000,22000
 transformer,0.015,6,1,,,,,,,,,10000
 breaker,0.006,6,1,,0.036,0.018,0.012,1,300,4000,20000,110000

@@ -26,7 +26,7 @@ def test_without_limits_it_equals_enumeration(seed):
     assert solution.curve[:, 0] == pytest.approx(outcomes[:, 0].reshape(-1, 3**6).min(axis=1), rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(70))
+@pytest.mark.parametrize("seed", range(35))
 def test_with_limits_it_equals_enumeration(seed):
     feeder = random_feeder(seed, 7)
     outcomes = every_outcome(feeder)

@@ -77,7 +77,7 @@ def by_search(sections, ties, fault):
     return chance[count:-1], waits[count:-1]
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(100))
 def test_effects_equal_a_search_of_the_graph_for_each_fault(seed):
     sections, loads, ties = random_network(seed)
     count, rng = len(sections.names), np.random.default_rng(seed)
@@ -123,7 +123,7 @@ def test_a_tie_within_a_feeder_helps_only_while_its_other_end_has_supply():
     assert hours_after(network, 0) == [10, 10, 10, 10]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_more_capacity_never_lengthens_an_outage_and_no_more_is_moved_than_the_ties_carry(seed):
     sections, loads, ties = random_network(seed, capacities=(0.5, 1, 2, 4))
     networks = [

@@ -22,7 +22,8 @@ def _reliability(run: StoredRun) -> Context | None:
     )
     parts = run.query(
         f"""SELECT * FROM feeder_components WHERE eens_mwh > 0
-            ORDER BY round(cost_share, 9) DESC NULLS LAST, round(eens_mwh, 9) DESC, section, part LIMIT {_ROWS}"""
+            ORDER BY round(cost_share, 9) DESC NULLS LAST, round(eens_mwh, 9) DESC, section, part
+            LIMIT {_ROWS}"""
     )
     sectors = run.query(
         """SELECT sector, sum(interruption_cost_per_year) AS cost FROM feeder_sector_costs
@@ -53,13 +54,16 @@ def _policies(run: StoredRun) -> Context | None:
                        count(*) FILTER (maintain_in_d2 AND NOT maintain_in_d1) AS severe_only,
                        count(*) FILTER (NOT maintain_in_d2) AS neither
                 FROM feeder_policy_actions GROUP BY feeder, method)
-            SELECT * FROM feeder_policies JOIN costliest USING (feeder) LEFT JOIN actions USING (feeder, method)
+            SELECT * FROM feeder_policies JOIN costliest USING (feeder)
+            LEFT JOIN actions USING (feeder, method)
             ORDER BY exact_cost DESC, feeder, method"""
     )
     totals = run.row(
         """SELECT count(*) AS feeders, sum(cost_per_year) AS cost, sum(spend_per_year) AS spend,
-                  sum(unmaintained_cost_per_year) AS idle_cost, sum(unmaintained_spend_per_year) AS idle_spend,
-                  count(*) FILTER (status = 'limit_not_met') AS unmet, count(*) FILTER (status = 'feasible') AS unproven
+                  sum(unmaintained_cost_per_year) AS idle_cost,
+                  sum(unmaintained_spend_per_year) AS idle_spend,
+                  count(*) FILTER (status = 'limit_not_met') AS unmet,
+                  count(*) FILTER (status = 'feasible') AS unproven
            FROM feeder_policies WHERE method = 'exact'"""
     )
     unmet = run.table("feeder_unmet_limits")

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rcm_core.numbers import counted, figure, money, percent
+from rcm_core.numbers import counted, figure, money, percent, whole
 from rcm_core.reporting import charts
 from rcm_core.reporting.wording import shortened
 from rcm_core.store.runs import StoredRun
@@ -19,11 +20,11 @@ _PANELS = 4
 
 
 def _legend_below(drawing: Figure) -> None:
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in drawing.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    drawing.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=4)
+    drawing.legend(handles=entries.values(), loc="outside lower center", ncols=4)
 
 
 def _paired_bars(rows: pl.DataFrame, before: str, names: tuple[str, str]) -> Figure:
@@ -60,7 +61,7 @@ def plan_effect(run: StoredRun, feeders: list[str]) -> charts.Chart | None:
         for axes, (index, unit) in zip(drawing.subplots(1, 2), _INDICES.items(), strict=True):
             axes.plot(system["year"], system[f"no_plan_{index}"], "--", color=charts.GREY, label=names[0])
             axes.plot(system["year"], system[index], color=charts.BLUE, label=names[1])
-            axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+            charts.compact_ticks(axes.yaxis)
             axes.set_title(unit, loc="left")
             axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
             axes.grid(axis="y")
@@ -95,7 +96,8 @@ def _panels(policies: pl.DataFrame, currency: str) -> tuple[Figure, Iterator[tup
     for axes, row in zip(panels, rows, strict=True):
         axes.set_title(shortened(row["feeder"], 18), loc="left")
         axes.grid(axis="y")
-        charts.compact_ticks(axes.yaxis)
+        for axis in (axes.xaxis, axes.yaxis):
+            charts.compact_ticks(axis)
     return drawing, zip(panels, rows, strict=True)
 
 
@@ -122,10 +124,9 @@ def interval_costs(run: StoredRun, policies: pl.DataFrame, currency: str) -> cha
         axes.set(ylim=(max(0, min(shown) - margin), max(shown) + margin), xlabel="Interval, weeks")
     _legend_below(drawing)
     first = exact.row(0, named=True)
-    title = (
-        f"The policy inspects {shortened(first['feeder'])} every {counted(first['interval_weeks'], 'week')}, and "
-        f"costs {money(first['cost_per_year'], run.settings.study.currency)} a year with interruptions"
-    )
+    weeks = counted(first["interval_weeks"], "week")
+    cost = money(first["cost_per_year"], run.settings.study.currency)
+    title = f"Inspected every {weeks}, {shortened(first['feeder'])} costs {cost} a year with interruptions"
     return charts.chart(
         drawing,
         title,
@@ -163,7 +164,8 @@ def ordered_performance(run: StoredRun, policies: pl.DataFrame, currency: str) -
     return charts.chart(
         drawing,
         f"The ordinal method {' and '.join(findings) or 'finds nothing to save'}",
-        f"Ordered performance curves of {counted(run.settings.distribution.ordinal_draws, 'random policy', 'random policies')}; "
-        "the dearest run off the top. The chance that the draws hold one of the best 1% of the policies within the "
-        f"limits is {percent(found['chance'])} on the feeder where it is lowest.",
+        f"Ordered performance curves of {whole(run.settings.distribution.ordinal_draws)} random policies. "
+        "The simulation is rough, so a draw can seem cheaper than the exact policy. The chance that the "
+        f"draws hold one of the best 1% of the policies within the limits is {percent(found['chance'])}, "
+        "on the feeder where it is lowest.",
     )

@@ -15,7 +15,7 @@ from rcm_core.reporting.wording import shortened
 
 _MOST_HEADS = 6
 _MOST_MARKED = 600
-_LABELLED = 5
+_LABELLED = 3
 _STUB = 0.33
 
 
@@ -80,6 +80,17 @@ def _mark_devices(axes: Axes, drawn: pl.DataFrame, paths: FloatArray) -> None:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5)
 
 
+def _name_section(axes: Axes, name: str, path: FloatArray) -> None:
+    """In the gap between the rows, with a thin line to the section."""
+    (_, start), (x, y), (end_x, end_y) = path.tolist()
+    point = ((x + end_x) / 2, y) if y == end_y else (end_x, end_y)
+    gap = y + 0.5 if y == end_y else start + np.sign(end_y - start) / 2
+    leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 2}
+    axes.annotate(
+        shortened(name, 14), point, (point[0], gap), ha="center", va="center", size=6.5, arrowprops=leader
+    )
+
+
 def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
     cost = sections["interruption_cost_per_year"]
     priced = not cost.has_nulls() and cost.sum() > 0
@@ -95,14 +106,11 @@ def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
     axes = figure.subplots()
     crowded = len(paths) > _MOST_MARKED
     width = 1.0 if crowded else 3.0
-    scale = LogNorm(float(np.clip(own[own > 0].min(), own.max() / 1000, own.max() / 3)), own.max())
-    axes.add_collection(
-        LineCollection(list(paths), colors=charts.GREY, linewidths=width + 0.6, rasterized=crowded)
-    )
-    lines = LineCollection(
-        list(paths), cmap=charts.RISK_COLOURS, norm=scale, linewidths=width, rasterized=crowded
-    )
-    lines.set_array(own.clip(scale.vmin))
+    lowest = float(np.clip(own[own > 0].min(), own.max() / 1000, own.max() / 3))
+    outline = LineCollection(list(paths), colors=charts.GREY, linewidths=width + 0.8, rasterized=crowded)
+    lines = LineCollection(list(paths), cmap=charts.RISK_COLOURS, linewidths=width, rasterized=crowded)
+    lines.set(array=own.clip(lowest), norm=LogNorm(lowest, own.max()))
+    axes.add_collection(outline)
     axes.add_collection(lines)
     if not crowded:
         _mark_devices(axes, drawn, paths)
@@ -119,28 +127,17 @@ def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
         )
     worst = np.argsort(-own, kind="stable")[:_LABELLED]
     for at in worst[own[worst] > 0].tolist():
-        start, _, end = paths[at]
-        is_stub = abs(end[1] - paths[at, 1, 1]) > 0
-        point, offset = (end, (4, 0)) if is_stub else ((start[0] + 0.5, end[1]), (0, 6))
-        name = shortened(drawn["section"][at], 14)
-        axes.annotate(
-            name,
-            (point[0], point[1]),
-            offset,
-            textcoords="offset points",
-            ha="left" if is_stub else "center",
-            va="center",
-            size=6.5,
-        )
+        _name_section(axes, drawn["section"][at], paths[at])
     axes.autoscale()
     axes.set_axis_off()
     unit = f"Interruption cost, {currency} a year" if priced else "Energy not served, MWh a year"
     charts.compact_ticks(figure.colorbar(lines, ax=axes, label=unit, shrink=0.85, aspect=30).ax.yaxis)
 
     top = int(risk.argmax())
+    name, feeder = (shortened(sections[column][top]) for column in ("section", "feeder"))
     title = (
-        f"Section {shortened(sections['section'][top])} on {shortened(sections['feeder'][top])} causes the most "
-        f"{'interruption cost' if priced else 'energy not served'}: {percent(risk[top] / risk.sum())} of the total"
+        f"No section causes more {'interruption cost' if priced else 'energy not served'} than {name} on "
+        f"{feeder}: {percent(risk[top] / risk.sum())} of the total"
     )
     caption = "The supply is on the left, and lengths are not to scale. The worst sections are named."
     if left_out := len(forest.children[-1]) - len(heads):

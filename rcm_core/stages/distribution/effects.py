@@ -147,8 +147,8 @@ def _assumptions(
         uses_default_damage(name, settings.consequence) for name in points["sector"].drop_nulls().unique()
     ):
         yield (
-            "Load points are priced with built-in damage figures in Canadian dollars of the 1990s, times "
-            f"{settings.consequence.damage_scale:g}. Beyond eight hours these are extended in a straight line."
+            "Load points are priced with built-in damage figures in Canadian dollars of the 1990s, "
+            f"multiplied by {settings.consequence.damage_scale:g}, and in a straight line beyond eight hours."
         )
     if assets is None:
         return
@@ -160,10 +160,11 @@ def _assumptions(
     )
     if count := placed["failures_per_year"].null_count():
         yield f"{count:,} of the assets on a section have no failure model, so the stated rate stays."
-    if count := placed.filter(part="other").height:
+    if count := placed["component"].null_count():
         yield (
-            f"{count:,} of the assets on a section are not its conductor, transformer, breaker or fuse. "
-            "Their failures are added to the section's. The setting class_parts can name their part."
+            f"{count:,} of the assets on a section match no row of the components table (see the setting "
+            "class_parts). Their failures are added to the section's, and last as long as its conductor's "
+            "unless their outage hours are stated."
         )
     covered = placed.group_by(PART, maintain_order=True).agg(pl.col("quantity").sum())
     over = covered.join(grid.parts, on=PART, how="left", suffix="_stated", maintain_order="left").filter(

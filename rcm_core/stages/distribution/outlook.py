@@ -69,8 +69,8 @@ def _run(tables: Tables, settings: Settings) -> Tables:
             (
                 TOPIC,
                 f"The indices with the plan stand for {plan}. It touches "
-                f"{np.count_nonzero((overhauls > 0) | (replace_year >= 0)):,} of the assets on a section. With "
-                "or without it, assets age and are replaced when they fail, and the stated rates stay.",
+                f"{np.count_nonzero((overhauls > 0) | (replace_year >= 0)):,} of the assets on a section. "
+                "With or without it, assets age and are replaced when they fail, and the stated rates stay.",
             )
         ),
     }

@@ -1,0 +1,81 @@
+import json
+
+import polars as pl
+import pytest
+from pypdf import PdfReader
+
+from rcm_core.examples.distribution_networks import rbts_bus2_tables, synthetic_feeders
+from rcm_core.examples.fleet import synthetic_fleet
+from rcm_core.reporting.chapters.distribution import CHAPTERS
+from rcm_core.reporting.document import Document
+from rcm_core.store.runs import open_run
+from tests.stages.distribution.studies import changed, reference, run, write
+
+
+def test_the_bus_2_example_gives_the_published_indices_and_says_what_is_assumed(tmp_path, rcm):
+    assert rcm("init", tmp_path, "--example", "rbts-bus2").status == 0
+    assert rcm("run", tmp_path, "--direct", "--no-report").status == 0
+
+    def rows(sql):
+        return json.loads(rcm("sql", tmp_path, sql, "--format", "json").out)
+
+    (system,) = rows("SELECT * FROM feeder_indices WHERE feeder = 'system'")
+    assert [system["saifi"], system["saidi_hours"], system["eens_mwh"]] == pytest.approx(
+        [0.248, 3.61, 37.746], rel=1e-3
+    )
+    assert len(rows("SELECT * FROM feeder_policies")) == 8
+    assert rows("SELECT * FROM notes WHERE note LIKE '%costs are assumed%'")
+
+
+def test_the_check_names_the_sections_of_a_loop(tmp_path, rcm):
+    result = rcm("check", write(tmp_path, sections=changed("sections", "S11", to_node="B4")))
+    assert result.status == 2
+    assert all(f"{name} (sections.csv" in result.err for name in ("S7", "S10", "S11"))
+
+
+def test_the_synthetic_feeders_are_as_long_as_the_cables_placed_on_them(tmp_path):
+    tables = synthetic_feeders(synthetic_fleet().tables["assets"])
+    cables = (
+        tables.pop("assets").filter(asset_class="underground cable").join(tables["sections"], on="section")
+    )
+    assert cables.height == tables["sections"].filter(conductor="cable").height
+    assert cables["length_km"].equals(cables["length_km_right"])
+    assert run(write(tmp_path, **tables))["feeder_indices"].height == 7
+
+
+def test_many_feeders_with_unmet_limits_and_awkward_names_fit_four_pages(tmp_path, rcm):
+    def copies(table, *names):
+        renamed = pl.when(pl.col(*names) != "SOURCE").then(pl.col(*names) + "<b>$x$ {} " + pl.col("copy"))
+        many = table.join(pl.DataFrame({"copy": [f"copy number {n}" for n in range(5)]}), how="cross")
+        return many.with_columns(renamed.otherwise(pl.col(*names))).drop("copy")
+
+    bus2 = rbts_bus2_tables()
+    folder = write(
+        tmp_path,
+        "[distribution]\nmax_saidi_hours = 1\nordinal_draws = 200\nordinal_feeders = 4",
+        sections=copies(bus2["sections"], "section", "feeder", "from_node", "to_node"),
+        load_points=copies(bus2["load_points"], "load_point", "feeder"),
+        ties=None,
+    )
+    assert rcm("run", folder, "--direct").status == 0
+    pdf = PdfReader(next(folder.glob("reports/*/plan.pdf")))
+    page = {
+        entry.title: pdf.get_destination_page_number(entry)
+        for entry in pdf.outline
+        if isinstance(entry, dict)
+    }
+    assert page["Data quality"] - page["Feeder reliability"] <= 4
+    text = " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
+    assert "No policy meets every limit on 15 feeders" in text
+    assert "Not drawn: 14 feeders" in text
+    assert "F1<b>$x$" in text
+
+
+def test_a_network_without_any_cost_is_drawn_by_energy(tmp_path, rcm):
+    points = rbts_bus2_tables()["load_points"].drop("customer_type")
+    folder = write(tmp_path, load_points=points, components=reference("components"))
+    assert rcm("run", folder, "--direct", "--no-report").status == 0
+    with open_run(folder) as stored:
+        html = Document(stored, CHAPTERS).html(for_print=False)
+    assert "No section causes more energy not served than S8 on F1" in html
+    assert "Feeder inspection and maintenance" not in html
