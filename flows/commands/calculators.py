@@ -3,6 +3,7 @@
 import json
 import logging
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,9 +11,18 @@ import typer
 
 from flows.commands import AsJson, Strict
 from flows.output import print_json_rows
+from rcm_core.errors import InputError
 from rcm_core.numbers import counted, figure, percent
 
 log = logging.getLogger("rcm")
+
+
+def _pairs(options: list[str] | None, separator: str, form: str) -> Iterator[tuple[str, str]]:
+    for option in options or ():
+        name, found, rest = option.partition(separator)
+        if not found:
+            raise InputError(f"'{option}' has no '{separator}'. Write it as {form}.")
+        yield name, rest
 
 
 def fit(
@@ -20,6 +30,16 @@ def fit(
     covariate: Annotated[
         list[str] | None,
         typer.Option(metavar="COLUMN", help="A column that multiplies the hazard. Repeatable."),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="The file's encoding, such as cp1252.")] = None,
+    delimiter: Annotated[str | None, typer.Option(help="The character between cells.")] = None,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=HEADER", help="Your header for a column. Repeatable.")
+    ] = None,
+    value: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN:WORD=VALUE", help="What a word means. Repeatable.")
     ] = None,
     strict: Strict = False,
     as_json: AsJson = False,
@@ -29,7 +49,20 @@ def fit(
     from rcm_core.stages.failure.fits import weibull_fits
     from rcm_core.study.load import load_lifetimes
 
-    table, rejected = load_lifetimes(file, covariate or (), strict=strict)
+    values: dict[str, dict[str, str]] = {}
+    for name, meaning in _pairs(value, ":", "--value COLUMN:WORD=VALUE"):
+        values.setdefault(name, {}).update(_pairs([meaning], "=", "--value COLUMN:WORD=VALUE"))
+    table, rejected = load_lifetimes(
+        file,
+        covariate or (),
+        strict=strict,
+        sheet=sheet or (),
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        columns=dict(_pairs(column, "=", "--column NAME=HEADER")),
+        values=values,
+    )
     for row in rejected.iter_rows(named=True):
         log.warning("Set aside row %s, column %s: %s", row["row_number"], row["column_name"], row["reason"])
     fits = weibull_fits(lifetimes_by_class(table), covariate or ())

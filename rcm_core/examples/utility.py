@@ -42,10 +42,11 @@ def _with_bad_rows(example: Example) -> Example:
         ],
     }
     return example.extended(
+        "",
         **{
             name: pl.concat([example.tables[name].cast(pl.String), pl.DataFrame(rows)], how="diagonal")
             for name, rows in mistakes.items()
-        }
+        },
     )
 
 

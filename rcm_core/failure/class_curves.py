@@ -42,6 +42,7 @@ class ClassCurve:
     records_weight: float
     prior: Prior | None
     coefficients: tuple[float, ...] = ()
+    shape_is_held: bool = False
 
 
 def is_repairable(records: ClassRecords, stated: Assumptions) -> bool:
@@ -88,5 +89,7 @@ def class_curve(data: Lifetimes, prior: Prior | None, prior_failures: float) -> 
         )
         fit = blend.fit
         if fit.ok:
-            return ClassCurve(fit.curve, data.failures, blend.records_weight, prior, fit.coefficients)
+            return ClassCurve(
+                fit.curve, data.failures, blend.records_weight, prior, fit.coefficients, blend.shape_is_held
+            )
     return ClassCurve(prior.curve, data.failures, 0.0, prior) if prior else None

@@ -95,16 +95,19 @@ def _process(
     prior_failures: float,
 ) -> Process:
     scores, watched = records.scores, records.watched
-    expected = new[scores.asset].hazard_between(*records.spells())
-    effect = fit_condition_effect(ratio, expected, records.failures_by_spell(repaired), prior_failures)
-    by_spell, latest = effect.factor(ratio), scores.is_latest
-    condition = np.ones(len(watched.exit))
-    condition[scores.asset[latest]] = by_spell[latest]
+    start, end = records.spells()
+    expected, middle = new[scores.asset].hazard_between(start, end), (start + end) / 2
+    effect = fit_condition_effect(
+        ratio, middle, expected, records.failures_by_spell(repaired), prior_failures
+    )
+    latest = scores.is_latest
+    inspected, condition = scores.asset[latest], np.ones(len(watched.exit))
+    condition[inspected] = effect.factor(ratio[latest], watched.exit[inspected])
     if not repaired:
         return Process(basis, effect, new, condition, np.ones_like(condition))
     # What condition already explains is expected of the asset, so that its history does not count it again.
     due = new.hazard_between(watched.entry, watched.exit)
-    due = floats(due + np.bincount(scores.asset, expected * (by_spell - 1), len(due)))
+    due = floats(due + np.bincount(scores.asset, expected * (effect.factor(ratio, middle) - 1), len(due)))
     variance = fit_frailty_variance(watched.counts, due)
     return Process(basis, effect, new, condition, history_factor(watched.counts, due, variance), variance)
 

@@ -1,6 +1,6 @@
 """How far an asset's score moves its hazard from its class's curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.optimize import brentq
@@ -8,37 +8,53 @@ from scipy.optimize import brentq
 from rcm_core.arrays import FloatArray, floats
 
 _MAX_STRENGTH = 3.0
+_BAND_YEARS = 5.0
+_SPELLS_FOR_HALF_WEIGHT = 10  # a band of age with few spells borrows the level of the whole class
 
 
 @dataclass(frozen=True)
 class ConditionEffect:
-    """The hazard is multiplied by level·ratio^strength, where ratio = λ(score)/λ(typical score at that age).
+    """The hazard is multiplied by level(age)·ratio^strength, with ratio = λ(score)/λ(typical score at that age).
 
-    Age is in the class's curve and divided out of the ratio, so it counts once.
+    The level makes that factor average 1 at every age. Scores then only share out, among the assets of an
+    age, the failures that the class's curve expects at that age, and age counts once.
     """
 
     strength: float = 1.0
-    level: float = 1.0
+    ages: FloatArray = field(default_factory=lambda: np.zeros(1))
+    levels: FloatArray = field(default_factory=lambda: np.ones(1))
 
-    def factor(self, ratio: FloatArray) -> FloatArray:
-        return floats(self.level * ratio**self.strength)
+    def factor(self, ratio: FloatArray, age: FloatArray) -> FloatArray:
+        return floats(np.interp(age, self.ages, self.levels) * ratio**self.strength)
 
 
 def fit_condition_effect(
-    ratio: FloatArray, expected: FloatArray, failures: FloatArray, prior_failures: float
+    ratio: FloatArray, age: FloatArray, expected: FloatArray, failures: FloatArray, prior_failures: float
 ) -> ConditionEffect:
-    """From spells between inspections: their ratios, the failures expected by age alone, and those seen.
+    """From spells between inspections: their ratios, middle ages, failures expected by age alone and those seen.
 
-    Scores that are mostly noise get a strength near 0. The level keeps the class's total as its curve
-    has it. Without failures both are 1.
+    Scores that are mostly noise get a strength near 0. Without failures the factor is the ratio itself.
     """
+    watched = expected > 0
+    log, age, expected, failures = np.log(ratio[watched]), age[watched], expected[watched], failures[watched]
     seen = failures.sum()
-    if not (seen and expected.sum()):
+    if not seen:
         return ConditionEffect()
-    log = np.log(ratio)
+    band = (age // _BAND_YEARS).astype(np.int64)
+    spells = np.bincount(band)
+    band, spells = np.cumsum(spells > 0)[band] - 1, spells[spells > 0]
+    band_expected, band_failures = np.bincount(band, expected), np.bincount(band, failures)
+    own_weight = spells / (spells + _SPELLS_FOR_HALF_WEIGHT)
+
+    def band_means(values: FloatArray) -> FloatArray:
+        weighted = expected * values
+        pooled = weighted.sum() / expected.sum()
+        return floats(own_weight * np.bincount(band, weighted) / band_expected + (1 - own_weight) * pooled)
 
     def mean_log(strength: float) -> float:
-        return float(np.average(log, weights=expected * np.exp(strength * log)))
+        """The mean log ratio that failures at the ages of those seen would have."""
+        factor = np.exp(strength * log)
+        return float(band_failures @ (band_means(factor * log) / band_means(factor)) / seen)
 
     target = (failures @ log + prior_failures * mean_log(1.0)) / (seen + prior_failures)
     if np.ptp(log) < 1e-9:
@@ -48,6 +64,6 @@ def fit_condition_effect(
     elif target >= mean_log(_MAX_STRENGTH):
         strength = _MAX_STRENGTH
     else:
-        strength = brentq(lambda value: mean_log(value) - target, 0, _MAX_STRENGTH, xtol=1e-6)
-    mean_factor = np.average(ratio**strength, weights=expected)
-    return ConditionEffect(strength, float(mean_factor ** (-seen / (seen + prior_failures))))
+        strength = brentq(lambda value: mean_log(value) - target, 0, _MAX_STRENGTH, xtol=1e-5)
+    levels = band_means(np.exp(strength * log)) ** (-seen / (seen + prior_failures))
+    return ConditionEffect(strength, floats(np.bincount(band, expected * age) / band_expected), levels)

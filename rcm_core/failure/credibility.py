@@ -13,7 +13,7 @@ from scipy.special import xlogy
 
 from rcm_core.arrays import FloatArray
 from rcm_core.failure.condition import ConditionCurve, maximise_poisson, pool_by_score
-from rcm_core.failure.estimate import WeibullFit
+from rcm_core.failure.estimate import OK, WeibullFit
 from rcm_core.failure.fitting import fit_weibull
 from rcm_core.failure.lifetimes import Lifetimes
 from rcm_core.failure.weibull import Weibull
@@ -23,6 +23,7 @@ from rcm_core.failure.weibull import Weibull
 class Blend:
     fit: WeibullFit
     records_weight: float
+    shape_is_held: bool = False  # the records set the level, but allow no shape
 
 
 def log_age_moment(curve: Weibull, start: FloatArray, end: FloatArray) -> FloatArray:
@@ -42,7 +43,13 @@ def blend_weibull(data: Lifetimes, prior: Weibull, prior_failures: float) -> Ble
     covariates = expected[None, :] @ watched.covariates / expected.sum()
     failures = Lifetimes.of(age, True, age, share * expected.sum(), covariates=covariates)
     exposure = replace(watched, event=np.zeros(len(watched), dtype=bool), count=share * watched.count)
-    return Blend(fit_weibull(data.joined(exposure, failures)), 1 / (1 + share))
+    fit, weight = fit_weibull(data.joined(exposure, failures)), 1 / (1 + share)
+    if fit.ok:
+        return Blend(fit, weight)
+    held = prior.times(weight * data.failures / expected.sum() + 1 - weight)
+    return Blend(
+        WeibullFit(OK, data.failures, float(held.shape), float(held.scale)), weight, shape_is_held=True
+    )
 
 
 def steadied_weibull(data: Lifetimes, prior_failures: float) -> Blend:

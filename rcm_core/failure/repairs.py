@@ -8,7 +8,7 @@ from scipy.special import gammaln
 
 from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.failure.credibility import log_age_moment
-from rcm_core.failure.estimate import MAX_LOG_ERROR, UNDETERMINED, WeibullFit
+from rcm_core.failure.estimate import WeibullFit
 from rcm_core.failure.fitting import fit_weibull
 from rcm_core.failure.lifetimes import Lifetimes
 from rcm_core.failure.weibull import Weibull
@@ -54,13 +54,11 @@ def fit_power_law(records: RepairRecords) -> WeibullFit:
     surplus = records.counts - records.expected(fit.curve)
     seen = np.bincount(records.asset, np.log(records.age / fit.scale), len(surplus))
     due = records.size * log_age_moment(unit, records.entry / fit.scale, records.exit / fit.scale)
-    scores = np.array([fit.shape * (seen - due), -fit.shape * surplus])
+    scores = np.array([surplus + fit.shape * (seen - due), -fit.shape * surplus])
     errors = np.array([fit.log_shape_error, fit.log_scale_error])
     poisson = np.outer(errors, errors) * np.array([[1, fit.correlation], [fit.correlation, 1]])
     robust = poisson @ (scores @ scores.T) @ poisson
-    shape_error, scale_error = np.maximum(np.sqrt(np.diag(robust)), errors).tolist()
-    if max(shape_error, scale_error) > MAX_LOG_ERROR:
-        return WeibullFit(UNDETERMINED, fit.failures)
+    shape_error, scale_error = np.clip(np.sqrt(np.diag(robust)), errors, 100).tolist()
     return replace(fit, log_shape_error=shape_error, log_scale_error=scale_error)
 
 

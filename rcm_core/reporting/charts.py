@@ -43,7 +43,8 @@ def chart_style() -> Iterator[None]:
         matplotlib.rc("axes", axisbelow=True)
         matplotlib.rc("grid", color="#E4E7EB", linewidth=0.6)
         matplotlib.rc("legend", frameon=False, fontsize=7.5)
-        matplotlib.rc(("xtick", "ytick"), color=GREY, labelcolor=INK, labelsize=7.5)
+        for ticks in ("xtick", "ytick"):
+            matplotlib.rc(ticks, color=GREY, labelcolor=INK, labelsize=7.5)
         yield
 
 

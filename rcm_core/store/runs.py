@@ -37,7 +37,7 @@ class StoredRun:
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
         """DuckDB sums integers into decimals; here they are integers again."""
-        frame = self._connection.sql(sql, params=parameters).pl()
+        frame: pl.DataFrame = self._connection.sql(sql, params=parameters).pl()
         decimals = {name: kind.scale for name, kind in frame.schema.items() if isinstance(kind, pl.Decimal)}
         return frame.cast({name: pl.Float64 if scale else pl.Int64 for name, scale in decimals.items()})
 

@@ -20,6 +20,8 @@ _SOURCES = {
 def curve_basis(basis: ClassCurve, repaired: bool) -> str:
     subject = "Repair rate" if repaired else "Life"
     failures = counted(basis.failures, "repair" if repaired else "failure")
+    if basis.shape_is_held:
+        failures += ", which show no shape" if basis.prior else ", as constant with age"
     if basis.prior is None:
         return f"{subject} fitted from {failures}{' (few, so rough)' * (basis.failures < _FEW_FAILURES)}"
     source = _SOURCES[basis.prior.source]

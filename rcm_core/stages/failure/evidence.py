@@ -57,7 +57,7 @@ def _repair_points(records: ClassRecords, curve: Weibull) -> list[pl.DataFrame]:
         seen = bands.exposure > 0
         # Each band is drawn at the age where the curve has the band's mean rate, if the curve has a slope.
         position = (bands.edges[:-1] + bands.edges[1:])[seen] / 2
-        if abs(curve.shape - 1) > 0.05:
+        if abs(float(curve.shape) - 1) > 0.05:
             mean_rate = bands.expected[seen] / bands.exposure[seen]
             position = curve.scale * (mean_rate * curve.scale / curve.shape) ** (1 / (curve.shape - 1))
         parts.append(_points(position, None, *_rates(bands.observed[seen], bands.exposure[seen])))

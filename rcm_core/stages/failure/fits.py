@@ -13,7 +13,7 @@ FIT_SCHEMA: dict[str, Any] = {
     "status": pl.String,
     **dict.fromkeys((*_NUMBERS, "log_likelihood", "fit_p_value"), pl.Float64),
 }
-_LIFE_SCHEMA = FIT_SCHEMA | {
+_LIFE_SCHEMA: dict[str, Any] = FIT_SCHEMA | {
     "median_rank_shape": pl.Float64,
     "median_rank_scale": pl.Float64,
     "covariates": pl.List(

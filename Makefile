@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: setup demo test lint bench docs
+
+setup: .venv/installed
+
+# uv installs in seconds; pip takes over where only it knows the way to the packages.
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rcm needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt --editable '.[dev,dask]' \
+		|| $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,dask]'
+	touch $@
+
+demo: setup
+	$(BIN)/rcm demo --out demo
+
+test: setup
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The peers pin older libraries than rcm needs, so pip is left to choose among them.
+bench: setup
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[bench]'
+	$(BIN)/python -m benchmarks $(ONLY)
+
+docs: setup
+	$(BIN)/python -m docs.generate
