@@ -39,7 +39,7 @@ class Study:
     findings: pl.DataFrame
     """finding, table_name, rows_affected, description, action_taken."""
     files: pl.DataFrame
-    """One row per file or sheet: table_name, file, sha256, rows_read, rows_used, rows_set_aside."""
+    """Per file or sheet with rows: table_name, file, sha256, rows_read, rows_used, rows_set_aside."""
 
 
 def load_study(folder: Path, *, strict: bool = False, settings: Settings | None = None) -> Study:

@@ -23,7 +23,7 @@ def allowed_values(column: Column) -> str:
     if column.refers_to:
         return f"as in {column.refers_to}"
     bounds = {"at least": column.minimum, "above": column.above, "at most": column.maximum}
-    limits = [f"{word} {bound:,g}" for word, bound in bounds.items() if bound is not None]
+    limits = [f"{word} {bound:.12g}" for word, bound in bounds.items() if bound is not None]
     return ", ".join([_KINDS.get(column.kind, column.kind), *limits])
 
 
@@ -131,7 +131,7 @@ def _default(field: FieldInfo) -> str:
 
 def _accepts(field: FieldInfo) -> str:
     bounds = [
-        f"{word} {getattr(rule, name):,g}"
+        f"{word} {getattr(rule, name):.12g}"
         for name, word in _BOUNDS.items()
         for rule in field.metadata
         if getattr(rule, name, None) is not None

@@ -213,3 +213,9 @@ def test_patterns_that_bias_the_results(tmp_path):
         ("many_on_one_date", 24),
         ("log_starts_late", 40),
     ]
+
+
+def test_columns_of_one_namespace_share_their_spellings(tmp_path):
+    generators = "unit_id,capacity_mw,maintenance_weeks\nunit1,10,2\nAB,10,2\nnew,10,2\n"
+    study = load(tmp_path, assets=register("Unit 1", "ab", "AB"), generators=generators)
+    assert study.tables["generators"]["unit_id"].to_list() == ["Unit 1", "AB", "new"]

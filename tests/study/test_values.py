@@ -1,6 +1,6 @@
 """Numbers, dates, words and scores as people write them."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import pytest
 
@@ -119,6 +119,12 @@ def test_a_bare_year_or_month_is_its_first_day(tmp_path):
     study = load(tmp_path, assets=register("install_date", ["1985", "1985.0", "1985-06", "85"]))
     assert study.tables["assets"]["install_date"].to_list() == [*[date(1985, 1, 1)] * 2, date(1985, 6, 1)]
     assert findings(study).items() >= {"year_only": 2, "month_only": 1, "bad_value": 1}.items()
+
+
+def test_a_year_typed_into_a_date_cell_is_reported(tmp_path):
+    shown = date(1899, 12, 30) + timedelta(days=1985)
+    study = load(tmp_path, assets=register("install_date", [shown, "1905-01-01"]))
+    assert findings(study)["dates_in_1905"] == 1
 
 
 def test_day_against_month_is_decided_for_the_column(tmp_path):

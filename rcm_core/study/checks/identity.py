@@ -28,7 +28,7 @@ class Spellings:
             if column.kind != "id" or column.refers_to or rows.frame[column.name].is_null().all():
                 continue
             if table.key == (column.name,) and table.bad_rows == "set_aside":
-                _keep_apart(rows, column.name)
+                self._known[column.namespace or column.name] = _keep_apart(rows, column.name)
             else:
                 self._unify(rows, column)
 
@@ -49,11 +49,12 @@ def _tidy(ids: pl.Series) -> pl.Series:
     return ids.str.normalize("NFC").str.replace(POINT_ZERO, "${1}")
 
 
-def _keep_apart(rows: Rows, name: str) -> None:
-    """In a register, ids that differ at all are different assets."""
+def _keep_apart(rows: Rows, name: str) -> pl.DataFrame:
+    """In a register, ids that differ at all are different assets. Returns those that look like no other."""
     ids = rows.frame.select(id=name).unique(maintain_order=True).with_columns(key=word_key(_ID))
     alike = ids["key"].is_duplicated()
-    _replace(rows, name, ids.with_columns(spelling=pl.when(alike).then(_ID).otherwise(_tidy(ids["id"]))))
+    ids = ids.with_columns(spelling=pl.when(alike).then(_ID).otherwise(_tidy(ids["id"])))
+    _replace(rows, name, ids)
     if alike.any():
         names = ids.filter(alike).sort("key", maintain_order=True)["id"]
         rows.job.note(
@@ -63,6 +64,7 @@ def _keep_apart(rows: Rows, name: str) -> None:
             f"{listed(names.to_list(), 6)}.",
             "Kept as different assets. Other tables must spell them exactly.",
         )
+    return ids.filter(~alike).select("key", "spelling")
 
 
 def _replace(rows: Rows, name: str, spellings: pl.DataFrame) -> None:

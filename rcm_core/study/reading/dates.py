@@ -13,6 +13,7 @@ _FIRST_YEAR, _LAST_YEAR = 1800, 2200
 _PLACEHOLDERS = [date(1753, 1, 1), date(1800, 1, 1), date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1)]
 _PLACEHOLDERS += [date(1, 1, 1), date(2999, 12, 31), date(4712, 12, 31), date(9999, 1, 1), date(9999, 12, 31)]
 _PLAIN = r"^(19[1-9][0-9]|20[0-9]{2})-[0-9]{2}-[0-9]{2}$"  # in these years, none is a placeholder
+_YEARS_AS_SERIALS = date(1905, 3, 15), date(1905, 8, 11)  # day numbers 1901 to 2050
 _NEAR_FUTURE_YEARS = 10
 _FORM, _A, _B, _C = pl.col("form"), pl.col("a"), pl.col("b"), pl.col("c")
 _ORDERS = {"dmy": (_C, _B, _A), "mdy": (_C, _A, _B), "ymd": (_A, _B, _C)}
@@ -143,6 +144,12 @@ class _Reader:
         self._note(read.filter(form="year"), "year_only", "is a year with no day", "Taken as 1 January.")
         self._note(
             read.filter(form="month"), "month_only", "is a month with no day", "Taken as its first day."
+        )
+        self._note(
+            read.filter(pl.col("date").is_between(*_YEARS_AS_SERIALS)),
+            "dates_in_1905",
+            "is what Excel shows when a year is typed into a cell formatted as a date",
+            "Kept as 1905. If a year was meant, type it in full, as 1985-01-01.",
         )
         if self._column.kind == "timestamp" and read["offset"].drop_nulls().n_unique() > 1:
             self._note(

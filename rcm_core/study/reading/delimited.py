@@ -23,9 +23,7 @@ _SAMPLE_BYTES = 4 * 1024**2
 class DelimitedGrid:
     def __init__(self, path: Path, label: str, job: Job) -> None:
         self.label = label
-        remedy = (
-            f"Save the file as CSV UTF-8, or {job.advise('encoding', 'cp1252')} with the file's own encoding"
-        )
+        remedy = f"Save it as CSV UTF-8, or name its code page: say, {job.advise('encoding', 'cp1251')}"
         data = read_bytes(path, label, limits.FILE_BYTES)
         if data.startswith((b"\x1f\x8b", b"%PDF")):
             raise InputError(f"{label} is not a table. Save it as CSV, XLSX or Parquet, unpacked.")
@@ -66,7 +64,7 @@ class DelimitedGrid:
         return collect(rows.with_columns(pl.col("overflows").is_not_null()))
 
     def _is_plain(self, header_row: int) -> bool:
-        """Whether each title is one line and each quotation mark is where CSV puts it: polars expects both."""
+        """Polars expects each title on one line, and each quotation mark where CSV puts it."""
         if any("\n" in text for row in self.head[:header_row] for text in row):
             return False
         quoted_cell = rf'(?<![^{self._mark}\n])"[^"]*+(?:""[^"]*+)*+"(?![^{self._mark}\r\n])'

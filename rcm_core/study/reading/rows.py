@@ -169,4 +169,5 @@ class Rows:
         return [
             (self.job.table.name, part.label, part.sha256, part.rows, used.get(n, 0), aside.get(n, 0))
             for n, part in enumerate(self.parts)
+            if part.rows
         ]
