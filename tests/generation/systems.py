@@ -1,0 +1,106 @@
+"""Systems that the generation tests and the benchmark share, and evaluation by plain enumeration."""
+
+import csv
+from dataclasses import replace
+from itertools import product
+from math import ceil, prod
+from pathlib import Path
+
+import numpy as np
+
+from rcm_core.examples.generation_systems import published_system, synthetic_system
+from rcm_core.generation import Limits, Load, System, Unit
+
+GMLC = Path(__file__).parents[3] / "shared" / "data" / "outside" / "rts_gmlc"
+
+
+def published(name):
+    return System(*published_system(name))
+
+
+def gmlc():
+    with (GMLC / "gen.csv").open() as file:
+        units = [
+            Unit(
+                row["GEN UID"],
+                float(row["PMax MW"]),
+                float(row["FOR"]),
+                ceil(float(row["Scheduled Maint Weeks"])),
+            )
+            for row in csv.DictReader(file)
+            if float(row["FOR"]) > 0
+        ]
+    hours = np.loadtxt(GMLC / "DAY_AHEAD_regional_Load.csv", delimiter=",", skiprows=1)[:, 4:].sum(axis=1)
+    return System(units, Load.from_hours(hours))
+
+
+def crowded(count, seed):
+    """Windows, and a crew limit set by the busiest week of one level schedule."""
+    random = np.random.default_rng(seed)
+    units, load = synthetic_system(count, seed, reserve_margin=0.4)
+    busy = np.zeros(52)
+    for index in np.argsort([-unit.maintenance_weeks for unit in units], kind="stable"):
+        length = units[index].maintenance_weeks
+        crew = random.integers(2, 11, length)
+        peaks = [
+            (busy[start : start + length] + crew).max() + random.random() for start in range(53 - length)
+        ]
+        start = int(np.argmin(peaks))
+        busy[start : start + length] += crew
+        units[index] = replace(
+            units[index],
+            crew_by_week=tuple(crew.tolist()),
+            earliest_week=max(start + 1 - int(random.integers(5, 11)), 1),
+            latest_week=min(start + length + int(random.integers(5, 11)), 52),
+        )
+    return System(units, load), Limits(max_crew=float(busy.max()))
+
+
+def small(seed, count=5, weeks=8):
+    """A few units, some derated and some alike, over a short year."""
+    random = np.random.default_rng(seed)
+    units = []
+    for number in range(count):
+        capacity_mw = float(random.choice([10, 12.5, 20, 20, 35, 50]))
+        derated = random.random() < 0.4
+        units.append(
+            Unit(
+                f"U{number}",
+                capacity_mw,
+                float(random.choice([0.02, 0.08])),
+                int(random.integers(1, 4)),
+                derated_mw=capacity_mw * float(random.choice([0.2, 0.6])) * derated,
+                derated_probability=0.1 * derated,
+            )
+        )
+    installed_mw = sum(unit.capacity_mw for unit in units)
+    peaks_mw = (
+        np.repeat(random.uniform(0.2, 0.6, weeks), 7) * random.uniform(0.8, 1, 7 * weeks) * installed_mw
+    )
+    return units, Load(np.round(peaks_mw * 2) / 2)
+
+
+def enumerate_states(units, loads_mw):
+    """Per load: the probability of risk, that of health, and the expected shortfall, state by state."""
+    states = [
+        [
+            (unit.capacity_mw, 1 - unit.forced_outage_rate - unit.derated_probability),
+            (0.0, unit.forced_outage_rate),
+            *[(unit.derated_mw, unit.derated_probability)] * (unit.derated_probability > 0),
+        ]
+        for unit in units
+    ]
+    risk, health, shortfall_mw = np.zeros((3, len(loads_mw)))
+    for state in product(*states):
+        outputs, probability = [mw for mw, _ in state], prod(p for _, p in state)
+        risk += probability * (sum(outputs) < loads_mw - 1e-9)
+        health += probability * (sum(outputs) - max(outputs, default=0) >= loads_mw - 1e-9)
+        shortfall_mw += probability * np.maximum(loads_mw - sum(outputs), 0)
+    return risk, health, shortfall_mw
+
+
+def flat_fleet(count, seed, reserve_margin):
+    """A synthetic fleet whose load has shallow valleys, so that maintenance cannot hide in them."""
+    units, load = synthetic_system(count, seed, reserve_margin)
+    peak_mw = load.daily_peak_mw.max()
+    return System(units, Load(peak_mw - 0.4 * (peak_mw - load.daily_peak_mw)))
