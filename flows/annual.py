@@ -2,20 +2,29 @@
 
 import flows.prefect_setup  # noqa: F401  # isort: skip
 
-from collections.abc import Callable
-from typing import Any
 
-from prefect import flow, task
-from prefect.cache_policies import NO_CACHE
+from prefect import flow
 
+from flows.tasks import summary_artifact, task_runner, warnings_to_prefect
 from rcm_core.annual import RunOutcome, run_study
 
 
-def _as_task(title: str, step: Callable[..., Any], *arguments: object) -> Any:
-    return task(step, name=title, task_run_name=title, cache_policy=NO_CACHE)(*arguments)
+@flow(name="rcm-annual-run", persist_result=False, retries=0)
+def annual_run(
+    study: str, strict: bool = False, report: bool = True, unattended: bool = False, wait_s: float = 15
+) -> RunOutcome:
+    """Read a study, run its analyses, publish the results and render the reports.
 
-
-@flow(name="rcm-annual-run")
-def annual_run(study: str, strict: bool = False, report: bool = True) -> RunOutcome:
-    """Read a study, run its analyses, publish the results and render the reports."""
-    return run_study(study, strict=strict, report=report, runner=_as_task)
+    Args:
+        study: The folder that holds study.toml.
+        strict: Refuse bad rows instead of setting them aside.
+        report: Whether to render the PDF, HTML and workbook.
+        unattended: Whether a failure on bad input is recorded in the database.
+        wait_s: How long a step waits for a locked file.
+    """
+    with warnings_to_prefect():
+        outcome = run_study(
+            study, strict=strict, report=report, unattended=unattended, runner=task_runner(wait_s)
+        )
+    summary_artifact("rcm-run-summary", [*outcome.summary, outcome.database, *outcome.reports])
+    return outcome

@@ -3,19 +3,22 @@
 import io
 import logging
 import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
-from flows.commands import calculators, results, studies
+from flows.commands import calculators, operations, results, studies
 from rcm_core.errors import InputError, RcmError
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 
-for _command in (*studies.COMMANDS, *results.COMMANDS, *calculators.COMMANDS):
+for _command in (*studies.COMMANDS, *results.COMMANDS, *operations.COMMANDS, *calculators.COMMANDS):
     app.command()(_command)
 
 
@@ -43,13 +46,36 @@ def _show_progress() -> None:
     log.handlers = [logging.StreamHandler(sys.stderr)]
 
 
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """Ctrl-C and a request to terminate give one message, whatever error a library turns them into."""
+    asked = []
+
+    def stop(number: int, frame: object) -> None:
+        asked.append(number)
+        raise KeyboardInterrupt
+
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+    before = {number: signal.signal(number, stop) for number in numbers}
+    try:
+        yield
+    except BaseException as error:
+        if not asked or (isinstance(error, SystemExit) and not error.code):
+            raise
+        raise RcmError("Interrupted. Nothing was half written.") from None
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
 def main() -> None:
     """Exit status 0 when done, 2 when the input is wrong, 1 otherwise."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a narrow locale must not lose users' names
         sys.stdout.reconfigure(encoding="utf-8")
     _show_progress()
     try:
-        app(prog_name="rcm")
+        with _stopping_cleanly():
+            app(prog_name="rcm")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (RcmError, OSError) as error:

@@ -9,15 +9,15 @@ from typing import Any
 
 from rcm_core import steps
 from rcm_core.errors import InputError, RcmError
+from rcm_core.reporting.headlines import run_summary
+from rcm_core.retries import Runner, direct_runner
 from rcm_core.stages.pipeline import STAGES
-from rcm_core.store.database import FILE_NAME
-from rcm_core.store.publish import record_failure
+from rcm_core.store.database import FILE_NAME, DatabaseBusy
+from rcm_core.store.publish import publish
 from rcm_core.store.workspace import Workspace
+from rcm_core.study.load import load_settings
 
 log = logging.getLogger("rcm")
-
-# Runs one step, given its title, function and arguments: directly, or as a Prefect task.
-Runner = Callable[..., Any]
 
 
 @dataclass(frozen=True)
@@ -25,34 +25,76 @@ class RunOutcome:
     run_id: str
     database: Path
     reports: list[Path]
+    summary: list[str]
 
 
-def _directly(title: str, step: Callable[..., Any], *arguments: object) -> Any:
-    return step(*arguments)
-
-
-def run_study(
-    study: Path | str, *, strict: bool = False, report: bool = True, runner: Runner = _directly
-) -> RunOutcome:
-    """Run every analysis that the study's inputs allow. Earlier runs are never changed."""
-    workspace = Workspace.new(Path(study).absolute())
+def announcing(runner: Runner | None) -> Runner:
+    """The runner, by default one that tries each step once, with each title shown as progress."""
 
     def take(title: str, step: Callable[..., Any], *arguments: object) -> Any:
         log.info(title)
-        return runner(title, step, workspace.path, *arguments)
+        return (runner or direct_runner(0))(title, step, *arguments)
 
+    return take
+
+
+def deliver(workspace: Workspace, take: Runner) -> None:
+    """Publish complete results. If that fails they stay in their folder, and the error says so."""
+    workspace.seal()
     try:
-        possible = take("Read and check the inputs", steps.read_inputs, strict)
-        for stage in STAGES:
-            if stage.name in possible:
-                take(stage.title, steps.run_stage, stage.name)
-        take("Publish the results", steps.publish_run)
-    except Exception as error:
-        if not isinstance(error, InputError):
-            with suppress(RcmError, OSError):  # the first error is the one to show
-                record_failure(workspace, "failed", f"{type(error).__name__}: {error}")
-        raise
-    finally:
-        workspace.remove()
-    reports = take("Render the reports", steps.render_run) if report else []
-    return RunOutcome(workspace.run_id, workspace.study / FILE_NAME, reports)
+        take("Publish the results", steps.publish_run, workspace.path)
+    except (RcmError, OSError) as error:
+        if not workspace.sealed:
+            raise
+        raise RcmError(
+            f"{error}\nThe computed results are kept. To store them: rcm publish {workspace.study}"
+        ) from error
+
+
+def _record_stop(workspace: Workspace, error: BaseException) -> None:
+    """If the database cannot take the record now, it stays in its folder for the next run to store."""
+    if not workspace.record or workspace.sealed:
+        return
+    with suppress(RcmError, OSError):  # the first error is the one to show
+        if isinstance(error, Exception):
+            kind = "" if isinstance(error, RcmError) else f"{type(error).__name__}: "
+            workspace.abandon("failed", f"{kind}{error}")
+        else:
+            workspace.abandon("interrupted", "The run was told to stop.")
+        publish(workspace)
+
+
+def run_study(
+    study: Path | str,
+    *,
+    strict: bool = False,
+    report: bool = True,
+    unattended: bool = False,
+    runner: Runner | None = None,
+) -> RunOutcome:
+    """Run every analysis that the study's inputs allow. Earlier runs are never changed.
+
+    Bad input leaves the database as it was, unless the run is `unattended`: then it shows in `runs`.
+    """
+    study, take = Path(study).absolute(), announcing(runner)
+    if not (study.is_dir() if unattended else (study / "study.toml").is_file()):
+        load_settings(study)  # says what a study is, before anything is written in some other folder
+    with Workspace.new(study) as workspace:
+        try:
+            possible = take("Read and check the inputs", steps.read_inputs, workspace.path, strict)
+            for stage in STAGES:
+                if stage.name in possible:
+                    take(stage.title, steps.run_stage, workspace.path, stage.name)
+            deliver(workspace, take)
+        except BaseException as error:
+            if isinstance(error, InputError) and not unattended:
+                workspace.remove()
+            else:
+                _record_stop(workspace, error)
+            raise
+    reports = take("Render the reports", steps.render_run, study, workspace.run_id) if report else []
+    try:
+        summary = run_summary(study, workspace.run_id)
+    except DatabaseBusy:  # a writer has come since, and the run is none the less done
+        summary = [f"Run {workspace.run_id}"]
+    return RunOutcome(workspace.run_id, study / FILE_NAME, reports, summary)

@@ -4,9 +4,12 @@ from pathlib import Path
 
 import polars as pl
 
+from rcm_core.errors import RcmError
 from rcm_core.reporting import render_reports
 from rcm_core.stages.pipeline import STAGES, survey
-from rcm_core.store.publish import publish
+from rcm_core.store.database import check_format
+from rcm_core.store.publish import publish, publish_left_behind
+from rcm_core.store.rewrite import recover
 from rcm_core.store.workspace import Workspace
 from rcm_core.study.load import load_study
 
@@ -14,6 +17,8 @@ from rcm_core.study.load import load_study
 def read_inputs(folder: Path, strict: bool) -> list[str]:
     """Read and check the study into the run's folder; gives the names of the stages that can run."""
     workspace = Workspace(folder)
+    recover(workspace.study)
+    check_format(workspace.study)
     study = load_study(workspace.study, strict=strict)
     lacking = survey(study.tables, study.settings)
     analyses = pl.DataFrame(
@@ -21,7 +26,7 @@ def read_inputs(folder: Path, strict: bool) -> list[str]:
         schema=dict.fromkeys(("analysis", "title", "status", "lacks"), pl.String),
         orient="row",
     )
-    workspace.begin(study.settings, dict(study.files.select("file", "sha256").iter_rows()))
+    workspace.describe(study.settings, dict(study.files.select("file", "sha256").iter_rows()))
     workspace.save("inputs", study.tables)
     workspace.save(
         "results",
@@ -46,9 +51,23 @@ def run_stage(folder: Path, name: str) -> None:
 
 
 def publish_run(folder: Path) -> None:
-    publish(Workspace(folder))
-
-
-def render_run(folder: Path) -> list[Path]:
     workspace = Workspace(folder)
-    return render_reports(workspace.study, workspace.run_id)
+    publish_left_behind(workspace.study)
+    publish(workspace)
+
+
+def publish_kept(study: Path) -> list[str]:
+    recover(study)
+    return publish_left_behind(study)
+
+
+def render_run(study: Path, run_id: str) -> list[Path]:
+    try:
+        return render_reports(study, run_id)
+    except Exception as error:
+        if type(error) is RcmError:  # it has said as much itself
+            raise
+        raise RcmError(
+            f"Run {run_id} is stored, but its reports failed ({type(error).__name__}: {error}).\n"
+            f"To finish them: rcm report {study} --run {run_id}"
+        ) from error

@@ -8,4 +8,8 @@ import typer
 StudyFolder = Annotated[Path, typer.Argument(metavar="STUDY", help="The folder that holds study.toml.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Refuse bad rows instead of setting them aside.")]
 Direct = Annotated[bool, typer.Option("--direct", help="Run the same stages without Prefect.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write the database only.")]
+Wait = Annotated[
+    int, typer.Option("--wait", metavar="SECONDS", min=0, help="How long to wait for a file that is locked.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from flows.commands import Direct, Strict, StudyFolder
+from flows.commands import Direct, NoReport, Strict, StudyFolder, Wait
 from flows.output import print_table
 from rcm_core.numbers import counted
 
@@ -73,24 +73,26 @@ def check(study: StudyFolder, strict: Strict = False) -> None:
 def run(
     study: StudyFolder,
     direct: Direct = False,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Write the database only.")] = False,
+    no_report: NoReport = False,
     strict: Strict = False,
+    wait: Wait = 15,
 ) -> None:
     """The annual run: write results.duckdb, and the PDF, HTML and workbook."""
-    from rcm_core.reporting.headlines import run_summary
-    from rcm_core.study.load import load_settings
-
-    load_settings(study)  # a mistake there should not wait for a server to start
     if direct:
         from rcm_core.annual import run_study
+        from rcm_core.retries import direct_runner
 
-        outcome = run_study(study, strict=strict, report=not no_report)
+        outcome = run_study(study, strict=strict, report=not no_report, runner=direct_runner(wait))
     else:
-        log.info("Start Prefect")
-        from flows.annual import annual_run
+        from flows.server import prefect_server
+        from rcm_core.study.settings_file import load_settings
 
-        outcome = annual_run(str(study.absolute()), strict=strict, report=not no_report)
-    print(*run_summary(study, outcome.run_id), "", outcome.database, *outcome.reports, sep="\n")
+        load_settings(study)  # a mistake there should not wait for a server to start
+        with prefect_server(preload=["flows.annual", *["rcm_core.reporting.render"] * (not no_report)]):
+            from flows.annual import annual_run
+
+            outcome = annual_run(str(study.absolute()), strict=strict, report=not no_report, wait_s=wait)
+    print(*outcome.summary, "", outcome.database, *outcome.reports, sep="\n")
 
 
 COMMANDS = (demo, init, check, run)

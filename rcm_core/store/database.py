@@ -1,5 +1,6 @@
 """Opening a study's database."""
 
+import logging
 import re
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import duckdb
 
 from rcm_core.errors import InputError, RcmError
 from rcm_core.resources import SQL
+
+log = logging.getLogger("rcm")
 
 FILE_NAME = "results.duckdb"
 
@@ -38,12 +41,16 @@ def connect(path: Path, *, read_only: bool) -> Connection:
     try:
         connection = duckdb.connect(path, read_only=read_only, config=config)
     except duckdb.Error as error:
-        if re.search(r"\block\b|used by another process|different configuration", str(error)):
+        if re.search(
+            r"set lock|Conflicting lock|used by another process|different configuration", str(error)
+        ):
             holder = re.search(r"held in (.+? \(PID \d+\))", str(error))
             raise DatabaseBusy(
                 f"{path} is open for writing in {holder[1] if holder else 'another program'}. "
                 "Close it there, or open it read-only."
             ) from error
+        if not read_only:  # only the copy is ever written, so the fault is the disk's
+            raise
         raise InputError(
             f"{path} cannot be opened as a DuckDB database ({error}). Restore it from a backup, or move it away."
         ) from error
@@ -60,6 +67,15 @@ def format_version(connection: Connection) -> int:
     if "format" not in tables_in(connection, "history"):
         return 0
     return int(connection.execute("SELECT max(version) FROM history.format").fetchall()[0][0] or 0)
+
+
+def check_format(study: Path) -> None:
+    """Refuses, before any work is done, a file that the results could never be written to."""
+    if (study / FILE_NAME).exists():
+        try:
+            connect(study / FILE_NAME, read_only=True).close()
+        except DatabaseBusy as busy:
+            log.warning("Warning: %s The run goes on, and needs the file at its end.", busy)
 
 
 def open_results(study: Path) -> Connection:

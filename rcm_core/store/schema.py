@@ -4,7 +4,9 @@ A migration comments its tables in place: the lines above a CREATE TABLE and the
 column become their COMMENTs, and those of the table's view.
 """
 
+import logging
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -13,6 +15,8 @@ import polars as pl
 from rcm_core.store.database import Connection, format_version, migrations, quoted, tables_in, view_body
 from rcm_core.study.schema import Table
 from rcm_core.study.tables import TABLES
+
+log = logging.getLogger("rcm")
 
 _TABLE = re.compile(r"((?:^--[^\n]*\n)+)CREATE TABLE history\.(\w+) \(\n(.*?)^\);", re.MULTILINE | re.DOTALL)
 _COLUMN = re.compile(r'^\s+"?(\w+)"? [^\n]*?-- (.+)$', re.MULTILINE)
@@ -63,21 +67,36 @@ def _comment(connection: Connection, kind: str, schema: str, table: Description)
     connection.execute(";".join(statements))
 
 
-def _columns(connection: Connection, schema: str, name: str) -> dict[str, str]:
-    query = """SELECT column_name, coalesce(comment, '') FROM duckdb_columns()
-               WHERE schema_name = ? AND table_name = ? ORDER BY column_index"""
-    return dict(connection.execute(query, [schema, name]).fetchall())
+def _columns(connection: Connection) -> dict[tuple[str, str], dict[str, str]]:
+    """The comment of each column, by schema and table."""
+    query = """SELECT schema_name, table_name, column_name, coalesce(comment, '') FROM duckdb_columns()
+               WHERE schema_name IN ('history', 'inputs') ORDER BY column_index"""
+    found: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for schema, table, column, comment in connection.execute(query).fetchall():
+        found[schema, table][column] = comment
+    return found
 
 
 def _create_view(connection: Connection, table: Description, body: str) -> None:
-    if table.name not in tables_in(connection, "main"):  # an analyst's own table keeps its name
-        connection.execute(f'CREATE OR REPLACE VIEW main."{table.name}" AS {body}')
-        _comment(connection, "VIEW", "main", table)
+    connection.execute(f'CREATE OR REPLACE VIEW main."{table.name}" AS {body}')
+    _comment(connection, "VIEW", "main", table)
 
 
-def _declare_input(connection: Connection, table: Table) -> None:
+def _analysts_names(connection: Connection) -> set[str]:
+    """Tables and views in main that are not ours. Ours have a comment, and read the table of their name."""
+    views = connection.execute(
+        "SELECT view_name, sql, comment FROM duckdb_views() WHERE schema_name = 'main' AND NOT internal"
+    ).fetchall()
+    theirs = [
+        name
+        for name, sql, comment in views
+        if not (comment and re.search(rf'\b(history|inputs)"?\."?{re.escape(name)}\b', sql))
+    ]
+    return {name.lower() for name in (*theirs, *tables_in(connection, "main"))}
+
+
+def _declare_input(connection: Connection, table: Table, present: dict[str, str]) -> None:
     """Input tables follow their declarations, which only ever gain columns."""
-    present = _columns(connection, "inputs", table.name)
     if table.schema.keys() <= present.keys():
         return
     statements = [f"CREATE TABLE IF NOT EXISTS inputs.{table.name} (content_hash VARCHAR NOT NULL)"]
@@ -93,16 +112,19 @@ def _declare_input(connection: Connection, table: Table) -> None:
 
 
 def _create_views(connection: Connection) -> None:
-    latest = view_body("latest_run")
-    for table in result_tables().values():
-        body = view_body("result", table=table.name, run=latest)
-        current = Description(table.name, table.comment, _columns(connection, "history", table.name))
-        _create_view(connection, current, "SELECT * FROM history.runs" if table.name == "runs" else body)
-    for declared in TABLES.values():
-        columns = _columns(connection, "inputs", declared.name)
-        del columns["content_hash"]
-        body = view_body("input", table=declared.name, run=latest)
-        _create_view(connection, Description(declared.name, declared.description, columns), body)
+    latest, taken, present = view_body("latest_run"), _analysts_names(connection), _columns(connection)
+    tables = [("history", table.name, table.comment) for table in result_tables().values()]
+    tables += [("inputs", table.name, table.description) for table in TABLES.values()]
+    for schema, name, comment in tables:
+        if name in taken:
+            log.warning(
+                "Warning: the database has a table or view '%s' of your own, so rcm's is left out.", name
+            )
+            continue
+        columns = {key: text for key, text in present[schema, name].items() if key != "content_hash"}
+        body = view_body("input" if schema == "inputs" else "result", table=name, run=latest)
+        body = "SELECT * FROM history.runs" if name == "runs" else body
+        _create_view(connection, Description(name, comment, columns), body)
 
 
 def migrate(connection: Connection) -> None:
@@ -120,6 +142,7 @@ def migrate(connection: Connection) -> None:
         for table in _described(script):
             _comment(connection, "TABLE", "history", table)
         connection.execute("INSERT INTO history.format VALUES (?)", [number])
+    present = _columns(connection)
     for declared in TABLES.values():
-        _declare_input(connection, declared)
+        _declare_input(connection, declared, present["inputs", declared.name])
     _create_views(connection)

@@ -1,9 +1,15 @@
-"""A run's files between its steps. Steps pass this folder's path, never data or connections."""
+"""A run's files between its steps. Steps pass this folder's path, never data or connections.
 
+The process that works on a folder holds a lock beside it, which the system frees however that process
+ends. A folder with a free lock was therefore left behind, and its record says how far it got.
+"""
+
+import io
 import json
 import secrets
 import shutil
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
@@ -12,7 +18,9 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 import polars as pl
+from filelock import FileLock, Timeout
 
+from rcm_core.store.disk import flush, write_whole
 from rcm_core.study.settings import Settings
 
 FOLDER_NAME = ".runs"
@@ -22,6 +30,13 @@ Part = Literal["inputs", "results"]
 
 def utc_now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+def as_parquet(table: pl.DataFrame) -> bytes:
+    """Equal tables give equal bytes, so that an unchanged input is stored once. nan becomes null."""
+    buffer = io.BytesIO()
+    table.rechunk().fill_nan(None).write_parquet(buffer, compression="lz4", row_group_size=122_880)
+    return buffer.getvalue()
 
 
 class _Frames(Mapping[str, pl.DataFrame]):
@@ -51,9 +66,41 @@ class Workspace:
     path: Path
 
     @classmethod
-    def new(cls, study: Path) -> Self:
-        """Names a new run; nothing is written until `begin`."""
-        return cls(study / FOLDER_NAME / f"{utc_now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}")
+    @contextmanager
+    def new(cls, study: Path, **facts: object) -> Iterator[Self]:
+        """A new run's folder, held until the block ends. It counts as interrupted until told otherwise."""
+        now = utc_now()
+        workspace = cls(study / FOLDER_NAME / f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}")
+        with workspace._held(wait=True):
+            workspace.path.mkdir()
+            workspace.note(
+                status="interrupted",
+                error="The process was stopped before the run ended.",
+                started_at=now,
+                product_version=version("rcm"),
+                **facts,
+            )
+            yield workspace
+
+    @classmethod
+    def left_behind(cls, study: Path) -> Iterator[Self]:
+        """Oldest first, the folders that no process is working on; each is held until the next is asked for."""
+        for path in sorted((study / FOLDER_NAME).glob("[0-9]*-*/")):
+            with suppress(Timeout), cls(path)._held(wait=False):
+                if path.is_dir():
+                    yield cls(path)
+
+    @contextmanager
+    def _held(self, *, wait: bool) -> Iterator[None]:
+        lock = self.path.with_suffix(".lock")
+        lock.parent.mkdir(exist_ok=True)
+        try:
+            with FileLock(lock, blocking=wait):
+                yield
+        finally:
+            if not self.path.exists():
+                with suppress(OSError):
+                    lock.unlink()
 
     @property
     def run_id(self) -> str:
@@ -63,23 +110,33 @@ class Workspace:
     def study(self) -> Path:
         return self.path.parent.parent
 
-    def begin(self, settings: Settings, input_hashes: Mapping[str, str]) -> None:
-        self.path.mkdir(parents=True, exist_ok=True)
-        record = {
-            "started_at": utc_now().isoformat(),
-            "product_version": version("rcm"),
-            "study_name": settings.study.name,
-            "as_of": settings.study.as_of.isoformat(),
-            "currency": settings.study.currency,
-            "settings": settings.model_dump_json(),
-            "input_hashes": json.dumps(dict(input_hashes)),
-        }
-        (self.path / "run.json").write_text(json.dumps(record), encoding="utf-8")
-
     @property
     def record(self) -> dict[str, Any]:
-        """The run's row in `runs`, but for its outcome."""
-        return {"run_id": self.run_id, **json.loads((self.path / "run.json").read_text(encoding="utf-8"))}
+        """What is known of the run, by the columns of `runs`; empty if it was stopped as it began."""
+        file = self.path / "run.json"
+        return dict(json.loads(file.read_text(encoding="utf-8"))) if file.exists() else {}
+
+    def note(self, **facts: object) -> None:
+        write_whole(self.path / "run.json", json.dumps(self.record | facts, default=str))
+
+    def describe(self, settings: Settings, input_hashes: Mapping[str, str]) -> None:
+        self.note(
+            study_name=settings.study.name,
+            as_of=settings.study.as_of,
+            currency=settings.study.currency,
+            settings=settings.model_dump_json(),
+            input_hashes=json.dumps(dict(input_hashes)),
+        )
+
+    def seal(self) -> None:
+        """Marks the results as complete: from here on they are kept until they are published."""
+        for path in self.path.rglob("*"):
+            flush(path)
+        self.note(status="finished", error=None)
+
+    @property
+    def sealed(self) -> bool:
+        return self.record.get("status") == "finished"
 
     @cached_property
     def settings(self) -> Settings:
@@ -88,8 +145,7 @@ class Workspace:
     def save(self, part: Part, tables: Mapping[str, pl.DataFrame]) -> None:
         (self.path / part).mkdir(exist_ok=True)
         for name, table in tables.items():
-            with (self.path / part / f"{name}.parquet").open("wb") as file:
-                table.rechunk().fill_nan(None).write_parquet(file, compression="lz4", row_group_size=122_880)
+            (self.path / part / f"{name}.parquet").write_bytes(as_parquet(table))
 
     def files(self, part: Part) -> dict[str, Path]:
         return {file.stem: file for file in sorted((self.path / part).glob("*.parquet"))}
@@ -98,5 +154,14 @@ class Workspace:
         """The inputs, and the results so far."""
         return _Frames(self.files("inputs") | self.files("results"))
 
+    def abandon(self, status: Literal["failed", "interrupted"], error: str) -> None:
+        """Keeps only the record. The seal goes first, so that no part of the tables can be published."""
+        if self.sealed:
+            self.note(status=status, error=error)
+        for part in ("inputs", "results"):  # on a full disk this makes room for the note
+            shutil.rmtree(self.path / part, ignore_errors=True)
+        self.note(status=status, error=error)
+
     def remove(self) -> None:
+        (self.path / "run.json").unlink(missing_ok=True)
         shutil.rmtree(self.path, ignore_errors=True)
