@@ -61,12 +61,12 @@ EXAMPLES: dict[str, Callable[[], Example]] = {"rcmr-transformer": rcmr_transform
 _BUDGET = """\
 [budget]
 years = 10
-per_year = 4_000_000   # planned replacements and overhauls; failures are paid on top
+per_year = 2_000_000   # planned replacements and overhauls; failures are paid on top
 """
 _OVERHAULS = {
     "asset_class": ["power transformer", "circuit breaker"],
-    "overhaul_cost": [220_000, 20_000],
-    "overhaul_effect": [0.3, 0.35],
+    "overhaul_cost": [130_000, 11_000],
+    "overhaul_effect": [0.35, 0.35],
     "wear_out_years": [15, 10],
     "max_life_years": [80, 75],
 }

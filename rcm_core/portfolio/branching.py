@@ -10,6 +10,7 @@ from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
 from rcm_core.portfolio.options import Options
 
 WHOLE_OPTIONS = 800  # how many options, of the dearest groups, are treated as indivisible
+_REPACKED_OPTIONS = 400
 _NODE_WORK = 1_000_000  # nodes times options: unlike a time limit, it gives the same plan on every machine
 
 
@@ -89,3 +90,22 @@ def search(
         return None
     choice[undecided] = rows[found[0]]
     return choice, whole, found[1] + float(options.benefit[settled].sum())
+
+
+def repack(
+    options: Options, budgets: FloatArray, prices: FloatArray, choice: IntArray, tolerance: float
+) -> IntArray:
+    """Decide the closest calls again, all of them whole, to use the ends of the budgets that greed leaves."""
+    values = options.at_prices(prices)
+    weighed = np.zeros(len(options), dtype=bool)
+    regret = values[choice][options.owner] - values
+    regret[choice] = np.inf
+    weighed[np.argsort(regret, kind="stable")[:_REPACKED_OPTIONS]] = True
+    reopened = np.logical_or.reduceat(weighed, options.starts)
+    weighed[choice[reopened]] = True
+    rows = np.flatnonzero(weighed)
+    left = budgets - options.spend(choice[~reopened])
+    choice = choice.copy()
+    if found := branch(options.take(rows), left, np.ones(len(rows), dtype=bool), tolerance):
+        choice[reopened] = rows[found[0]]
+    return choice

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rcm_core.arrays import BoolArray, FloatArray, IntArray
-from rcm_core.portfolio.branching import WHOLE_OPTIONS, Trade, branch, search
+from rcm_core.portfolio.branching import WHOLE_OPTIONS, Trade, branch, repack, search
 from rcm_core.portfolio.options import Options, allowance
 from rcm_core.portfolio.prices import choose_at, find_prices, upper_bound
 from rcm_core.portfolio.repair import cut, fill
@@ -116,6 +116,9 @@ class _Problem:
             if _within(options, budgets, lumps_alone):
                 tries.append(self.around(whole, lumps_alone))
             choice, bound = max(tries, key=self.benefit), min(bound, tighter)
+            if bound - self.benefit(choice) > target:
+                repacked = self.settle(prices, repack(options, budgets, prices, choice, target / 4))
+                choice = max(choice, repacked, key=self.benefit)
             if len(options) <= divisible:
                 break
         return choice, max(bound, self.benefit(choice))

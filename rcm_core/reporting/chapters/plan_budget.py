@@ -24,13 +24,11 @@ _YEARS_NAMED = 5
 
 def _finish(axes: Axes, ylabel: str, *, years: bool = True) -> None:
     axes.set_ylabel(ylabel)
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.05 * axes.dataLim.y1)
     axes.grid(axis="y")
     compact_ticks(axes.yaxis)
     if years:
-        axes.xaxis.set_major_locator(
-            MaxNLocator(integer=True, min_n_ticks=1, nbins=10 if axes.get_position().width > 0.5 else 5)
-        )
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 
 def _spend(run: StoredRun, strategy: str, unit: str) -> Chart | None:
@@ -52,19 +50,20 @@ def _spend(run: StoredRun, strategy: str, unit: str) -> Chart | None:
         return None
     figure, top = new_figure(5.4), np.zeros(len(years))
     axes = figure.subplots()
-    for name, amounts, colour in (*bars, ("Failures, expected", years["failures"], charts.ORANGE)):
+    for name, amounts, colour in bars:
         if amounts.sum():
-            axes.bar(years["year"], amounts, 0.7, top, color=colour, label=name)
+            axes.bar(years["year"] - 0.2, amounts, 0.38, top, color=colour, label=name)
             top = top + amounts.to_numpy()
+    axes.bar(years["year"] + 0.2, years["failures"], 0.38, color=charts.ORANGE, label="Failures, expected")
+    top = np.maximum(top, years["failures"].to_numpy())
     # A budget far above the spend would flatten the bars.
     if len(budget) and budget["budget"].to_numpy().max() <= 3 * top.max():
         edges = np.append(years["year"], years["year"][-1] + 1) - 0.5
         axes.stairs(budget["budget"], edges, baseline=None, color=charts.RED, lw=1.4, label="Budget")
-    axes.use_sticky_edges = False
     _finish(axes, f"Spend, {unit} a year")
     figure.legend(loc="outside upper center", ncols=4)
     currency = run.settings.study.currency
-    title = f"Failures are expected to cost {money(failures, currency)} to put right"
+    title = f"Expect {money(failures, currency)} for mending failures"
     return chart(figure, title + f", on top of {money(planned, currency)} of planned work" * bool(planned))
 
 

@@ -66,8 +66,12 @@ def _map(run: StoredRun) -> Chart | None:
     figure.legend(loc="outside upper center", ncols=2, markerscale=2 if len(assets) > 100 else 1)
     title = "No important asset is in the worst condition"
     if worst := counts.get("replace"):
-        title = f"Of {counted(worst['assets'], 'important asset')} in the worst condition, work is planned on {whole(worst['worked'])}"
-    caption = "Inspected assets only. The map is a screen that ignores prices and the budget; the priorities give each action and its reason."
+        among = counted(worst["assets"], "important asset")
+        title = f"Of {among} in the worst condition, work is planned on {whole(worst['worked'])}"
+    caption = (
+        "Inspected assets only. The map is a screen that ignores prices and the budget; "
+        "the priorities give each action and its reason."
+    )
     return chart(figure, title, caption + f" One asset in {step} is drawn." * (step > 1))
 
 

@@ -33,7 +33,7 @@ def _findings(results: Tables) -> Iterator[tuple[pl.DataFrame, str]]:
     classes = results["class_models"]
     in_service = classes.filter(pl.col("assets_in_service") > 0)
     yield (
-        in_service.filter(pl.col("life_shape").is_null(), pl.col("repair_shape").is_null()),
+        results["asset_models"].filter(pl.col("expected_failures_per_year").is_null()),
         "There is no estimate for {}, so those assets add nothing to the totals. "
         "Give each class a shape and scale, or rates by condition.",
     )

@@ -53,13 +53,13 @@ def lifetimes_by_class(table: pl.DataFrame) -> dict[str, Lifetimes]:
     }
 
 
-def _assumptions(name: str, row: dict[str, Any], settings: Settings) -> Assumptions:
+def _assumptions(name: str, row: dict[str, Any], settings: Settings, has_curve: bool) -> Assumptions:
     rates = [row.get(f"rate_{level}") for level in ("best", "average", "worst")]
     kind = row.get("equipment_type") or (name if settings.failure.use_defaults else "")
     return Assumptions(
         life=Weibull(row["shape"], row["scale_years"]) if row.get("shape") else None,
         rates=ConditionCurve(*(rate or 0 for rate in rates)) if any(rates) else None,
-        defaults=defaults_for(kind),
+        defaults=None if has_curve else defaults_for(kind),  # they would count its failures twice
         repairable=row.get("repairable"),
         prior_failures=settings.failure.prior_failures,
         by_mttf_regression=settings.failure.from_inspections == "mttf_regression",
@@ -111,6 +111,7 @@ def asset_classes(
     )
     given = lifetimes_by_class(table_or_empty(tables, "lifetimes")) if with_lifetimes else {}
     stated = table_or_empty(tables, "asset_classes").rows_by_key("asset_class", named=True, unique=True)
+    with_curve = set(table_or_empty(tables, "failure_rates")["asset_class"])
 
     first = 0
     for name, size in register["asset_class"].rle().struct.unnest().select("value", "len").iter_rows():
@@ -130,7 +131,8 @@ def asset_classes(
             per_km=assets["length_km"].is_not_null().any(),
             lifetimes=given.get(name),
         )
-        yield AssetClass(name, assets, records, _assumptions(name, stated.get(name, {}), settings))
+        assumed = _assumptions(name, stated.get(name, {}), settings, name in with_curve)
+        yield AssetClass(name, assets, records, assumed)
         first += size
 
 

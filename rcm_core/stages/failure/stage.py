@@ -12,6 +12,7 @@ from rcm_core.stages.failure.basis import asset_basis, class_basis
 from rcm_core.stages.failure.caveats import caveats
 from rcm_core.stages.failure.classes import AssetClass, asset_classes, lifetimes_by_class
 from rcm_core.stages.failure.fits import FIT_SCHEMA, fit_row, weibull_fits
+from rcm_core.stages.failure.stated_rates import with_stated_rates
 from rcm_core.stages.models import column, finite
 from rcm_core.stages.register import table_or_empty
 from rcm_core.stages.stage import Stage, Tables
@@ -127,6 +128,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
             .with_columns(model_basis=asset_basis())
             .drop("position", "in_service", "length_assumed", "uses_covariates", "class_basis")
         )
+        results = with_stated_rates(results, tables)
     return results | {"notes": caveats(results)}
 
 

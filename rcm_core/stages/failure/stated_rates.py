@@ -20,38 +20,51 @@ def stated_rates(assets: pl.DataFrame, tables: Tables) -> StatedRates:
     )
 
 
-def with_stated_rates(models: pl.DataFrame, tables: Tables) -> pl.DataFrame:
-    """`asset_models` with the coming year's stated rate, as a constant, for the repairs of those classes.
+def _where(
+    frame: pl.DataFrame, stated: pl.Expr, **values: pl.Series | pl.Expr | float | None
+) -> pl.DataFrame:
+    return frame.with_columns(
+        pl.when(stated).then(value).otherwise(name).alias(name) for name, value in values.items()
+    )
+
+
+def with_stated_rates(results: dict[str, pl.DataFrame], tables: Tables) -> dict[str, pl.DataFrame]:
+    """The models, with the coming year's stated rate as a constant for the repairs of those classes.
 
     No Weibull follows a bathtub, so the analyses that look further ahead read the curve itself.
     """
     if "failure_rates" not in tables:
-        return models
-    stated, age = stated_rates(models, tables), column(models, "age_years")
-    scale = pl.Series(1 / np.maximum(stated.in_year(age + 1), 1e-12))
+        return results
+    stated = pl.col("asset_class").is_in(tables["failure_rates"]["asset_class"].implode())
+    words = pl.lit("Repair rate as stated for its age")
+    of_life = pl.col("model_basis").str.replace(r"; repair rate [^;]*", "")
+    basis = pl.when(pl.col("life_shape").is_null()).then(words).otherwise(pl.format("{}. {}", words, of_life))
 
-    def where_stated(frame: pl.DataFrame, **values: pl.Series | pl.Expr | float | None) -> pl.DataFrame:
-        follows = pl.Series(stated.curve >= 0)
-        return frame.with_columns(
-            pl.when(follows).then(value).otherwise(name).alias(name) for name, value in values.items()
-        )
-
-    basis = pl.lit("Repair rate as stated for its age")
-    life_basis = pl.col("model_basis").str.replace(r"; repair rate [^;]*", "")
-    models = where_stated(
-        models,
+    assets, age = results["asset_models"], column(results["asset_models"], "age_years")
+    scale = pl.Series(1 / np.maximum(stated_rates(assets, tables).in_year(age + 1), 1e-12))
+    assets = _where(
+        assets,
+        stated,
         repair_shape=1.0,
         repair_scale_years=scale,
         new_repair_scale_years=scale,
         repair_condition_factor=None,
         history_factor=None,
-        model_basis=pl.when(pl.col("life_shape").is_null())
-        .then(basis)
-        .otherwise(pl.format("{}. {}", basis, life_basis)),
+        model_basis=basis,
     )
-    repairs = pl.Series(failure_models(models).expected_repairs(age))
-    return where_stated(
-        models,
-        expected_repairs_per_year=repairs,
-        expected_failures_per_year=pl.col("failure_probability").fill_null(0) + repairs,
-    )
+    repairs = pl.Series(failure_models(assets).expected_repairs(age))
+    total = pl.col("failure_probability").fill_null(0) + repairs
+    return results | {
+        "asset_models": _where(
+            assets, stated, expected_repairs_per_year=repairs, expected_failures_per_year=total
+        ),
+        "class_models": _where(
+            results["class_models"],
+            stated,
+            repair_shape=None,
+            repair_scale_years=None,
+            repair_records_weight=None,
+            repair_condition_strength=None,
+            model_basis=basis,
+        ),
+    }

@@ -11,8 +11,13 @@ from rcm_core.stages.fleet import lacks_fleet
 from rcm_core.stages.plan.assets import fleet_assets, forecaster
 from rcm_core.stages.plan.budget import BUDGET_SHARES
 from rcm_core.stages.plan.work import as_programmes, offered
-from rcm_core.stages.stage import Stage, Tables
+from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
+
+_FIXED_CONDITION = (
+    "Each asset keeps today's standing against others of its age. Some that look sound will decline "
+    "faster, so the forecast tends to be low in its later years; make the plan again as inspections come in."
+)
 
 
 def _totals(forecast: Forecast, work: Programmes | None, assets: Assets) -> dict[str, float]:
@@ -68,6 +73,8 @@ def run(tables: Tables, settings: Settings) -> Tables:
     found = model.forecasts([*plans.values(), *scaled.values()])
     forecasts = dict(zip(["do_nothing", *plans], found, strict=False))
     results = {"forecast": _by_class(forecasts, classes, tables, settings)}
+    if tables["asset_models"]["inspected_score"].is_not_null().any():
+        results["notes"] = notes(("Forecast", _FIXED_CONDITION))
     if plans:
         totals = {name: _totals(forecast, plans.get(name), assets) for name, forecast in forecasts.items()}
         results["plan_comparison"] = pl.DataFrame([{"strategy": name} | row for name, row in totals.items()])

@@ -7,9 +7,9 @@ from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
 _LIMITS = {
-    "replace_by_year": "as its stated deadline requires",
-    "max_life_years": "for having reached its maximum life",
-    "physical_life_years": "for having reached the end of its physical life",
+    "replace_by_year": "its stated deadline",
+    "max_life_years": "given its maximum life",
+    "physical_life_years": "given its physical life",
 }
 _NOUNS = {"replace": "replacement", "overhaul": "an overhaul"}
 _JOINT = {

@@ -78,12 +78,14 @@ def replacement_time_differs(settings: Settings) -> pl.Expr:
         .then(pl.lit("ignores the limit on a new unit's life"))
         .when(settings.rcmr.cost_timing == "year_end")
         .then(pl.lit("discounts costs as they fall"))
-        .otherwise(pl.lit("is not held to the start of a year"))
+        .otherwise(pl.lit("is not rounded to the nearest plan year"))
     )
-    within_horizon = pl.min_horizontal(due, chosen) < first + pl.col("horizon_years")
-    differs = pl.col("policy").is_not_null() & due.ne_missing(chosen) & within_horizon
-    # A year's difference far ahead is rounding, and decides nothing.
-    slight = ((chosen - due).abs() <= 1) & (pl.min_horizontal(due, chosen) >= first + settings.budget.years)
+    sooner = pl.min_horizontal(due, chosen) - first
+    differs = pl.col("policy").is_not_null() & pl.col("horizon_years").is_not_null() & due.ne_missing(chosen)
+    # Beyond the horizon, or by one year beyond the plan, a difference decides nothing.
+    slight = ((chosen - due).abs() <= 1) & (sooner >= settings.budget.years) | (
+        sooner >= settings.rcmr.horizon_years
+    )
     year = due.cast(pl.String).fill_null("never")
     return pl.when(differs & ~slight.fill_null(False)).then(
         pl.format("its replacement time ({}) {}", year, cause)
