@@ -1,0 +1,153 @@
+"""`rcm sql`, `explain` and `compare`, on a small synthetic utility that was run a year apart."""
+
+import csv
+import io
+import json
+import math
+import re
+import shutil
+
+import duckdb
+import polars as pl
+import pytest
+
+from rcm_core.annual import run_study
+from rcm_core.examples.fleet import synthetic_fleet
+from rcm_core.reporting.audit.comparison import compare
+from rcm_core.reporting.chapters.changes import CHAPTER
+from rcm_core.reporting.document import Document
+from rcm_core.store.runs import open_run
+from tests.support import query, write_study
+
+SETTINGS = "[study]\nas_of = {}-12-31\nrecords_start = 1998-01-01\n[budget]\nper_year = {}\n"
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return synthetic_fleet(800).tables
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory, tables):
+    folder = write_study(tmp_path_factory.mktemp("study"), SETTINGS.format(2025, 400_000), **tables)
+    run_study(folder, report=False)
+    dearer = tables["asset_classes"].with_columns(
+        pl.when(asset_class="wood pole").then(40_000).otherwise("failure_cost").alias("failure_cost")
+    )
+    write_study(folder, SETTINGS.format(2026, 500_000), asset_classes=dearer.reverse())
+    run_study(folder, report=False)
+    return folder
+
+
+def test_sql_prints_a_table_csv_or_json(rcm, study):
+    sql = "SELECT '=1+1' AS a, -2.5 AS b, NULL AS c, DATE '2027-01-02' AS d, 'inf'::DOUBLE AS e, 'é' AS a"
+    assert json.loads(rcm("sql", study, sql, "--format", "json").out) == [
+        {"a": "=1+1", "b": -2.5, "c": None, "d": "2027-01-02", "e": None, "a_": "é"}
+    ]
+    _, row = csv.reader(io.StringIO(rcm("sql", study, sql, "--format", "csv").out))
+    assert row == ["'=1+1", "-2.5", "", "2027-01-02", "inf", "é"]
+    assert rcm("sql", study, sql).out.splitlines()[2].split() == ["=1+1", "-2.5", "2027-01-02", "inf", "é"]
+    assert json.loads(rcm("sql", study, "FROM runs WHERE false", "--format", "json").out) == []
+    assert "replace" in rcm("sql", study, "PIVOT capital_plan ON action USING count(*) GROUP BY year").out
+
+
+def test_sql_reads_a_file_as_windows_saves_it(rcm, study, tmp_path):
+    (tmp_path / "mine.sql").write_text("-- mine\r\nSELECT count(*) AS n FROM runs;", encoding="utf-16")
+    assert json.loads(rcm("sql", study, tmp_path / "mine.sql", "--format", "json").out) == [{"n": 2}]
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "DELETE FROM history.runs",
+        "SELECT 1; DROP VIEW runs; SELECT 1",
+        "COPY (SELECT 1) TO '{database}' (FORMAT csv)",
+        "COPY (SELECT 1) TO '{database}' (FORMAT csv, USE_TMP_FILE false)",
+        "COPY (SELECT 1) TO '{database}.wal' (FORMAT csv, USE_TMP_FILE false)",
+        "SET enable_external_access = true",
+        "ATTACH '{database}' AS again (READ_WRITE); DROP VIEW again.runs",
+        "SELECT * FROM no_such_view",
+        "no_such_query",
+        "",
+    ],
+)
+def test_sql_cannot_change_the_database(rcm, study, tmp_path, sql):
+    database = shutil.copy(study / "results.duckdb", tmp_path / "results.duckdb")
+    assert rcm("sql", tmp_path, sql.format(database=database)).status == 2
+    assert database.read_bytes() == (study / "results.duckdb").read_bytes()
+    assert list(tmp_path.iterdir()) == [database]
+
+
+def test_every_table_view_and_column_has_a_comment(study):
+    with duckdb.connect(study / "results.duckdb", read_only=True) as connection:
+        for listing in ("duckdb_tables()", "duckdb_views()", "duckdb_columns()"):
+            comments = connection.execute(f"SELECT comment FROM {listing} WHERE NOT internal").fetchall()
+            assert len(comments) > 40
+            assert all(comment for (comment,) in comments)
+
+
+@pytest.mark.parametrize("asset_class", ["power transformer", "underground cable"])
+def test_an_explanations_formula_gives_the_ranked_figure(rcm, study, asset_class):
+    top = query(study, f"FROM maintenance_priorities WHERE asset_class = '{asset_class}' LIMIT 1").row(
+        0, named=True
+    )
+    text = rcm("explain", study, top["asset_id"].lower()).out
+    older, scale, shape, age = map(
+        float, re.search(r"\(([\d.]+)/([\d.]+)\)\^([\d.]+) - \(([\d.]+)/", text).groups()
+    )
+    hazard = (older / scale) ** shape - (age / scale) ** shape
+    expected = hazard if "cable" in asset_class else 1 - math.exp(-hazard)
+    assert expected == pytest.approx(top["expected_failures_per_year"], rel=1e-3)
+    row = int(re.search(r"assets\.csv, row (\d+)", text)[1])
+    assert (study / "assets.csv").read_text().splitlines()[row - 1].startswith(top["asset_id"])
+    for part in (
+        f"= {top['risk_per_year']:,.0f} a year",
+        f"Rank {top['rank']} ",
+        "(recommended)",
+        top["reason"],
+    ):
+        assert part in text
+
+
+def test_explain_covers_retired_and_unknown_assets(rcm, study):
+    retired = query(study, "SELECT asset_id FROM failures WHERE outcome = 'replaced' LIMIT 1").item()
+    text = rcm("explain", study, retired).out
+    assert "not in service" in text
+    assert "failures.csv, row 2" in text
+    unknown = rcm("explain", study, "PTX-0001'")
+    assert unknown.status == 2
+    assert "Did you mean 'PTX-000" in unknown.err
+
+
+def test_compare_finds_what_was_changed_and_what_happened(study, tables):
+    first, second = query(study, "SELECT run_id FROM runs ORDER BY started_at")["run_id"]
+    with open_run(study, first) as before, open_run(study, second) as after:
+        changes, unchanged = compare(before, after), compare(after, after)
+        then = before.table("maintenance_priorities")
+        page = Document(after, [CHAPTER]).html(for_print=True)
+        assert CHAPTER.build(before) is None
+    failed = tables["failures"].filter(pl.col("failure_date").dt.year() == 2026)
+    inputs = {row["table"]: (row["rows_added"], row["rows_removed"]) for row in changes.inputs}
+    assert (inputs["asset_classes"], inputs["failures"]) == ((1, 1), (len(failed), 0))
+    assert {row["setting"] for row in changes.settings} == {"study.as_of", "budget.per_year"}
+    observed = len(failed.join(then, on="asset_id"))
+    assert changes.forecast["observed"].sum() == observed > 0
+    assert changes.forecast["expected"].sum() == pytest.approx(
+        then["expected_failures_per_year"].sum(), rel=0.01
+    )
+    assert any(
+        row["asset_id"].startswith("WP") and row["rank_after"] < row["rank_before"]
+        for row in changes.movers
+        if row["rank_after"] and row["rank_before"]
+    )
+    assert "added" in {row["change"] for row in changes.plan}
+    assert f"{observed} happened" in page
+    assert (unchanged.inputs, unchanged.settings, unchanged.movers, unchanged.forecast) == ([], [], [], None)
+
+
+def test_compare_takes_the_last_two_runs_or_those_named(rcm, study):
+    first, second = query(study, "SELECT run_id FROM runs ORDER BY started_at")["run_id"]
+    assert rcm("compare", study).out == rcm("compare", study, first, second).out
+    assert "Failures expected and observed from 2025-12-31 to 2026-12-31" in rcm("compare", study).out
+    assert rcm("compare", study, first).status == 2
+    assert rcm("compare", study, first, "yesterday").status == 2
