@@ -9,6 +9,7 @@ from rcm_core.distribution.deterioration import YEARS_PER_WEEK, Action
 from rcm_core.distribution.policy import Feeder
 
 _WARM_UP_LIVES = 3  # the first life starts at an inspection, which later ones need not
+_BLOCK = 50  # components simulated at once, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,34 @@ def simulate(
     All policies meet the same random lives, which steadies their order. Policies that give a component the
     same interval and action therefore share its history, and it is simulated once.
     """
-    components = len(feeder.model)
+    mean = feeder.base[intervals]
+    variance = np.zeros_like(mean)
+    for first in range(0, len(feeder.model), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        added, spread = _simulate_block(feeder, block, intervals, actions[:, block], lives, runs, rng)
+        mean, variance = mean + added, variance + spread
+    return Estimate(mean, np.sqrt(variance))
+
+
+def _simulate_block(
+    feeder: Feeder,
+    block: slice,
+    intervals: IntArray,
+    actions: IntArray,
+    lives: int,
+    runs: int,
+    rng: np.random.Generator,
+) -> tuple[FloatArray, FloatArray]:
+    """What these components add to each policy's outcome, and the variance of that ratio estimate."""
+    components = actions.shape[1]
     shape = len(feeder.catalogue.interval_weeks), components, len(Action)
     codes = np.ravel_multi_index((intervals[:, None], np.arange(components), actions), shape)
     cases, case_of = np.unique(codes, return_inverse=True)
     interval, component, action = np.unravel_index(cases, shape)
     period = feeder.catalogue.interval_weeks[interval] * YEARS_PER_WEEK
-    mean_stays = np.array([model.mean_stays_years for model in feeder.catalogue.models])[feeder.model].T
+    mean_stays = np.array([model.mean_stays_years for model in feeder.catalogue.models])[
+        feeder.model[block]
+    ].T
 
     clock = np.zeros((runs, len(cases)))
     start = clock
@@ -51,12 +73,8 @@ def simulate(
             counts += ~(minor | major), minor, major
 
     years = clock - start
-    totals = np.einsum("erc,cem->rcm", counts, feeder.per_event[component])
+    totals = np.einsum("erc,cem->rcm", counts, feeder.per_event[block][component])
     rates = totals.sum(axis=0) / years.sum(axis=0)[:, None]
-    mean = feeder.base[intervals] + rates[case_of].sum(axis=1)
-    if runs == 1:
-        return Estimate(mean, np.full_like(mean, np.nan))
-    variance = (totals - rates * years[..., None]).var(axis=0, ddof=1) / (
-        runs * years.mean(axis=0)[:, None] ** 2
-    )
-    return Estimate(mean, floats(np.sqrt(variance[case_of].sum(axis=1))))
+    squares = ((totals - rates * years[..., None]) ** 2).sum(axis=0) / years.sum(axis=0)[:, None] ** 2
+    variance = squares * (runs / (runs - 1) if runs > 1 else np.nan)
+    return floats(rates[case_of].sum(axis=1)), floats(variance[case_of].sum(axis=1))

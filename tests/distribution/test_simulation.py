@@ -22,3 +22,10 @@ def test_the_standard_error_is_the_spread_of_repeated_estimates():
     assert np.mean([estimate.standard_error for estimate in estimates], axis=0) == pytest.approx(
         spread, rel=0.2
     )
+
+
+def test_a_long_feeder_is_simulated_whole():
+    feeder, rng = random_feeder(0, 130), np.random.default_rng(0)
+    actions = rng.integers(3, size=(1, 130))
+    estimate = simulate(feeder, np.array([20]), actions, 200, 50, rng)
+    assert (abs(estimate.mean - feeder.outcome(Policy(20, actions[0]))) < 3 * estimate.standard_error).all()

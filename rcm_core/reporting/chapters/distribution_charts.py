@@ -124,7 +124,7 @@ def interval_costs(run: StoredRun, policies: pl.DataFrame, currency: str) -> cha
         axes.set(ylim=(max(0, min(shown) - margin), max(shown) + margin), xlabel="Interval, weeks")
     _legend_below(drawing)
     first = exact.row(0, named=True)
-    weeks = counted(first["interval_weeks"], "week")
+    weeks = counted(first["interval_weeks"], "week").removeprefix("1 ")
     cost = money(first["cost_per_year"], run.settings.study.currency)
     title = f"Inspected every {weeks}, {shortened(first['feeder'])} costs {cost} a year with interruptions"
     return charts.chart(

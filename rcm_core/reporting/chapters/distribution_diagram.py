@@ -4,9 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 import polars as pl
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm
+from matplotlib.colors import ListedColormap, LogNorm
 
 from rcm_core.arrays import FloatArray
 from rcm_core.numbers import counted, percent
@@ -14,9 +15,11 @@ from rcm_core.reporting import charts
 from rcm_core.reporting.wording import shortened
 
 _MOST_HEADS = 6
-_MOST_MARKED = 600
+_MOST_ROWS = 12
+_MOST_MARKED_WIDTH = 60
 _LABELLED = 3
 _STUB = 0.33
+_PALEST = 0.25  # a paler line is lost on white
 
 
 class _Forest:
@@ -34,14 +37,32 @@ class _Forest:
                 self.reach[section] = max(self.reach[section], self.reach[child] + 1)
                 self.risk_below[section] += self.risk_below[child]
 
-    def paths(self, heads: list[int]) -> dict[int, FloatArray]:
-        """Three points for each section. The longest run keeps its row, and a dead end is a stub.
+    def layout(self) -> tuple[list[int], dict[int, FloatArray]]:
+        """The heads that fit, worst first, and their sections' paths. Each feeder spans the full width."""
+        ranked = sorted(self.children[-1], key=lambda head: -self.risk_below[head])
+        trees: list[dict[int, FloatArray]] = []
+        row = 0
+        for head in ranked[:_MOST_HEADS]:
+            paths, row = self._paths(head, row)
+            if trees and -row > _MOST_ROWS:
+                break
+            trees.append(paths)
+        heads = ranked[: len(trees)]
+        widths = [max(self.reach[head], 1) for head in heads]
+        return heads, {
+            section: path * (max(widths) / width, 1)
+            for tree, width in zip(trees, widths, strict=True)
+            for section, path in tree.items()
+        }
 
-        Branches take new rows from the far end of their run backwards, so that no lines cross.
+    def _paths(self, head: int, row: int) -> tuple[dict[int, FloatArray], int]:
+        """Three points for each section, below `row`, and the last row used.
+
+        The longest run keeps its row, and a dead end is a stub. Branches take new rows from the far end
+        of their run backwards, so that no lines cross.
         """
         paths: dict[int, FloatArray] = {}
-        waiting: list[tuple[int, int, int | None]] = [(head, 0, None) for head in reversed(heads)]
-        row = 0
+        waiting: list[tuple[int, int, int | None]] = [(head, 0, None)]
         while waiting:
             section, x, from_row = waiting.pop()
             row -= 1
@@ -60,7 +81,7 @@ class _Forest:
                     break
                 section = runs.pop()
                 waiting += [(run, x, row) for run in runs]
-        return paths
+        return paths, row
 
 
 def _mark_devices(axes: Axes, drawn: pl.DataFrame, paths: FloatArray) -> None:
@@ -86,9 +107,8 @@ def _name_section(axes: Axes, name: str, path: FloatArray) -> None:
     point = ((x + end_x) / 2, y) if y == end_y else (end_x, end_y)
     gap = y + 0.5 if y == end_y else start + np.sign(end_y - start) / 2
     leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 2}
-    axes.annotate(
-        shortened(name, 14), point, (point[0], gap), ha="center", va="center", size=6.5, arrowprops=leader
-    )
+    label = axes.annotate(shortened(name, 14), point, (point[0], gap), size=6.5, arrowprops=leader)
+    label.set(ha="center", va="center", bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5})
 
 
 def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
@@ -98,19 +118,17 @@ def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
     if not risk.any():
         return None
     forest = _Forest(sections, risk)
-    heads = sorted(sorted(forest.children[-1], key=lambda head: -forest.risk_below[head])[:_MOST_HEADS])
-    placed = forest.paths(heads)
+    heads, placed = forest.layout()
     drawn, paths, own = sections[list(placed)], np.array(list(placed.values())), risk[list(placed)]
 
-    figure = charts.new_figure(float(np.clip(1.5 - 1.5 * paths[..., 1].min(), 5, 10.5)))
+    figure = charts.new_figure(float(np.clip(1.5 - 1.5 * paths[..., 1].min(), 6, 10.5)))
     axes = figure.subplots()
-    crowded = len(paths) > _MOST_MARKED
-    width = 1.0 if crowded else 3.0
+    crowded = bool(paths[..., 0].max() > _MOST_MARKED_WIDTH or -paths[:, 1, 1].min() > 2 * _MOST_ROWS)
+    width = 1.5 if crowded else 3.0
     lowest = float(np.clip(own[own > 0].min(), own.max() / 1000, own.max() / 3))
-    outline = LineCollection(list(paths), colors=charts.GREY, linewidths=width + 0.8, rasterized=crowded)
-    lines = LineCollection(list(paths), cmap=charts.RISK_COLOURS, linewidths=width, rasterized=crowded)
+    colours = ListedColormap(colormaps[charts.RISK_COLOURS](np.linspace(_PALEST, 1)))
+    lines = LineCollection(list(paths), cmap=colours, linewidths=width, rasterized=crowded)
     lines.set(array=own.clip(lowest), norm=LogNorm(lowest, own.max()))
-    axes.add_collection(outline)
     axes.add_collection(lines)
     if not crowded:
         _mark_devices(axes, drawn, paths)
@@ -125,10 +143,11 @@ def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
             va="center",
             weight="bold",
         )
-    worst = np.argsort(-own, kind="stable")[:_LABELLED]
+    worst = np.argsort(-own, kind="stable")[: 0 if crowded else _LABELLED]
     for at in worst[own[worst] > 0].tolist():
         _name_section(axes, drawn["section"][at], paths[at])
     axes.autoscale()
+    axes.set_ylim(paths[:, 1, 1].min() - 0.6, -0.3)
     axes.set_axis_off()
     unit = f"Interruption cost, {currency} a year" if priced else "Energy not served, MWh a year"
     charts.compact_ticks(figure.colorbar(lines, ax=axes, label=unit, shrink=0.85, aspect=30).ax.yaxis)
@@ -139,7 +158,7 @@ def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
         f"No section causes more {'interruption cost' if priced else 'energy not served'} than {name} on "
         f"{feeder}: {percent(risk[top] / risk.sum())} of the total"
     )
-    caption = "The supply is on the left, and lengths are not to scale. The worst sections are named."
+    caption = "The supply is on the left, and lengths are not to scale."
     if left_out := len(forest.children[-1]) - len(heads):
         caption += f" Not drawn: {counted(left_out, 'feeder')} with less harm."
     return charts.chart(figure, title, caption)

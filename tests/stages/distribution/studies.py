@@ -1,12 +1,14 @@
-"""Studies of RBTS Bus 2 and its variants, read as the product reads them."""
+"""Studies of RBTS Bus 2 and its variants."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import polars as pl
 
 from rcm_core.examples.distribution_networks import rbts_bus2_tables
 from rcm_core.stages.distribution import FEEDER_EFFECTS, FEEDER_POLICIES
-from rcm_core.study.load import load_study
+from rcm_core.study.load import load_settings
+from rcm_core.study.tables import TABLES
 
 REFERENCE = Path(__file__).parent / "rbts_bus2"
 
@@ -32,8 +34,24 @@ def write(folder, toml="", **tables):
     return folder
 
 
-def run(folder, stages=(FEEDER_EFFECTS,)):
-    study = load_study(folder)
+def read_quickly(folder):
+    """Clean files in their declared types. The product's reader would take most of these tests' time."""
+    tables = {}
+    for path in folder.glob("*.csv"):
+        table, given = TABLES[path.stem], pl.read_csv(path, infer_schema=False)
+        rows = pl.concat([pl.DataFrame(schema=table.schema), given], how="diagonal_relaxed").cast(
+            table.schema
+        )
+        tables[path.stem] = rows.with_columns(
+            *(pl.col(c.name).fill_null(pl.lit(c.default)) for c in table.columns if c.default is not None),
+            source_file=pl.lit(path.name),
+            source_row=pl.int_range(pl.len()) + 2,
+        )
+    return SimpleNamespace(tables=tables, settings=load_settings(folder))
+
+
+def run(folder, stages=(FEEDER_EFFECTS,), read=read_quickly):
+    study = read(folder)
     tables = dict(study.tables)
     for stage in stages:
         assert stage.lacks(study.tables, study.settings) is None

@@ -5,13 +5,13 @@ from rcm_core.errors import InputError
 from rcm_core.examples.distribution_networks import rbts_bus2_tables
 from rcm_core.stages.distribution import FEEDER_EFFECTS
 from rcm_core.study.load import load_study
-from tests.stages.distribution.studies import changed, notes, reference, run, write
+from tests.stages.distribution.studies import changed, notes, read_quickly, reference, run, write
 
 INDICES = ["saifi", "saidi_hours", "caidi_hours", "asai", "eens_mwh"]
 REFERENCE_INDICES = ["saifi", "saidi_h", "caidi_h", "asai", "eens_mwh"]
 
 
-def run_case(folder, case, conductor):
+def run_case(folder, case, conductor, read=read_quickly):
     _, disconnectors, fuses, ties, transformer = reference("cases").filter(case=case).row(0)
     sections = rbts_bus2_tables()["sections"]
     if disconnectors == "no":
@@ -20,7 +20,9 @@ def run_case(folder, case, conductor):
         sections = sections.with_columns(pl.col("protection").replace("fuse", "none"))
     toml = f'[distribution]\ndefault_conductor = "{conductor}"\ntransformer_restoration = "{transformer}"'
     without = {"ties": None} if ties == "no" else {}
-    return run(write(folder, toml, sections=sections, components=reference("components"), **without))
+    return run(
+        write(folder, toml, sections=sections, components=reference("components"), **without), read=read
+    )
 
 
 def system(tables):
@@ -42,7 +44,7 @@ def test_bus_2_matches_the_independent_calculation(tmp_path, case, conductor):
 
 @pytest.mark.parametrize("published", reference("published_system").to_dicts())
 def test_bus_2_matches_the_system_indices_of_allan_and_others(tmp_path, published):
-    found = system(run_case(tmp_path, published["case"], published["conductor"]))
+    found = system(run_case(tmp_path, published["case"], published["conductor"], load_study))
     for ours, theirs, digits in zip(INDICES, REFERENCE_INDICES, (3, 2, 2, 6, 3), strict=True):
         assert round(found[ours], digits) == published[theirs]
 
@@ -173,7 +175,7 @@ def test_the_order_of_the_rows_does_not_matter(tmp_path):
     ],
 )
 def test_the_check_names_what_is_wrong(tmp_path, table, key, values, message):
-    study = load_study(write(tmp_path, **{table: changed(table, key, **values)}))
+    study = read_quickly(write(tmp_path, **{table: changed(table, key, **values)}))
     with pytest.raises(InputError, match=message):
         FEEDER_EFFECTS.check(study.tables, study.settings)
 

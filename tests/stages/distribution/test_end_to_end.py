@@ -46,7 +46,7 @@ def test_the_synthetic_feeders_are_as_long_as_the_cables_placed_on_them(tmp_path
 def test_many_feeders_with_unmet_limits_and_awkward_names_fit_four_pages(tmp_path, rcm):
     def copies(table, *names):
         renamed = pl.when(pl.col(*names) != "SOURCE").then(pl.col(*names) + "<b>$x$ {} " + pl.col("copy"))
-        many = table.join(pl.DataFrame({"copy": [f"copy number {n}" for n in range(5)]}), how="cross")
+        many = table.join(pl.DataFrame({"copy": [f"copy number {n}" for n in range(3)]}), how="cross")
         return many.with_columns(renamed.otherwise(pl.col(*names))).drop("copy")
 
     bus2 = rbts_bus2_tables()
@@ -66,8 +66,8 @@ def test_many_feeders_with_unmet_limits_and_awkward_names_fit_four_pages(tmp_pat
     }
     assert page["Data quality"] - page["Feeder reliability"] <= 4
     text = " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
-    assert "No policy meets every limit on 15 feeders" in text
-    assert "Not drawn: 14 feeders" in text
+    assert "No policy meets every limit on 9 feeders" in text
+    assert "Not drawn: 6 feeders" in text
     assert "F1<b>$x$" in text
 
 

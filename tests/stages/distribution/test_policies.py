@@ -4,8 +4,7 @@ import pytest
 from rcm_core.errors import InputError
 from rcm_core.examples.distribution_networks import rbts_bus2_tables
 from rcm_core.stages.distribution import FEEDER_POLICIES
-from rcm_core.study.load import load_study
-from tests.stages.distribution.studies import changed, notes, reference, run_policies, write
+from tests.stages.distribution.studies import changed, notes, read_quickly, reference, run_policies, write
 
 EXACT = '[distribution]\nmethods = ["exact"]\n'
 
@@ -128,5 +127,5 @@ def test_feeders_with_nothing_to_maintain_or_no_customers_still_get_a_row(tmp_pa
     ],
 )
 def test_it_says_what_it_lacks(tmp_path, tables, lack):
-    study = load_study(write(tmp_path, **tables))
+    study = read_quickly(write(tmp_path, **tables))
     assert lack in FEEDER_POLICIES.lacks(study.tables, study.settings)
