@@ -55,7 +55,7 @@ def main() -> None:
             f"{count} synthetic units, tight crews and windows", *crowded(count, seed), "near the bound", 60
         )
     if GMLC.is_dir():
-        for name, limits in (("no limits", Limits()), ("4 out", Limits(4))):
+        for name, limits in (("no limits", Limits()), ("5 out", Limits(5)), ("4 out", Limits(4))):
             schedule(f"RTS-GMLC, {name}", gmlc(), limits, "beats the five methods in 60 s", 60)
     else:
         print("RTS-GMLC: skipped, since its files are not beside this checkout")

@@ -49,7 +49,7 @@ def optimise(
         search.require_criteria()
     except _NoScheduleError as reason:
         return Outcome(None, str(reason), time_limit_reached=clock.cut_in)
-    bound = problem.as_objective(min(search.bound, search.best.score.cost)) if with_bound else None
+    bound = problem.as_objective(float(min(search.bound, search.best.score.cost))) if with_bound else None
     return Outcome(problem.schedule(search.best.starts), "ok", bound, search.proven, clock.cut_in)
 
 
@@ -95,7 +95,7 @@ class _Search:
     def proven(self) -> bool:
         """Judged on the part of the cost that a schedule can change, which may be tiny."""
         excess, cost = self.best.score
-        return excess == 0 and cost - self.bound <= _PROVEN * (cost - self.plain_bound) + 1e-13 * cost
+        return bool(excess == 0 and cost - self.bound <= _PROVEN * (cost - self.plain_bound) + 1e-13 * cost)
 
     def run(self, with_bound: bool) -> None:
         if (self.allowed.sum(axis=1) == 1).all():
@@ -199,27 +199,26 @@ class _Search:
             max(busiest, min(curves.margin.max() // curves.stride, curves.amounts.sum()))
         )
         rough = ExactYear(problem, self._anneal(estimate, self.clock.share(0.5)))
-        self._refine_on_sets(rough.starts)
-        units = np.clip(len(problem.system.units), 30, 90) * (2.5 if problem.needs_health else 1)
-        trials = int(_DESCENT_WORK * self.effort / (len(curves.whole.lost) + 4000) / units)
-        for year in (rough, self.best):
-            if year is rough or year.score < rough.score:
-                descend(year, estimate, curves.amounts, self.allowed, trials, self.clock.share(0.4))
-        self._offer(rough.starts)
+        self.best = min(self.best, rough, key=lambda year: year.score)
+        refined = self._refine_on_sets(rough.starts)
         if with_bound:
             most_cost = self.best.score.cost if self.best.score.excess == 0 else np.inf
             if floor := floor_menu(curves, estimate, most_cost, self.effort, self.clock.share(0.7)):
-                self._relax(floor, self.clock.share(0.9))
+                self._relax(floor, self.clock.share(0.7))
+        units = np.clip(len(problem.system.units), 30, 90) * (2.5 if problem.needs_health else 1)
+        trials = int(_DESCENT_WORK * self.effort / (len(curves.whole.lost) + 4000) / units)
+        # The estimate's schedule may trail only because it misjudged a criterion, which the descent can mend.
+        for year in [self.best] if refined or self.best is rough else [rough, self.best]:
+            descend(year, estimate, curves.amounts, self.allowed, trials, self.clock.share(0.8))
+        self.best = min(self.best, rough, key=lambda year: year.score)
 
-    def _refine_on_sets(self, starts: IntArray) -> None:
+    def _refine_on_sets(self, starts: IntArray) -> bool:
         """Sets no larger than this schedule's largest may be few enough to search exactly."""
-        most = int(self.problem.jobs_out(starts).sum(axis=1).max())
-        narrower = Problem(
-            self.problem.system, replace(self.problem.limits, max_units_out=most), self.problem.objective
-        )
-        if menu := set_menu(narrower, self.allowed, _SET_WORK * self.effort / 2, self.clock.share(0.3)):
-            self._offer(
-                anneal(
-                    narrower, menu, self.allowed, starts, self.steps // 2, self.seed, self.clock.share(0.5)
-                )
-            )
+        problem = self.problem
+        most = int(problem.jobs_out(starts).sum(axis=1).max())
+        narrower = Problem(problem.system, replace(problem.limits, max_units_out=most), problem.objective)
+        menu = set_menu(narrower, self.allowed, _SET_WORK * self.effort / 2, self.clock.share(0.3))
+        if menu is not None:
+            clock = self.clock.share(0.5)
+            self._offer(anneal(narrower, menu, self.allowed, starts, self.steps // 2, self.seed, clock))
+        return menu is not None

@@ -73,7 +73,7 @@ def _summary(problem: Problem, result: Result) -> dict[str, object]:
     if result.method == "optimal":
         row |= {
             "objective_bound": outcome.bound,
-            "proven_optimal": bool(outcome.proven_optimal),
+            "proven_optimal": outcome.proven_optimal,
             "time_limit_reached": outcome.time_limit_reached,
         }
     if outcome.status != "ok":
