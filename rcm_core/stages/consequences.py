@@ -65,16 +65,24 @@ def _interruptions(fleet: pl.DataFrame, settings: Settings) -> dict[str, pl.Seri
 
 
 def _from_network(assets: pl.DataFrame, tables: Tables) -> pl.DataFrame:
-    names = [f"{kind}_interruption_cost" for kind in _KINDS]
+    """Where the network prices an interruption, its outage times stand and the stated load plays no part."""
     if "network_consequences" not in tables:
         return assets.with_columns(on_network=False)
-    network = tables["network_consequences"].select("asset_id", *names)
+    costs = [f"{kind}_interruption_cost" for kind in _KINDS]
+    network = tables["network_consequences"].select(
+        "asset_id", *costs, "repair_outage_hours", outage_hours="failure_outage_hours"
+    )
     joined = assets.join(
         network, on="asset_id", how="left", validate="1:1", maintain_order="left", suffix=" network"
     )
+    priced = pl.any_horizontal(pl.col(f"{name} network").is_not_null() for name in costs)
     return joined.with_columns(
-        *(pl.coalesce(f"{name} network", name).alias(name) for name in names),
-        on_network=pl.any_horizontal(pl.col(f"{name} network").is_not_null() for name in names),
+        *(
+            pl.when(priced).then(f"{name} network").otherwise(name).alias(name)
+            for name in network.columns[1:]
+        ),
+        pl.when(~priced).then(pl.col("load_kw", "sector")).name.keep(),
+        on_network=priced,
     )
 
 

@@ -79,7 +79,8 @@ def run(tables: Tables, settings: Settings) -> Tables:
         )
     found = [
         "Inspection intervals take an asset's failure rate as its rate of new defects. If today's inspections "
-        "already catch many defects, the true rate is higher and the best intervals are shorter."
+        "already catch many defects, the true rate is higher and the best intervals are shorter. "
+        "The risk figures take no credit for failures that more inspection would prevent."
     ]
     if defaulted := assets.select((pl.col("priced") & stated.is_null()).sum()).item():
         found.append(

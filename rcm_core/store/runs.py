@@ -18,13 +18,13 @@ class StoredRun:
 
     def __init__(self, connection: Connection, study: Path, run_id: str) -> None:
         self._connection, self.study, self.run_id = connection, study, run_id
-        self._names = set()
+        self.views = set()
         for schema, kind in (("history", "result"), ("inputs", "input")):
             for name in set(tables_in(connection, schema)) - {"runs", "format"}:
                 if name.isidentifier() and self._has_key(schema, name):
                     body = view_body(kind, table=name, run=f"SELECT {quoted(run_id)}")
                     connection.execute(f'CREATE TEMP VIEW "{name}" AS {body}')
-                    self._names.add(name)
+                    self.views.add(name)
         record = self.row("SELECT * FROM history.runs WHERE run_id = ?", [run_id])
         self.settings = Settings.model_validate_json(record["settings"])
         self.started_at: datetime = record["started_at"]
@@ -46,7 +46,7 @@ class StoredRun:
         return next(self.query(sql, parameters).iter_rows(named=True), {})
 
     def has(self, name: str) -> bool:
-        return name in self._names and bool(self.row(f'SELECT 1 FROM "{name}" LIMIT 1'))
+        return name in self.views and bool(self.row(f'SELECT 1 FROM "{name}" LIMIT 1'))
 
     def table(self, name: str) -> pl.DataFrame:
         """All of a view's rows, in the order written, without run_id."""

@@ -88,7 +88,8 @@ def test_a_blank_study_is_a_workbook_to_fill_in(rcm, tmp_path):
         {"assets": "asset_id,asset_class,install_date,retire_date\na,k,1990-01-01,2000-01-01\n"},
         {"assets": "asset_id,asset_class,install_date\na,fuse,2026-12-31\n"},
         {
-            "assets": "asset_id,asset_class,install_date,replacement_cost,inspection_cost\na,k,2020-01-01,0,0\nb,k,2020-01-01,5,0\n",
+            "assets": "asset_id,asset_class,install_date,replacement_cost,inspection_cost\n"
+            "a,k,2020-01-01,0,0\nb,k,2020-01-01,5,0\n",
             "failures": "asset_id,failure_date,outcome\na,2020-01-01,repaired\n",
             "inspections": "asset_id,inspection_date,score\na,2020-01-01,1\n",
         },

@@ -72,9 +72,10 @@ def _model(asset: _Asset) -> Iterator[str]:
             )
             yield f"{name}, from the class's records alone: shape {shape}, scale {scale} years."
         if curves[f"{kind}_shape"] is not None:
+            per_km = " per km" * (curves["per_km"] and kind == "repair")
             yield (
                 f"{name}, as the plan takes the class: shape {figure(curves[f'{kind}_shape'], 4)}, scale "
-                f"{figure(curves[f'{kind}_scale_years'], 4)} years{' per km' * (curves['per_km'] and kind == 'repair')}."
+                f"{figure(curves[f'{kind}_scale_years'], 4)} years{per_km}."
             )
         factors = {"condition": own[f"{kind}_condition_factor"]}
         if kind == "repair":
@@ -167,7 +168,8 @@ def _options(asset: _Asset) -> Iterator[str]:
         if check["interval_years"] is None:
             yield "Inspection: it never pays."
         else:
-            costs = f"{asset.money(check['cost_per_year'])} a year, against {asset.money(check['uninspected_cost_per_year'])}"
+            best, never = (asset.money(check[f"{kind}cost_per_year"]) for kind in ("", "uninspected_"))
+            costs = f"{best} a year, against {never}"
             priced = f"; with defects and failures, {costs} uninspected" * (
                 check["cost_per_year"] is not None
             )

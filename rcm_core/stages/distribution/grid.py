@@ -9,7 +9,7 @@ from rcm_core.arrays import FloatArray
 from rcm_core.distribution import HOURS_PER_YEAR, Faults, LoadPoints, Network, Sections, Ties
 from rcm_core.errors import InputError
 from rcm_core.stages.distribution.parts import component_kinds, stock_parts
-from rcm_core.stages.distribution.rows import named, place, refuse
+from rcm_core.stages.rows import named, place, refuse
 from rcm_core.stages.sectors import damage_of
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings

@@ -5,8 +5,8 @@ from datetime import date
 import polars as pl
 
 from rcm_core.errors import InputError, did_you_mean
-from rcm_core.stages.distribution.rows import refuse
 from rcm_core.stages.register import register_on, table_or_empty
+from rcm_core.stages.rows import refuse
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 

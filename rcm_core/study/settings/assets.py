@@ -18,7 +18,7 @@ class StudySettings(Section):
     name: str = "Asset plan"
     """Title of the report."""
     as_of: date = Field(default_factory=date.today)
-    """Nothing dated later is used, and the plan starts the day after. Blank or "today": the run's date."""
+    """The plan starts the day after, and no later record is used. Blank or "today": the run's date."""
     currency: str = ""
     """Label for every amount of money, such as "CAD". Nothing is converted."""
     discount_rate: float = Field(0.06, ge=0, lt=1)

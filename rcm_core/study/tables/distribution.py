@@ -7,6 +7,10 @@ def _step(name: str, description: str) -> Column:
     return Column(name, "number", description, unit="per year", above=0)
 
 
+def _node(name: str, description: str, required: bool = True) -> Column:
+    return Column(name, "id", description, required, namespace="node")
+
+
 def _cost(name: str, description: str) -> Column:
     return Column(name, "number", description, unit="currency", minimum=0)
 
@@ -75,8 +79,8 @@ SECTIONS = Table(
     (
         Column("section", "id", "Identifier, unique across all feeders.", required=True),
         Column("feeder", "id", "Feeder that it belongs to.", required=True),
-        Column("from_node", "id", "Node at its supply end.", required=True),
-        Column("to_node", "id", "Node at its load end.", required=True),
+        _node("from_node", "Node at its supply end."),
+        _node("to_node", "Node at its load end."),
         Column("length_km", "number", "Its length.", True, "km", minimum=0),
         Column("role", "text", "A label, such as main or lateral. It changes no result."),
         Column(
@@ -100,7 +104,12 @@ SECTIONS = Table(
             minimum=0,
             default=0,
         ),
-        Column("conductor", "id", "Its row in `components`. Blank: the setting default_conductor."),
+        Column(
+            "conductor",
+            "id",
+            "Its row in `components`. Blank: the setting default_conductor.",
+            namespace="component",
+        ),
     ),
     key=("section",),
 )
@@ -109,8 +118,8 @@ LOAD_POINTS = Table(
     "load_points",
     "The customers: one row per load point.",
     (
-        Column("load_point", "id", "Identifier, and the name of its node unless `node` is given.", True),
-        Column("node", "id", "Node that it is fed from, where several load points share one."),
+        _node("load_point", "Identifier, and the name of its node unless `node` is given."),
+        _node("node", "Node that it is fed from, where several load points share one.", required=False),
         Column("feeder", "id", "Checked against the feeder of the section that feeds it."),
         Column("customer_type", "text", "Customer sector, or a mix named in the settings."),
         Column("average_mw", "number", "Average load.", True, "MW", minimum=0),
@@ -125,8 +134,8 @@ TIES = Table(
     "Normally open points, through which load is fed while a fault is repaired.",
     (
         Column("tie", "id", "Identifier.", required=True),
-        Column("node_a", "id", "Node at one end.", required=True),
-        Column("node_b", "id", "Node at the other end; `SOURCE` for a supply outside the study.", True),
+        _node("node_a", "Node at one end."),
+        _node("node_b", "Node at the other end; `SOURCE` for a supply outside the study."),
         Column(
             "capacity_mw", "number", "Most load that it can pick up. Blank: no limit.", unit="MW", minimum=0
         ),

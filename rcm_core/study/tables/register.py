@@ -33,8 +33,16 @@ PARAMETERS = (
     _money("environmental_cost", "Expected environmental cost of one failure."),
     _amount("load_kw", "kW", "Average load that a failure interrupts."),
     Column("sector", "text", "Customer sector of that load, or a mix named in the settings."),
-    _amount("outage_hours", "hours", "Outage after a life-ending failure. Blank: the mean in the log."),
-    _amount("repair_outage_hours", "hours", "Outage after a repaired failure. Blank: the mean in the log."),
+    _amount(
+        "outage_hours",
+        "hours",
+        "Outage after a life-ending failure. Blank: the mean in the log, or on a section its component's time.",
+    ),
+    _amount(
+        "repair_outage_hours",
+        "hours",
+        "Outage after a repaired failure. Blank: the mean in the log, or on a section its component's time.",
+    ),
     Column(
         "backup_fraction",
         "number",

@@ -1,0 +1,28 @@
+"""Run the benchmarks, each in a process of its own: python -m benchmarks [NAME ...]"""
+
+import os
+import platform
+import subprocess
+import sys
+from importlib.metadata import version
+
+NAMES = ("peers", "reading", "plan", "generation", "distribution", "pipeline")
+LIBRARIES = (
+    "numpy",
+    "scipy",
+    "polars",
+    "duckdb",
+    "prefect",
+    "weasyprint",
+    "relife",
+    "lifelines",
+    "gen-adequacy",
+)
+
+print(
+    f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+)
+print(", ".join(f"{name} {version(name)}" for name in LIBRARIES))
+for name in sys.argv[1:] or NAMES:
+    print(f"\n== {name}", flush=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

@@ -1,0 +1,130 @@
+"""Weibull fits and replacement ages beside relife, lifelines and scipy, once the answers agree."""
+
+import timeit
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from lifelines import WeibullFitter
+from relife.lifetime_models import Weibull as RelifeWeibull
+from relife.policies import AgeReplacementPolicy
+from scipy import stats
+from scipy.optimize import minimize
+
+from rcm_core.arrays import BoolArray, FloatArray
+from rcm_core.failure import Lifetimes, Weibull, fit_weibull, fit_weibull_by_class
+from rcm_core.replacement import ReplacementCosts, optimal_replacement
+
+Sample = tuple[FloatArray, BoolArray, FloatArray]
+Job = Callable[[], object]
+
+
+def sample(size: int) -> Sample:
+    """Synthetic lives, first seen at an age of up to 50 and watched for 25 years."""
+    rng = np.random.default_rng(1)
+    entry = rng.uniform(0, 50, size)
+    life = 60 * ((entry / 60) ** 3 + rng.exponential(size=size)) ** (1 / 3)
+    return np.minimum(life, entry + 25), life < entry + 25, entry
+
+
+def by_relife(time: FloatArray, event: BoolArray, entry: FloatArray) -> tuple[float, float]:
+    fit = RelifeWeibull().fit(time, event=event, entry=entry)
+    shape, rate = fit.get_params()
+    return shape, 1 / rate
+
+
+def by_lifelines(time: FloatArray, event: BoolArray, entry: FloatArray) -> tuple[float, float]:
+    fit = WeibullFitter().fit(time, event, entry=entry)
+    return fit.rho_, fit.lambda_
+
+
+def by_scipy(time: FloatArray, event: BoolArray, entry: FloatArray) -> tuple[float, float]:
+    """scipy's own fit has no truncation, so this is its Weibull under its optimiser, as a user would write it."""
+
+    def loss(logs: FloatArray) -> float:
+        law, (shape, scale) = stats.weibull_min, np.exp(logs)
+        seen = law.logpdf(time[event], shape, 0, scale).sum() + law.logsf(time[~event], shape, 0, scale).sum()
+        return float(law.logsf(entry, shape, 0, scale).sum() - seen) / len(time)
+
+    return tuple(np.exp(minimize(loss, [0.7, np.log(time.mean())], tol=1e-7).x))
+
+
+PEERS = {"relife": by_relife, "lifelines": by_lifelines, "scipy": by_scipy}
+
+
+def race(title: str, target: int, ours: Job, peers: dict[str, Job], tolerance: float) -> None:
+    expected, best = np.ravel(ours()), min(timeit.repeat(ours, number=1, repeat=7))
+    print(f"{title}: rcm {best:.3f} s")
+    times = []
+    for name, job in peers.items():
+        start = timeit.default_timer()
+        answer = np.ravel(job())
+        times.append(timeit.default_timer() - start)
+        if times[-1] < 15:  # quick enough to try again, warm
+            times[-1] = min(times[-1], *timeit.repeat(job, number=1, repeat=2))
+        apart = np.abs(answer / expected - 1).max()
+        if not apart < tolerance:
+            raise SystemExit(f"  {name} disagrees, by up to {apart:.1e} of the value")
+        print(f"  {name} {times[-1]:.2f} s, agreeing within {apart:.0e}")
+    print(f"  {min(times) / best:,.0f} times the fastest peer's speed (target {target})")
+
+
+def one_large_fit() -> None:
+    data = sample(1_000_000)
+
+    def ours() -> object:
+        fit = fit_weibull(Lifetimes.of(*data))
+        return np.sqrt([np.prod(fit.shape_bounds), np.prod(fit.scale_bounds)])
+
+    peers: dict[str, Job] = {name: lambda peer=peer: peer(*data) for name, peer in PEERS.items()}
+    race("Weibull with bounds, 1,000,000 truncated rows", 20, ours, peers, 1e-3)
+
+
+def many_small_fits() -> None:
+    data = sample(200_000)
+    classes = np.repeat(np.arange(1000), 200)
+    groups = list(zip(*(np.split(part, 1000) for part in data), strict=True))
+
+    def ours() -> object:
+        fits = fit_weibull_by_class(Lifetimes.of(*data), classes).values()
+        return np.sqrt(np.prod([(fit.shape_bounds, fit.scale_bounds) for fit in fits], axis=2))
+
+    peers: dict[str, Job] = {
+        name: lambda peer=peer: [peer(*g) for g in groups] for name, peer in PEERS.items()
+    }
+    race("1,000 classes of 200 rows, with bounds", 100, ours, peers, 5e-3)
+
+
+def replacement_ages() -> None:
+    failure = np.random.default_rng(2).uniform(3, 20, 10_000)
+    life, costs = Weibull(3.466, 81.443), ReplacementCosts(1.0, failure)
+
+    def relife(rate: float, cost: FloatArray | float) -> object:
+        policy = AgeReplacementPolicy(RelifeWeibull(3.466, 1 / 81.443))
+        return policy.compute_optimal_ar(discounting_rate=rate, cp=np.ones_like(cost), cf=cost)
+
+    race(
+        "10,000 undiscounted replacement ages",
+        5,
+        lambda: optimal_replacement(life, costs).age_years,
+        {"relife": lambda: relife(0.0, failure)},
+        1e-3,
+    )
+    race(
+        "10,000 discounted replacement ages",
+        100,
+        lambda: optimal_replacement(life, costs, np.expm1(0.04)).age_years,
+        {"relife": lambda: [relife(0.04, cost) for cost in failure]},
+        1e-3,
+    )
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")  # the peers' own
+    one_large_fit()
+    many_small_fits()
+    replacement_ages()
+
+
+if __name__ == "__main__":
+    main()
