@@ -26,5 +26,5 @@ def annual_run(
         outcome = run_study(
             study, strict=strict, report=report, unattended=unattended, runner=task_runner(wait_s)
         )
-    summary_artifact("rcm-run-summary", [*outcome.summary, outcome.database, *outcome.reports])
+    summary_artifact("rcm-run-summary", outcome.lines)
     return outcome

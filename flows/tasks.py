@@ -59,7 +59,9 @@ def warnings_to_prefect() -> Iterator[None]:
         log.removeHandler(handler)
 
 
-def summary_artifact(key: str, lines: Sequence[object]) -> None:
+def summary_artifact(key: str, lines: Sequence[str]) -> None:
     """The first line is the heading. Users' names stay text."""
-    heading, *rest = (re.sub(r"([\\`*_\[\]<>#|!&~])", r"\\\1", " ".join(str(line).split())) for line in lines)
+    heading, *rest = (
+        re.sub(r"([\\`*_\[\]<>#|!&~])", r"\\\1", " ".join(line.split())) for line in lines if line
+    )
     create_markdown_artifact("\n\n".join([f"# {heading}", *rest]), key=key, description=heading)

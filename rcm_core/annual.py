@@ -27,6 +27,11 @@ class RunOutcome:
     reports: list[Path]
     summary: list[str]
 
+    @property
+    def lines(self) -> list[str]:
+        """The summary, and where the results are."""
+        return [*self.summary, "", *map(str, (self.database, *self.reports))]
+
 
 def announcing(runner: Runner | None) -> Runner:
     """The runner, by default one that tries each step once, with each title shown as progress."""

@@ -1,11 +1,11 @@
-"""Commands that run a study on a schedule, and store what an earlier command could not."""
+"""Commands that run a study on a schedule or in what-if cases, and store what an earlier command could not."""
 
 import logging
 from typing import Annotated
 
 import typer
 
-from flows.commands import NoReport, Strict, StudyFolder, Wait
+from flows.commands import Direct, NoReport, Strict, StudyFolder, Wait
 
 log = logging.getLogger("rcm")
 
@@ -33,6 +33,39 @@ def serve(
     serve_study(study.resolve(), cron, timezone, name, port, parameters)
 
 
+def scenarios(
+    study: StudyFolder,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Cases computed at once. Left out: one for each core."),
+    ] = None,
+    dask: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Compute on Dask: local, or a scheduler's tcp://HOST:PORT."),
+    ] = None,
+    direct: Direct = False,
+    no_report: NoReport = False,
+    wait: Wait = 15,
+) -> None:
+    """Run the study's what-if cases, and report which decisions of the latest run hold in all of them."""
+    if direct:
+        from rcm_core.retries import direct_runner
+        from rcm_core.scenarios import run_scenarios
+
+        runner = direct_runner(wait)
+        outcome = run_scenarios(study, report=not no_report, workers=workers, dask=dask, runner=runner)
+    else:
+        from flows.server import prefect_server
+        from rcm_core.study.cases import declared_cases
+
+        declared_cases(study)  # a mistake there should not wait for a server to start
+        with prefect_server(preload=["flows.scenarios"]):
+            from flows.scenarios import scenario_run
+
+            outcome = scenario_run(str(study.absolute()), not no_report, workers, dask, wait)
+    print(*outcome.lines, sep="\n")
+
+
 def publish(study: StudyFolder, no_report: NoReport = False, wait: Wait = 15) -> None:
     """Store results that were computed while the database was locked or the disk full."""
     from rcm_core import steps
@@ -48,4 +81,4 @@ def publish(study: StudyFolder, no_report: NoReport = False, wait: Wait = 15) ->
         print(run_id, *([] if no_report else steps.render_run(study, run_id)), sep="\n")
 
 
-COMMANDS = (serve, publish)
+COMMANDS = (scenarios, serve, publish)

@@ -92,7 +92,7 @@ def run(
             from flows.annual import annual_run
 
             outcome = annual_run(str(study.absolute()), strict=strict, report=not no_report, wait_s=wait)
-    print(*outcome.summary, "", outcome.database, *outcome.reports, sep="\n")
+    print(*outcome.lines, sep="\n")
 
 
 COMMANDS = (demo, init, check, run)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rcm_core.examples import distribution, generation, plan
+from rcm_core.examples import distribution, generation, plan, scenarios
 from rcm_core.examples.example import Example
 from rcm_core.examples.fleet import AS_OF, RECORDS_START, synthetic_fleet
 
@@ -52,6 +52,6 @@ def _with_bad_rows(example: Example) -> Example:
 
 def utility() -> Example:
     example = Example(SETTINGS, synthetic_fleet().tables)
-    for area in (plan, distribution, generation):
+    for area in (plan, distribution, generation, scenarios):
         example = area.extend_utility(example)
     return _with_bad_rows(example)

@@ -51,6 +51,10 @@ def connect(path: Path, *, read_only: bool) -> Connection:
             ) from error
         if not read_only:  # only the copy is ever written, so the fault is the disk's
             raise
+        if path.resolve().with_name(f".{path.resolve().name}.absorbed").exists():
+            raise RcmError(
+                f"A run was stopped as it wrote {path}. To finish: rcm publish {path.parent}"
+            ) from error
         raise InputError(
             f"{path} cannot be opened as a DuckDB database ({error}). Restore it from a backup, or move it away."
         ) from error

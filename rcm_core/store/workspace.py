@@ -142,10 +142,11 @@ class Workspace:
     def settings(self) -> Settings:
         return Settings.model_validate_json(self.record["settings"])
 
-    def save(self, part: Part, tables: Mapping[str, pl.DataFrame]) -> None:
+    def save(self, part: Part, tables: Mapping[str, pl.DataFrame | bytes]) -> None:
         (self.path / part).mkdir(exist_ok=True)
         for name, table in tables.items():
-            (self.path / part / f"{name}.parquet").write_bytes(as_parquet(table))
+            content = table if isinstance(table, bytes) else as_parquet(table)
+            (self.path / part / f"{name}.parquet").write_bytes(content)
 
     def files(self, part: Part) -> dict[str, Path]:
         return {file.stem: file for file in sorted((self.path / part).glob("*.parquet"))}

@@ -4,6 +4,7 @@ from rcm_core.reporting.chapter import Chapter
 from rcm_core.reporting.chapters import (
     assumptions,
     backtest,
+    changes,
     data_quality,
     decisions,
     distribution,
@@ -12,6 +13,7 @@ from rcm_core.reporting.chapters import (
     plan,
     priorities,
     risk_maps,
+    scenarios,
     timing,
 )
 
@@ -25,6 +27,8 @@ CHAPTERS: tuple[Chapter, ...] = (
     backtest.CHAPTER,
     *distribution.CHAPTERS,
     *generation.CHAPTERS,
+    changes.CHAPTER,
+    scenarios.CHAPTER,
     data_quality.CHAPTER,
     assumptions.CHAPTER,
 )

@@ -14,6 +14,8 @@ from rcm_core.study.settings.distribution import DistributionSettings
 from rcm_core.study.settings.generation import GenerationSettings
 from rcm_core.study.settings.inputs import InputSettings, QualitySettings, ScoreSettings
 from rcm_core.study.settings.plan import BudgetSettings, RcmrSettings
+from rcm_core.study.settings.report import ReportSettings
+from rcm_core.study.settings.scenarios import ScenarioSettings
 from rcm_core.study.settings.section import Section
 
 
@@ -31,3 +33,5 @@ class Settings(Section):
     budget: BudgetSettings = BudgetSettings()
     generation: GenerationSettings = GenerationSettings()
     distribution: DistributionSettings = DistributionSettings()
+    scenarios: ScenarioSettings = ScenarioSettings()
+    report: ReportSettings = ReportSettings()

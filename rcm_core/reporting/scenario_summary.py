@@ -1,0 +1,39 @@
+"""How many of a run's decisions hold in its what-if cases, for the terminal and for the report."""
+
+from typing import Any
+
+import polars as pl
+
+from rcm_core.numbers import counted
+
+_KINDS = {
+    "next_year_work": "Replacements and overhauls in the coming year",
+    "planned_work": "Work in the budgeted plan, whatever its year",
+    "top_risk": "Assets in the top tenth of the ranking",
+    "feeder_interval": "Inspection intervals of feeders",
+    "generator_outage": "Start weeks of generator outages",
+}
+
+
+def decisions_held(decisions: pl.DataFrame) -> list[dict[str, Any]]:
+    """For each kind: how many the run takes, how many hold in every case, and how many only a case takes."""
+    counts = decisions.group_by("kind").agg(
+        taken=pl.col("in_base").sum(),
+        held=pl.col("holds_in_every_case").sum(),
+        others=(~pl.col("in_base")).sum(),
+    )
+    rows = counts.rows_by_key("kind", named=True, unique=True)
+    return [{"title": title, **rows[kind]} for kind, title in _KINDS.items() if kind in rows]
+
+
+def scenario_summary(scenarios: pl.DataFrame, decisions: pl.DataFrame | None) -> list[str]:
+    cases = scenarios.filter(pl.col("position") > 0)
+    lines = [f"Compared {counted(len(cases.filter(status='ok')), 'case')} with the run."]
+    for row in decisions_held(decisions) if decisions is not None else ():
+        lines.append(f"{row['title']}: {row['held']:,} of {row['taken']:,} hold in every case.")
+    for name, status, caveat in cases.select("scenario", "status", "caveat").iter_rows():
+        if status != "ok":
+            lines.append(f"No results for '{name}': {status}")
+        elif caveat:
+            lines.append(f"In '{name}', {caveat}.")
+    return lines

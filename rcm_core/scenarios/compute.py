@@ -1,0 +1,92 @@
+"""One case's analyses, on any machine: bytes in and bytes out, with no shared disk and no database."""
+
+import tempfile
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import polars as pl
+
+from rcm_core.errors import InputError, RcmError
+from rcm_core.steps import run_stage
+from rcm_core.store.workspace import Workspace, as_parquet
+from rcm_core.study.settings import Settings
+
+# The results that cases are compared by, with the columns that are sent back.
+COMPARED = {
+    "maintenance_priorities": (
+        "asset_id",
+        "rank",
+        "expected_failures_per_year",
+        "risk_per_year",
+        "action",
+        "action_year",
+        "action_cost",
+    ),
+    "capital_plan": ("asset_id", "year", "action", "cost", "benefit"),
+    "capital_plan_summary": ("cost", "benefit", "overspend"),
+    "plan_comparison": ("strategy", "last_year_risk"),
+    "feeder_policies": (
+        "feeder",
+        "method",
+        "status",
+        "interval_weeks",
+        "cost_per_year",
+        "saifi",
+        "saidi_hours",
+    ),
+    "generator_schedule": ("method", "unit_id", "start_week", "end_week"),
+    "adequacy_summary": ("method", "recommended", "lole_days", "weeks_breaking_limits", "time_limit_reached"),
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    product_version: str
+    settings: str  # as JSON
+    inputs: dict[str, bytes]  # as Parquet
+    stages: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Computed:
+    status: str
+    tables: dict[str, bytes]
+
+
+def without_extras(settings: Settings) -> Settings:
+    """Turns off the slow side studies, which bear on no decision."""
+    methods = ("exact",) if settings.distribution.methods else ()
+    return settings.model_copy(
+        update={
+            "backtest": settings.backtest.model_copy(update={"years": 0}),
+            "generation": settings.generation.model_copy(update={"sensitivity": False}),
+            "distribution": settings.distribution.model_copy(update={"methods": methods}),
+        }
+    )
+
+
+def _narrowed(table: pl.DataFrame, name: str) -> pl.DataFrame:
+    """A stage may leave out a column that would be all null."""
+    return table.with_columns(pl.lit(None).alias(c) for c in COMPARED[name] if c not in table).select(
+        COMPARED[name]
+    )
+
+
+def compute(job: Job) -> Computed:
+    """A case that has no solution says why, and does not stop the others."""
+    if job.product_version != version("rcm"):
+        raise RcmError(f"A worker has rcm {version('rcm')}. Install {job.product_version} on every worker.")
+    with tempfile.TemporaryDirectory(prefix="rcm-case-") as folder:
+        workspace = Workspace(Path(folder))
+        workspace.note(settings=job.settings)
+        workspace.save("inputs", job.inputs)
+        try:
+            for stage in job.stages:
+                run_stage(workspace.path, stage)
+        except InputError as error:
+            return Computed(str(error), {})
+        tables = workspace.tables()
+        return Computed(
+            "ok", {name: as_parquet(_narrowed(tables[name], name)) for name in COMPARED if name in tables}
+        )
