@@ -266,7 +266,7 @@ CREATE TABLE history.maintenance_priorities (
     expected_failures_per_year DOUBLE,  -- In the coming year.
     consequence_cost DOUBLE,  -- Cost of one failure.
     risk_per_year DOUBLE,  -- Expected failures times consequence.
-    action VARCHAR,  -- replace, plan_replacement, inspect, monitor, run_to_failure, review or gather_data.
+    action VARCHAR,  -- replace or overhaul (in the coming year), plan_replacement or plan_overhaul (later in the plan), defer (due, but not funded), redesign, maintain, inspect, monitor, run_to_failure, review or gather_data.
     action_year BIGINT,  -- The plan year of the action.
     action_cost DOUBLE,  -- What the action costs in that year.
     reason VARCHAR,  -- Why it ranks there, and why that action.
@@ -278,7 +278,7 @@ CREATE TABLE history.maintenance_priorities (
 -- Assets counted by likelihood and consequence.
 CREATE TABLE history.risk_matrix (
     run_id VARCHAR NOT NULL,
-    state VARCHAR,  -- now, or after_plan.
+    state VARCHAR,  -- now; after_plan (the coming year, with its planned work done); end_without_plan and end_with_plan (the plan's last year).
     likelihood_band BIGINT,  -- 1 (rare) to 5.
     consequence_band BIGINT,  -- 1 (slight) to 5.
     failures_per_year_from DOUBLE,  -- Lower edge of the likelihood band.

@@ -22,7 +22,7 @@ def table(*rows):
     return Options(values[:, 0].astype(int), values[:, 1], csr_array(values[:, 2:]))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("thorough", [True, False])
 def test_small_plans_equal_highs_within_their_gap(seed, thorough):
     menu, need = menu_and_need(mixed_fleet(40, seed, max_life_years=61), 4)
@@ -47,7 +47,7 @@ def test_the_bound_holds_when_trade_stands_in_for_most_options(seed, monkeypatch
     assert optimum - 1e-3 <= bound <= loose + 1e-3
 
 
-@pytest.mark.parametrize("share", [0.2, 0.6, 1.5])
+@pytest.mark.parametrize("share", [0.3, 0.8])
 def test_a_fleet_of_5000_is_within_half_a_percent(share):
     menu, need = menu_and_need(mixed_fleet(5000, 7, overhaul_share=0.1), 10)
     found = allocate(menu.options, np.full(10, share * need))

@@ -54,7 +54,10 @@ def _spend(run: StoredRun, strategy: str, unit: str) -> Chart | None:
         if amounts.sum():
             axes.bar(years["year"] - 0.2, amounts, 0.38, top, color=colour, label=name)
             top = top + amounts.to_numpy()
-    axes.bar(years["year"] + 0.2, years["failures"], 0.38, color=charts.ORANGE, label="Failures, expected")
+    if failures:
+        axes.bar(
+            years["year"] + 0.2, years["failures"], 0.38, color=charts.ORANGE, label="Failures, expected"
+        )
     top = np.maximum(top, years["failures"].to_numpy())
     # A budget far above the spend would flatten the bars.
     if len(budget) and budget["budget"].to_numpy().max() <= 3 * top.max():
@@ -63,8 +66,11 @@ def _spend(run: StoredRun, strategy: str, unit: str) -> Chart | None:
     _finish(axes, f"Spend, {unit} a year")
     figure.legend(loc="outside upper center", ncols=4)
     currency = run.settings.study.currency
-    title = f"Expect {money(failures, currency)} for mending failures"
-    return chart(figure, title + f", on top of {money(planned, currency)} of planned work" * bool(planned))
+    work = f"{money(planned, currency)} of planned work"
+    mending = f"Expect {money(failures, currency)} for mending failures" + f", on top of {work}" * bool(
+        planned
+    )
+    return chart(figure, mending if failures else f"Expect {work}")
 
 
 def _by_budget(axes: Axes, run: StoredRun, unit: str) -> str:
