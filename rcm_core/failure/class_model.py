@@ -17,6 +17,7 @@ from rcm_core.failure.condition import ConditionCurve
 from rcm_core.failure.condition_effect import ConditionEffect, fit_condition_effect
 from rcm_core.failure.credibility import blend_condition_curve
 from rcm_core.failure.defaults import GENERIC_CONDITION
+from rcm_core.failure.estimate import MAX_SHAPE
 from rcm_core.failure.records import ClassRecords
 from rcm_core.failure.repairs import fit_frailty_variance, history_factor
 from rcm_core.failure.score_trend import ScoreTrend, fit_score_trend, shows_a_trend
@@ -30,13 +31,10 @@ class Process:
     basis: ClassCurve
     effect: ConditionEffect
     new: Weibull  # of a typical asset in the same place
+    own: Weibull
     condition_factor: FloatArray
     history_factor: FloatArray
     frailty_variance: float = 0.0
-
-    @property
-    def own(self) -> Weibull:
-        return self.new.times(self.condition_factor * self.history_factor)
 
 
 @dataclass(frozen=True)
@@ -104,12 +102,16 @@ def _process(
     inspected, condition = scores.asset[latest], np.ones(len(watched.exit))
     condition[inspected] = effect.factor(ratio[latest], watched.exit[inspected])
     if not repaired:
-        return Process(basis, effect, new, condition, np.ones_like(condition))
+        shape = floats(new.shape).copy()
+        shape[inspected] += effect.steepening(new[inspected], watched.exit[inspected])
+        own = new.times(condition).with_shape(shape.clip(max=MAX_SHAPE), watched.exit)
+        return Process(basis, effect, new, own, condition, np.ones_like(condition))
     # What condition already explains is expected of the asset, so that its history does not count it again.
     due = new.hazard_between(watched.entry, watched.exit)
     due = floats(due + np.bincount(scores.asset, expected * (effect.factor(ratio, middle) - 1), len(due)))
     variance = fit_frailty_variance(watched.counts, due)
-    return Process(basis, effect, new, condition, history_factor(watched.counts, due, variance), variance)
+    history = history_factor(watched.counts, due, variance)
+    return Process(basis, effect, new, new.times(condition * history), condition, history, variance)
 
 
 def fit_class(records: ClassRecords, stated: Assumptions) -> ClassModel:

@@ -6,8 +6,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from rcm_core.arrays import FloatArray, floats
+from rcm_core.failure.weibull import Weibull
 
 _MAX_STRENGTH = 3.0
+_MAX_STEEPENING = 1.0  # the shape at most doubles
 _BAND_YEARS = 5.0
 _SPELLS_FOR_HALF_WEIGHT = 10  # a band of age with few spells borrows the level of the whole class
 
@@ -23,9 +25,19 @@ class ConditionEffect:
     strength: float = 1.0
     ages: FloatArray = field(default_factory=lambda: np.zeros(1))
     levels: FloatArray = field(default_factory=lambda: np.ones(1))
+    variances: FloatArray = field(default_factory=lambda: np.zeros(1))  # of the factor, at each of the ages
 
     def factor(self, ratio: FloatArray, age: FloatArray) -> FloatArray:
         return floats(np.interp(age, self.ages, self.levels) * ratio**self.strength)
+
+    def steepening(self, life: Weibull, age: FloatArray) -> FloatArray:
+        """How much to add to the shape of one inspected asset's life.
+
+        A class's hazard climbs more slowly than any member's, because its worst members leave it first:
+        by the variance of their factors times the hazard, each year (Vaupel, Manton and Stallard, 1979).
+        """
+        variance = np.interp(age, self.ages, self.variances)
+        return floats(life.shape * np.minimum(variance * life.cumulative_hazard(age), _MAX_STEEPENING))
 
 
 def fit_condition_effect(
@@ -65,5 +77,11 @@ def fit_condition_effect(
         strength = _MAX_STRENGTH
     else:
         strength = brentq(lambda value: mean_log(value) - target, 0, _MAX_STRENGTH, xtol=1e-5)
-    levels = band_means(np.exp(strength * log)) ** (-seen / (seen + prior_failures))
-    return ConditionEffect(strength, floats(np.bincount(band, expected * age) / band_expected), levels)
+    factor, records_weight = np.exp(strength * log), seen / (seen + prior_failures)
+    mean = band_means(factor)
+    return ConditionEffect(
+        strength,
+        floats(np.bincount(band, expected * age) / band_expected),
+        mean**-records_weight,
+        records_weight * np.maximum(band_means(factor**2) / mean**2 - 1, 0),
+    )

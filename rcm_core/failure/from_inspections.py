@@ -29,7 +29,8 @@ def weibull_from_scores(
     # Failures are spread evenly over a step, which the fit sees only through their mean log age.
     mean_log = np.diff(edges * np.log(np.maximum(edges, 1e-300))) / (end - start) - 1
     failed = Lifetimes.of(np.exp(mean_log), True, np.exp(mean_log), alive * hazard)
-    return fit_weibull(Lifetimes.of(end, False, start, alive).joined(failed)).curve
+    fit = fit_weibull(Lifetimes.of(end, False, start, alive).joined(failed))
+    return Weibull(round(fit.shape, 7), fit.curve.scale)  # so that a level rate shows no wear at all
 
 
 def mttf_regression(rates: ConditionCurve, scores: FloatArray) -> WeibullFit:

@@ -57,8 +57,8 @@ def fit_power_law(records: RepairRecords) -> WeibullFit:
     scores = np.array([surplus + fit.shape * (seen - due), -fit.shape * surplus])
     errors = np.array([fit.log_shape_error, fit.log_scale_error])
     poisson = np.outer(errors, errors) * np.array([[1, fit.correlation], [fit.correlation, 1]])
-    robust = poisson @ (scores @ scores.T) @ poisson
-    shape_error, scale_error = np.clip(np.sqrt(np.diag(robust)), errors, 100).tolist()
+    robust = np.linalg.norm(poisson @ scores, axis=1)
+    shape_error, scale_error = np.clip(robust, errors, 100).tolist()
     return replace(fit, log_shape_error=shape_error, log_scale_error=scale_error)
 
 

@@ -15,12 +15,10 @@ def failure_models(models: pl.DataFrame, new: bool = False) -> FailureModel:
     """Each asset's own model, or with `new` that of its replacement. A kind that it lacks never fails."""
     prefix = "new_" if new else ""
     return FailureModel(
-        *(
-            Weibull(
-                column(models, f"{kind}_shape", 1.0), column(models, f"{prefix}{kind}_scale_years", np.inf)
-            )
-            for kind in ("life", "repair")
-        )
+        Weibull(
+            column(models, f"{prefix}life_shape", 1.0), column(models, f"{prefix}life_scale_years", np.inf)
+        ),
+        Weibull(column(models, "repair_shape", 1.0), column(models, f"{prefix}repair_scale_years", np.inf)),
     )
 
 

@@ -9,12 +9,13 @@ from rcm_core.replacement import ReplacementCosts, best_age_bounds, due_age, opt
 from rcm_core.replacement.optimum import Policy
 from rcm_core.stages.fleet import lacks_cost
 from rcm_core.stages.models import column, failure_models, finite
+from rcm_core.stages.register import table_or_empty
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
 # Assets alike in these have one and the same typical successor, which is solved once.
 _SUCCESSOR = (
-    *("life_shape", "new_life_scale_years", "repair_shape", "new_repair_scale_years"),
+    *("new_life_shape", "new_life_scale_years", "repair_shape", "new_repair_scale_years"),
     *("replacement_cost", "failure_consequence_cost", "repair_consequence_cost"),
 )
 
@@ -45,7 +46,7 @@ def _solve(rows: pl.DataFrame, policy: Policy, fit: WeibullFit, settings: Settin
         "policy",
         age_years=finite(due),
         years_left=finite(left),
-        due_year=(settings.study.first_plan_year + finite(left).floor()).cast(pl.Int64, strict=False),
+        due_year=(settings.study.first_plan_year + finite(left + 0.5).floor()).cast(pl.Int64, strict=False),
         replacement_cost="replacement_cost",
         cost_per_year=finite(best.cost_per_year),
         run_to_failure_cost_per_year=finite(best.run_to_failure_cost_per_year),
@@ -64,6 +65,9 @@ def run(tables: Tables, settings: Settings) -> Tables:
         *tables["consequences"].select("failure_consequence_cost", "repair_consequence_cost"),
     )
     modelled = assets.with_row_index().filter(pl.col("expected_failures_per_year").is_not_null())
+    # The policies need a Weibull. The study of overhaul or replacement follows a stated curve instead.
+    with_curve = table_or_empty(tables, "failure_rates")["asset_class"]
+    modelled = modelled.filter(~pl.col("asset_class").is_in(with_curve.implode()))
     priced = modelled.filter(
         pl.col("replacement_cost") > 0,
         pl.col(_SUCCESSOR[-1]).is_not_null() | pl.col("life_shape").is_not_null(),

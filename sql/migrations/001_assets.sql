@@ -160,9 +160,10 @@ CREATE TABLE history.asset_models (
     inspected_score DOUBLE,  -- The score then: 0 as new, 1 worst.
     score DOUBLE,  -- That score carried forward to today, or the typical one if it was never inspected.
     repairs BIGINT,  -- Its repaired failures on record.
-    life_shape DOUBLE,  -- Weibull shape of its life.
+    life_shape DOUBLE,  -- Weibull shape of its life from today on; once inspected, steeper than its class's.
     life_scale_years DOUBLE,  -- Weibull scale of its life, in its condition.
-    new_life_scale_years DOUBLE,  -- The scale of a typical asset in its place.
+    new_life_shape DOUBLE,  -- The shape of a typical asset in its place.
+    new_life_scale_years DOUBLE,  -- The scale of that asset.
     life_condition_factor DOUBLE,  -- How much its condition multiplies the life-ending hazard.
     repair_shape DOUBLE,  -- Shape of the power law of its repairs.
     repair_scale_years DOUBLE,  -- Scale of that law, with its length, condition and history.
@@ -223,13 +224,14 @@ CREATE TABLE history.consequences (
 );
 
 -- The best age at which to replace each asset, with no overhaul and no limit on spending.
+-- Classes in failure_rates are in rcmr_decisions only.
 CREATE TABLE history.replacement_times (
     run_id VARCHAR NOT NULL,
     asset_id VARCHAR,  -- The asset.
     policy VARCHAR,  -- age, block, minimal-repair or single-failure.
     age_years DOUBLE,  -- Its own best age, allowing for condition and history; null when running to failure is best.
     years_left DOUBLE,  -- Years until then; 0 if that age has passed.
-    due_year BIGINT,  -- The plan year in which that falls.
+    due_year BIGINT,  -- The plan year whose start is nearest to that.
     replacement_cost DOUBLE,  -- Cost of the planned replacement.
     cost_per_year DOUBLE,  -- Level yearly cost of a typical asset in its place and of its successors, under the policy.
     run_to_failure_cost_per_year DOUBLE,  -- The same with no planned replacement.

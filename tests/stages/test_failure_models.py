@@ -6,8 +6,9 @@ import pytest
 
 from rcm_core.examples.fleet import FRAILTY_VARIANCE, synthetic_fleet
 from rcm_core.examples.fleet_classes import CLASSES
-from rcm_core.failure import ConditionCurve, Lifetimes, fit_weibull
+from rcm_core.failure import ConditionCurve, FailureModel, Lifetimes, Weibull, fit_weibull
 from rcm_core.stages.failure import BACKTEST, MODELS
+from rcm_core.stages.models import column, failure_models
 from tests.stages.in_memory import SETTINGS, as_read, settings_with
 from tests.support import OUTSIDE, needs_outside_data, results_of, write_study
 
@@ -64,6 +65,17 @@ def test_expected_failures_match_the_truth_in_each_fifth_of_the_ranking(fleet, f
     assert fifths["expected_failures_per_year"].to_list() == pytest.approx(
         fifths["true"].to_list(), abs=0.04 * total
     )
+
+
+@pytest.mark.parametrize("years", [5.0, 10.0, 20.0])
+def test_later_years_are_forecast_without_drift(fleet, fitted, years):
+    assets = fitted["asset_models"].join(fleet.truth, on="asset_id").filter(~pl.col("repairable"))
+    truth = FailureModel(Weibull(column(assets, "true_shape"), column(assets, "true_scale_years")))
+    age = column(assets, "age_years")
+    expected, true = (
+        model.failure_probability(age, years).sum() for model in (failure_models(assets), truth)
+    )
+    assert expected == pytest.approx(true, rel=0.03)
 
 
 def test_scores_that_only_repeat_the_age_do_not_count_it_twice(fleet):

@@ -84,7 +84,7 @@ def _model(asset: _Asset) -> Iterator[str]:
             f"{figure(value, 4)} for its {why}" for why, value in factors.items() if value is not None
         )
         yield (
-            f"{name}, of this asset: {f'the rate times {times}, giving ' * bool(times)}"
+            f"{name}, of this asset: {f'the rate times {times}, giving from today ' * bool(times)}"
             f"shape {figure(own[f'{kind}_shape'], 6)}, scale {figure(own[f'{kind}_scale_years'], 6)} years."
         )
 

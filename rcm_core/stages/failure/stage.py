@@ -28,10 +28,11 @@ def _asset_rows(group: AssetClass, model: ClassModel) -> pl.DataFrame:
     blank = np.full(len(age), np.nan)
     values = {"score": model.score}
     for kind, process in (("life", model.life), ("repair", model.repairs)):
-        values[f"{kind}_shape"] = np.broadcast_to(process.new.shape, age.shape) if process else blank
+        values[f"{kind}_shape"] = np.broadcast_to(process.own.shape, age.shape) if process else blank
         values[f"{kind}_scale_years"] = np.asarray(process.own.scale) if process else blank
         values[f"new_{kind}_scale_years"] = np.asarray(process.new.scale) if process else blank
         values[f"{kind}_condition_factor"] = process.condition_factor if process else blank
+    values["new_life_shape"] = np.asarray(model.life.new.shape) if model.life else blank
     ending, repairs = own.failure_probability(age), own.expected_repairs(age)
     values |= {
         "history_factor": model.repairs.history_factor if model.repairs else blank,

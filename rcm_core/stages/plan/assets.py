@@ -59,7 +59,7 @@ def _units(tables: Tables, settings: Settings, *, new: bool) -> Units:
     paid, stated = column(fleet, "purchase_cost", 0.0), stated_rates(fleet, tables)
     fitted_repairs = column(models, f"{prefix}repair_scale_years", np.inf)
     return Units(
-        life_shape=column(models, "life_shape", 1.0),
+        life_shape=column(models, f"{prefix}life_shape", 1.0),
         life_scale_years=column(models, f"{prefix}life_scale_years", np.inf),
         repair_shape=column(models, "repair_shape", 1.0),
         repair_scale_years=np.where(stated.curve < 0, fitted_repairs, np.inf),

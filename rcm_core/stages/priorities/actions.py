@@ -64,8 +64,12 @@ def _rules(settings: Settings) -> list[_Rule]:
 
     distant = pl.when(pl.col("due_year") >= first + pl.col("horizon_years")).then("due_year")
     later_year = pl.coalesce("recommended_year", pl.min_horizontal(distant, "latest_year"))
+    horizon = settings.rcmr.horizon_years
+    remote = (later_year >= first + horizon) & later_year.ne_missing(pl.col("latest_year"))
     later = (
-        pl.when(pl.col("recommended_year").is_not_null())
+        pl.when(remote)
+        .then(None)
+        .when(pl.col("recommended_year").is_not_null())
         .then(as_recommended(settings))
         .when(later_year == pl.col("latest_year"))
         .then(must_go())
@@ -96,6 +100,7 @@ def _rules(settings: Settings) -> list[_Rule]:
         _Rule(redesign, "redesign", (override, inspecting), first, _NO_COST),
         _Rule(task.is_not_null(), "maintain", (override, next_one), _NO_YEAR, _NO_COST),
         _Rule(interval.is_not_null(), "monitor", (next_one, later), next_date.dt.year(), _NO_COST),
+        _Rule(remote, "run_to_failure", (f"no replacement pays within {horizon} years",), _NO_YEAR, _NO_COST),
         _Rule(later_year.is_not_null(), "monitor", (later,), later_year, _NO_COST),
         _Rule(priced, "run_to_failure", ("no planned replacement pays",), _NO_YEAR, _NO_COST),
         _Rule(

@@ -30,7 +30,6 @@ def facts(assets: Assets, tables: Tables, settings: Settings) -> pl.DataFrame:
         "overhaul_cost",
         stated_year=stated["latest_year"],
         stated_by=stated["limited_by"],
-        has_stated_rates=pl.Series(assets.old.stated_rates.curve >= 0),
         has_resale=pl.Series((assets.old.resale_basis > 0) & (assets.physical_life_years < float("inf"))),
         saves_losses=pl.Series(assets.old.running_cost_per_year != assets.new.running_cost_per_year),
     )

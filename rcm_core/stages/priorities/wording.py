@@ -62,9 +62,7 @@ def replacement_time_differs(settings: Settings) -> pl.Expr:
     """Why `replacement_times` has another year than the study of overhaul or replacement; else null."""
     due, chosen, first = pl.col("due_year"), pl.col("replace_year"), settings.study.first_plan_year
     cause = (
-        pl.when(pl.col("has_stated_rates"))
-        .then(pl.lit("holds the stated failure rate at today's"))
-        .when(pl.col("recommended_action") == "overhaul")
+        pl.when(pl.col("recommended_action") == "overhaul")
         .then(pl.lit("allows no overhaul"))
         .when(chosen == pl.col("latest_year"))
         .then(pl.lit("ignores that limit"))
@@ -78,7 +76,7 @@ def replacement_time_differs(settings: Settings) -> pl.Expr:
         .then(pl.lit("ignores the limit on a new unit's life"))
         .when(settings.rcmr.cost_timing == "year_end")
         .then(pl.lit("discounts costs as they fall"))
-        .otherwise(pl.lit("is not rounded to the nearest plan year"))
+        .otherwise(pl.lit("is found in continuous time, not year by year"))
     )
     sooner = pl.min_horizontal(due, chosen) - first
     differs = pl.col("policy").is_not_null() & pl.col("horizon_years").is_not_null() & due.ne_missing(chosen)
