@@ -7,13 +7,19 @@ from rcm_core.store.runs import StoredRun
 
 Context = Mapping[str, object]
 
+EXCEL_ROWS = 1_048_575  # Excel's limit, less the header
+
 
 @dataclass(frozen=True)
 class Sheet:
-    """A view, in full, as a sheet of the workbook. It is left out when the run has no rows for it."""
+    """A view as a sheet of the workbook. It is left out when the run has no rows for it.
+
+    A longer list than `most_rows` is cut there, and written in full as Parquet beside the workbook.
+    """
 
     title: str
     view: str
+    most_rows: int = 25_000
 
 
 @dataclass(frozen=True)

@@ -1,59 +1,71 @@
 """The report as one self-contained HTML page."""
 
-from collections.abc import Sequence
-from functools import partial
+import logging
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar
 
-from jinja2 import FileSystemLoader, StrictUndefined
-from jinja2.sandbox import SandboxedEnvironment
+from jinja2 import TemplateError
 
-from rcm_core import numbers
-from rcm_core.reporting.chapter import Chapter
+from rcm_core.errors import InputError
+from rcm_core.reporting import house_style
+from rcm_core.reporting.chapter import Chapter, Context
 from rcm_core.reporting.charts import chart_style
-from rcm_core.reporting.wording import label, shortened
-from rcm_core.resources import TEMPLATES
+from rcm_core.reporting.wording import shortened
 from rcm_core.store.runs import StoredRun
+from rcm_core.study.settings.report import ReportSettings
+
+log = logging.getLogger("rcm")
+
+T = TypeVar("T")
+
+
+def _if_there(read: Callable[[Path, ReportSettings], T], run: StoredRun) -> T | None:
+    try:
+        return read(run.study, run.settings.report)
+    except house_style.MissingFile as missing:
+        log.warning("Warning: %s The report is made without it.", missing)
+        return None
 
 
 class Document:
     def __init__(self, run: StoredRun, chapters: Sequence[Chapter]) -> None:
-        self._run = run
+        study, options = run.settings.study, run.settings.report
+        self._own = _if_there(house_style.own_templates, run) or {}
+        self._environment = house_style.environment(self._own, study.currency)
+        # Plain values only: a study's template must find no object here that can open a file.
+        self._environment.globals |= {
+            "study": study.model_dump() | {"first_plan_year": study.first_plan_year},
+            "currency": study.currency or "currency units",
+            "organisation": shortened(options.organisation, 90),
+            "logo": _if_there(house_style.logo, run),
+            "colour": options.colour,
+            "text_colour": house_style.readable_on_white(options.colour),
+            "paper": options.paper,
+            "run_id": run.run_id,
+            "run_date": run.started_at.date(),
+            "product_version": run.product_version,
+        }
         with chart_style():
             built = [(chapter, chapter.build(run)) for chapter in chapters]
         self._chapters = [(chapter, context) for chapter, context in built if context is not None]
 
+    def _render(self, name: str, context: Context, for_print: bool) -> str:
+        try:
+            return self._environment.get_template(name).render(context, for_print=for_print).strip()
+        except (TemplateError, TypeError, ValueError, ArithmeticError, RecursionError) as error:
+            if not self._own:
+                raise
+            raise InputError(
+                f"The template {name} cannot be rendered ({type(error).__name__}: {error}). "
+                f"Correct or remove the study's own templates: {', '.join(self._own)}."
+            ) from error
+
     def html(self, for_print: bool) -> str:
-        study = self._run.settings.study
-        environment = SandboxedEnvironment(
-            loader=FileSystemLoader(TEMPLATES),
-            autoescape=True,
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-            finalize=lambda value: numbers.BLANK if value is None else value,
-        )
-        environment.filters |= {
-            "figure": numbers.figure,
-            "whole": numbers.whole,
-            "percent": numbers.percent,
-            "counted": numbers.counted,
-            "money": partial(numbers.money, currency=study.currency),
-            "label": label,
-            "shortened": shortened,
-        }
-        environment.globals |= {
-            "study": study,
-            "currency": study.currency or "currency units",
-            "run_id": self._run.run_id,
-            "started_at": self._run.started_at,
-            "product_version": self._run.product_version,
-            "for_print": for_print,
-        }
+        """A chapter whose template gives nothing is left out."""
         chapters = [
-            {
-                "name": chapter.name,
-                "title": chapter.title,
-                "body": environment.get_template(f"chapters/{chapter.name}.html").render(context),
-            }
+            {"name": chapter.name, "title": chapter.title, "body": body}
             for chapter, context in self._chapters
+            if (body := self._render(f"chapters/{chapter.name}.html", context, for_print))
         ]
-        return environment.get_template("report.html").render(chapters=chapters)
+        return self._render("report.html", {"chapters": chapters}, for_print)

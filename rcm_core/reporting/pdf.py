@@ -1,6 +1,5 @@
 """HTML to PDF, with nothing fetched from the network or the disk."""
 
-import base64
 import contextlib
 import io
 import logging
@@ -8,8 +7,10 @@ import re
 from pathlib import Path
 
 import matplotlib
+from fontTools import unicodedata
 
 from rcm_core.errors import RcmError
+from rcm_core.reporting.wording import joined, shortened
 
 log = logging.getLogger("rcm")
 
@@ -19,28 +20,49 @@ PANGO_HELP = """The PDF needs the Pango library. Install it with one of:
   macOS:           brew install pango
   Windows:         pacman -S mingw-w64-x86_64-pango, in MSYS2"""
 
-
-def _font_faces() -> str:
-    """matplotlib's own font, embedded, so that a machine with no fonts still gets a PDF."""
-    folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
-    return "".join(
-        f"@font-face {{ font-family: 'DejaVu Sans'; font-weight: {weight}; "
-        f"src: url(data:font/ttf;base64,{base64.b64encode((folder / file).read_bytes()).decode()}); }}"
-        for weight, file in (("normal", "DejaVuSans.ttf"), ("bold", "DejaVuSans-Bold.ttf"))
-    )
+# matplotlib's own font, so that a machine with no fonts still gets a PDF.
+_FONT_FACES = "".join(
+    f"@font-face {{ font-family: 'DejaVu Sans'; font-weight: {weight}; "
+    f"""src: url("{Path(matplotlib.get_data_path(), "fonts", "ttf", file).as_uri()}"); }}"""
+    for weight, file in (("normal", "DejaVuSans.ttf"), ("bold", "DejaVuSans-Bold.ttf"))
+)
 
 
-class _MissingCharacters(logging.Handler):
-    """Collects the characters that WeasyPrint says no font can draw."""
+def _font_for(character: str) -> str:
+    script = unicodedata.script_name(unicodedata.script(character))
+    is_cjk_sign = "\u3000" <= character <= "\u30ff" or "\uff00" <= character <= "\uffef"
+    if is_cjk_sign or script in ("Han", "Hiragana", "Katakana", "Hangul", "Bopomofo"):
+        return "Noto Sans CJK"
+    if script in ("Common", "Inherited", "Unknown"):
+        return "Noto Sans Symbols 2"
+    return "Noto Sans" if script in ("Latin", "Greek", "Cyrillic") else f"Noto Sans {script}"
+
+
+class _Omissions(logging.Handler):
+    """Collects what WeasyPrint says it left out: characters that no font has, and what it may not fetch."""
 
     def __init__(self) -> None:
         super().__init__()
         self.characters: dict[str, None] = {}
+        self.failures: dict[str, None] = {}
 
     def emit(self, record: logging.LogRecord) -> None:
         if "notdef" in (message := record.getMessage()):
             codes = re.findall(r"U\+([0-9A-F]{4,6})", message)
             self.characters |= dict.fromkeys(chr(int(code, 16)) for code in codes)
+        elif record.levelno >= logging.ERROR:
+            self.failures[shortened(message, 200)] = None
+
+    def warn(self) -> None:
+        if self.characters:
+            log.warning(
+                "Warning: no installed font has the characters %s, so the PDF shows boxes for them. Install "
+                "%s (on Debian and Ubuntu, in fonts-noto-core or fonts-noto-cjk), and run rcm report.",
+                "".join(list(self.characters)[:20]),
+                joined(sorted(set(map(_font_for, self.characters)))),
+            )
+        for failure in list(self.failures)[:5]:
+            log.warning("Warning: the PDF fetches nothing, and leaves out what is not embedded. %s", failure)
 
 
 def write_pdf(html: str, path: Path) -> None:
@@ -52,23 +74,14 @@ def write_pdf(html: str, path: Path) -> None:
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher
 
-    fetcher, fonts, missing = (
-        URLFetcher(allowed_protocols={"data"}),
-        FontConfiguration(),
-        _MissingCharacters(),
+    fonts, omissions = FontConfiguration(), _Omissions()
+    faces = weasyprint.CSS(
+        string=_FONT_FACES, font_config=fonts, url_fetcher=URLFetcher(allowed_protocols={"file"})
     )
-    faces = weasyprint.CSS(string=_font_faces(), font_config=fonts, url_fetcher=fetcher)
-    logging.getLogger("weasyprint").addHandler(missing)
+    logging.getLogger("weasyprint").addHandler(omissions)
     try:
-        weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(
-            path, stylesheets=[faces], font_config=fonts
-        )
+        page = weasyprint.HTML(string=html, url_fetcher=URLFetcher(allowed_protocols={"data"}))
+        page.write_pdf(path, stylesheets=[faces], font_config=fonts)
     finally:
-        logging.getLogger("weasyprint").removeHandler(missing)
-    if missing.characters:
-        log.warning(
-            "Warning: no installed font has the characters %s, so the PDF shows boxes for them. Install one that "
-            "does, such as Noto Sans (fonts-noto-core, or fonts-noto-cjk for Chinese, Japanese and Korean), "
-            "and run rcm report.",
-            "".join(list(missing.characters)[:20]),
-        )
+        logging.getLogger("weasyprint").removeHandler(omissions)
+    omissions.warn()

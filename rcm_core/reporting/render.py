@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rcm_core.errors import RcmError
+from rcm_core.errors import InputError, RcmError
 from rcm_core.reporting.chapters import CHAPTERS
 from rcm_core.reporting.document import Document
 from rcm_core.reporting.pdf import write_pdf
@@ -40,7 +40,7 @@ def render(study: Path, run_id: str | None) -> list[Path]:
             with _replacing(pdf) as draft:
                 write_pdf(document.html(for_print=True), draft)
         except (RcmError, OSError) as error:
-            raise RcmError(
+            raise (InputError if isinstance(error, InputError) else RcmError)(
                 f"The results are stored, but the reports are not finished. {error}\n"
                 f"To finish them: rcm report {study} --run {run.run_id}"
             ) from error

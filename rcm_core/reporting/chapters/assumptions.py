@@ -1,19 +1,32 @@
 """The assumptions, the limits, and the analyses that could not run."""
 
+import polars as pl
+
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
+from rcm_core.reporting.totals import analyses_not_run
 from rcm_core.store.runs import StoredRun
 
-_NOTES = 30
+_NOTES = 36
 
 
 def _build(run: StoredRun) -> Context:
     notes = run.table("notes")
+    # Where not all fit, every topic keeps its first notes.
+    shown = notes.filter(pl.int_range(pl.len()).over("topic").rank("ordinal") <= _NOTES)
     return {
-        "notes": notes.head(_NOTES).to_dicts(),
-        "more_notes": max(0, len(notes) - _NOTES),
-        "skipped": run.query("SELECT title, lacks FROM analyses WHERE status = 'skipped'").to_dicts(),
-        "has_assets": run.has("maintenance_priorities"),
-        "prior_failures": run.settings.failure.prior_failures,
+        "topics": shown.group_by("topic", maintain_order=True).agg("note").rows(),
+        "more_notes": len(notes) - len(shown),
+        "skipped": analyses_not_run(run),
+        "ran": {
+            view: run.has(view)
+            for view in (
+                *("weibull_fits", "repair_fits", "class_models", "condition_fits", "replacement_times"),
+                *("inspection_intervals", "capital_plan_summary", "feeder_indices", "feeder_policies"),
+                "adequacy_summary",
+            )
+        },
+        "discount_percent": f"{100 * run.settings.study.discount_rate:.6g}",
+        "prior_failures": f"{run.settings.failure.prior_failures:g}",
     }
 
 

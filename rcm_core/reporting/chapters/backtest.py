@@ -4,8 +4,8 @@ from matplotlib.ticker import PercentFormatter
 
 from rcm_core.numbers import percent
 from rcm_core.reporting import charts
+from rcm_core.reporting.answers.trust import backtest_verdict
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
-from rcm_core.reporting.headlines import backtest_verdict
 from rcm_core.store.runs import StoredRun
 
 _CLASSES = 10
@@ -27,8 +27,8 @@ def _capture(run: StoredRun) -> charts.Chart:
         axis.set_major_formatter(PercentFormatter(1))
     axes.grid()
     axes.legend(loc="lower right")
-    title = f"The top tenth held {percent(caught['model'])} of the later failures; by age alone, {percent(caught['age'])}"
-    return charts.chart(figure, title)
+    model, age = percent(caught["model"]), percent(caught["age"])
+    return charts.chart(figure, f"The top tenth held {model} of the later failures; by age alone, {age}")
 
 
 def _build(run: StoredRun) -> Context | None:

@@ -1,26 +1,40 @@
 """What was read, what was set aside, and what the checks noticed."""
 
+import polars as pl
+
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
+from rcm_core.reporting.totals import input_totals
 from rcm_core.store.runs import StoredRun
 
-_EXAMPLES, _FINDINGS = 6, 12
+_FINDINGS = 10
+_FIRST_ROW = " The first: "  # in a finding about rows set aside, what follows is one row's place and remedy
 
 
 def _build(run: StoredRun) -> Context:
-    tables = run.query(
-        """SELECT table_name, min(file) AS file, count(*) AS files, sum(rows_read) AS read,
-                  sum(rows_used) AS used, sum(rows_set_aside) AS aside,
-                  (SELECT count(*) FROM rejected_rows r WHERE r.table_name = f.table_name AND kind = 'invalid') AS invalid
-           FROM input_files f GROUP BY 1 ORDER BY read DESC, 1"""
+    paths = run.table("input_files")["file"].unique()
+    folders = sorted(set(paths.str.extract(r"^((?:/|[A-Za-z]:).*[/\\])").drop_nulls()), key=len, reverse=True)
+    findings, tables, description = run.table("data_findings"), input_totals(run), pl.col("description")
+    for folder in folders:  # where a file lay on the planner's machine means nothing to the reader
+        findings = findings.with_columns(description.str.replace_all(folder, "", literal=True))
+        tables = tables.with_columns(pl.col("file").str.strip_prefix(folder))
+    is_aside = pl.col("action_taken").str.starts_with("Set aside")
+    causes = (
+        findings.filter(is_aside)
+        .group_by("finding", maintain_order=True)
+        .agg(
+            pl.col("rows_affected").sum(),
+            tables=pl.col("table_name"),
+            cause=description.first().str.split(_FIRST_ROW).list.first(),
+            first=description.first().str.extract(rf"{_FIRST_ROW}(.*?row [\d,]*\d)"),
+        )
+        .sort("rows_affected", descending=True, maintain_order=True)
     )
-    findings = run.table("data_findings")
+    others = findings.filter(~is_aside).sort("rows_affected", descending=True, maintain_order=True)
     return {
         "tables": tables.to_dicts(),
-        "findings": findings.head(_FINDINGS).to_dicts(),
-        "more_findings": max(0, len(findings) - _FINDINGS),
-        "examples": run.query(
-            "SELECT * FROM rejected_rows WHERE kind = 'invalid' LIMIT ?", [_EXAMPLES]
-        ).to_dicts(),
+        "causes": causes.to_dicts(),
+        "findings": others.head(_FINDINGS).to_dicts(),
+        "more_findings": max(0, len(others) - _FINDINGS),
     }
 
 
@@ -29,7 +43,7 @@ CHAPTER = Chapter(
     "Data quality",
     _build,
     (
-        Sheet("Rows set aside", "rejected_rows"),
+        Sheet("Rows set aside", "rejected_rows", 100_000),
         Sheet("Data findings", "data_findings"),
         Sheet("Input files", "input_files"),
     ),

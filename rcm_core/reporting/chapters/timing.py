@@ -1,6 +1,7 @@
 """Replacement ages and inspection intervals, class by class."""
 
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
+from rcm_core.reporting.totals import inspection_totals
 from rcm_core.store.runs import StoredRun
 
 _CLASSES = 12
@@ -32,6 +33,7 @@ def _build(run: StoredRun) -> Context | None:
     return {
         "replacement": replacement.head(_CLASSES).to_dicts(),
         "inspection": inspection.head(_CLASSES).to_dicts(),
+        "inspected": inspection_totals(run),
         "cut_short": max(len(replacement), len(inspection)) > _CLASSES,
     }
 
