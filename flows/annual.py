@@ -3,6 +3,8 @@
 import flows.prefect_setup  # noqa: F401  # isort: skip
 
 
+import sys
+
 from prefect import flow
 
 from flows.tasks import summary_artifact, task_runner, warnings_to_prefect
@@ -19,12 +21,19 @@ def annual_run(
         study: The folder that holds study.toml.
         strict: Refuse bad rows instead of setting them aside.
         report: Whether to render the PDF, HTML and workbook.
-        unattended: Whether a failure on bad input is recorded in the database.
+        unattended: Whether to print the outcome, and to record even a failure on bad input in the database.
         wait_s: How long a step waits for a locked file.
     """
-    with warnings_to_prefect():
-        outcome = run_study(
-            study, strict=strict, report=report, unattended=unattended, runner=task_runner(wait_s)
-        )
+    try:
+        with warnings_to_prefect():
+            outcome = run_study(
+                study, strict=strict, report=report, unattended=unattended, runner=task_runner(wait_s)
+            )
+    except Exception as error:
+        if unattended:
+            print(f"The run failed: {error}", file=sys.stderr, flush=True)
+        raise
+    if unattended:
+        print(*outcome.lines, sep="\n", flush=True)
     summary_artifact("rcm-run-summary", outcome.lines)
     return outcome

@@ -39,11 +39,17 @@ def _options(
     """Asset planning for electric utilities: what to inspect, overhaul and replace, and when."""
 
 
-def _show_progress() -> None:
+@contextmanager
+def _showing_progress() -> Iterator[None]:
     log = logging.getLogger("rcm")
     log.setLevel(logging.INFO)
+    log.addHandler(handler := logging.StreamHandler(sys.stderr))
     log.propagate = False
-    log.handlers = [logging.StreamHandler(sys.stderr)]
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.propagate = True
 
 
 @contextmanager
@@ -72,9 +78,8 @@ def main() -> None:
     """Exit status 0 when done, 2 when the input is wrong, 1 otherwise."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a narrow locale must not lose users' names
         sys.stdout.reconfigure(encoding="utf-8")
-    _show_progress()
     try:
-        with _stopping_cleanly():
+        with _showing_progress(), _stopping_cleanly():
             app(prog_name="rcm")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

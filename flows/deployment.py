@@ -5,9 +5,10 @@ import hashlib
 import logging
 import os
 import re
+import signal
 import tempfile
 from collections.abc import Mapping
-from contextlib import chdir, suppress
+from contextlib import chdir
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -91,6 +92,7 @@ def serve_study(
             version=version("rcm"),
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
+        signal.signal(signal.SIGINT, runner.handle_sigterm)  # only this way of stopping pauses the schedule
         print(
             f"Deployment: {annual_run.name}/{name}",
             f"Server: {server}",
@@ -99,5 +101,4 @@ def serve_study(
             flush=True,
         )
         log.info("Waiting for runs. Stop with Ctrl-C, which pauses the schedule.")
-        with suppress(KeyboardInterrupt):
-            asyncio.run(runner.start())
+        asyncio.run(runner.start())

@@ -107,7 +107,8 @@ def prefect_server(*, scheduling_port: int | None = None, preload: Sequence[str]
                 assert local
                 local.start()
                 for name in preload:
-                    importlib.import_module(name)
+                    with suppress(ImportError):  # the step that needs it will say so
+                        importlib.import_module(name)
                 url = local.url()
                 bypass = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
                 os.environ["no_proxy"] = ",".join(filter(None, (bypass, "127.0.0.1")))

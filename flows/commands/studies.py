@@ -46,10 +46,14 @@ def init(
 def check(study: StudyFolder, strict: Strict = False) -> None:
     """Read and check the inputs, and say which analyses they allow. Writes nothing."""
     from rcm_core.stages.pipeline import survey
+    from rcm_core.study.cases import declared_cases
     from rcm_core.study.load import load_study
 
     loaded = load_study(study, strict=strict)
     lacking = survey(loaded.tables, loaded.settings)
+    cases = (
+        declared_cases(study) if loaded.settings.scenarios.cases or loaded.settings.scenarios.grids else []
+    )
     files = loaded.files.select("table_name", "file", "rows_read", "rows_used", "rows_set_aside")
     print_table(["table", "file", "rows read", "used", "set aside"], files.rows())
     invalid = loaded.rejected.filter(kind="invalid")
@@ -68,6 +72,8 @@ def check(study: StudyFolder, strict: Strict = False) -> None:
     print("\nAnalyses:")
     for stage, lack in lacking.items():
         print(f"  {stage.title}: {lack or 'will run'}")
+    if cases:
+        print(f"\n`rcm scenarios` will run {counted(len(cases), 'what-if case')}.")
 
 
 def run(

@@ -70,9 +70,9 @@ class _Files:
 
 
 def recover(study: Path) -> None:
-    """Clear away what a stopped change has left."""
+    """Makes the file readable again after a stop between its replacement and the removal of its old log."""
     files = _Files(study)
-    if files.absorbed_log.exists() or files.draft.exists():
+    if files.absorbed_log.exists():
         with FileLock(files.lock):
             files.tidy()
 

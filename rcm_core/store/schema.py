@@ -121,7 +121,9 @@ def _create_views(connection: Connection) -> None:
                 "Warning: the database has a table or view '%s' of your own, so rcm's is left out.", name
             )
             continue
-        columns = {key: text for key, text in present[schema, name].items() if key != "content_hash"}
+        columns = present[schema, name]
+        if schema == "inputs":
+            del columns["content_hash"]
         body = view_body("input" if schema == "inputs" else "result", table=name, run=latest)
         body = "SELECT * FROM history.runs" if name == "runs" else body
         _create_view(connection, Description(name, comment, columns), body)

@@ -1,0 +1,135 @@
+"""`rcm serve`, from the installed wheel."""
+
+import signal
+import subprocess
+import sys
+import sysconfig
+import venv
+from datetime import date, timedelta
+
+import httpx
+import pytest
+
+from tests.flows.prefect_api import ended_tasks, of_run
+from tests.processes import (
+    ROOT,
+    all_ended,
+    descendants,
+    environment,
+    eventually,
+    finish,
+    read_until,
+    rows,
+    running,
+    small_study,
+)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The command in an environment that has the wheel and its dependencies, but not this checkout."""
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True
+    )
+    venv.create(folder / "venv", symlinks=True)
+    pip = [sys.executable, "-m", "pip", "--python", folder / "venv" / "bin" / "python"]
+    subprocess.run([*pip, "install", "-q", "--no-deps", "--no-index", *folder.glob("*.whl")], check=True)
+    (packages,) = folder.glob("venv/lib/*/site-packages")
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    return folder / "venv" / "bin" / "rcm"
+
+
+@pytest.fixture
+def study(tmp_path):
+    """Its date follows the calendar, and a user's own `flows` package lies beside it."""
+    (tmp_path / "flows").mkdir()
+    (tmp_path / "flows" / "__init__.py").write_text("raise SystemExit('the wrong flows')")
+    folder = small_study(tmp_path / "Plan 2027 & after")
+    settings = folder / "study.toml"
+    settings.write_text(settings.read_text().replace("2026-12-31", '"today"'))
+    return folder
+
+
+def deployment_of(process):
+    name = read_until(process.stdout, "Deployment: ").removeprefix("Deployment: ")
+    url = read_until(process.stdout, "Server: ").removeprefix("Server: ")
+    return url, httpx.get(f"{url}/deployments/name/{name}", trust_env=False).raise_for_status().json()
+
+
+def triggered(api, deployment):
+    run = api.post(f"/deployments/{deployment['id']}/create_flow_run", json={}).raise_for_status().json()
+
+    def ended():
+        now = api.get(f"/flow_runs/{run['id']}").json()
+        return now if now["state_type"] in ("COMPLETED", "FAILED", "CRASHED") else None
+
+    return eventually(ended)
+
+
+@pytest.mark.processes
+def test_a_triggered_run_makes_a_report_and_bad_input_shows_in_runs(installed, study, server, on_server):
+    command = (installed, "serve", study.name, "--cron", "0 6 29 2 *", "--timezone", "America/Toronto")
+    with running(
+        *command, cwd=study.parent, env=on_server | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+    ) as process:
+        _, deployment = deployment_of(process)
+        schedule = deployment["schedules"][0]["schedule"]
+        assert (schedule["cron"], schedule["timezone"]) == ("0 6 29 2 *", "America/Toronto")
+
+        run = triggered(server, deployment)
+        assert run["state_type"] == "COMPLETED", run["state"]["message"]
+        ((run_id, as_of),) = rows(study, "SELECT run_id, as_of FROM runs")
+        assert date.today() - as_of <= timedelta(days=1)
+        assert (study / "reports" / run_id / "plan.pdf").read_bytes().startswith(b"%PDF")
+        tasks = eventually(lambda: ended_tasks(server, run, "Render the reports"))
+        assert {title for (title,) in rows(study, "SELECT title FROM analyses WHERE status = 'done'")} < set(
+            tasks
+        )
+        assert run_id in of_run(server, "artifacts", run)[0]["data"]
+
+        (study / "assets.csv").write_text("asset_id,asset_class\nA,pole\n")
+        assert triggered(server, deployment)["state_type"] == "FAILED"
+        ((error,),) = rows(study, "SELECT error FROM runs WHERE status = 'failed'")
+        assert "install_date" in error
+
+        process.send_signal(signal.SIGINT)
+        status, out, err = finish(process)
+    assert (status, "Traceback" in err, run_id in out, "The run failed: assets.csv" in err) == (
+        0,
+        False,
+        True,
+        True,
+    )
+    assert server.get(f"/deployments/{deployment['id']}").json()["paused"]
+
+
+@pytest.mark.processes
+def test_without_a_server_it_starts_one_on_loopback_that_ends_with_it(installed, study, tmp_path):
+    command = (installed, "serve", study, "--cron", "0 6 29 2 *", "--port", 0, "--no-report")
+    with running(*command, cwd=study.parent, env=environment(PREFECT_HOME=tmp_path / "prefect")) as process:
+        url, deployment = deployment_of(process)
+        children = descendants(process)
+        listening = [
+            c.laddr.ip for child in children for c in child.net_connections() if c.status == "LISTEN"
+        ]
+        assert listening == ["127.0.0.1"]
+        with httpx.Client(base_url=url, trust_env=False) as api:
+            assert triggered(api, deployment)["state_type"] == "COMPLETED"
+        process.terminate()
+        assert finish(process)[0] == 0
+    eventually(lambda: all_ended(children))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--cron", "yearly"], "--cron"),
+        (["--cron", "0 6 31 2 *"], "--cron"),
+        (["--cron", "0 6 * * *", "--timezone", "Atlantis"], "--timezone"),
+        (["--cron", "0 6 * * *", "--name", "a/b"], "--name"),
+    ],
+)
+def test_a_wrong_option_is_refused_before_any_server_starts(study, rcm, options, words):
+    result = rcm("serve", study, *options)
+    assert (result.status, words in result.err, "Start Prefect" in result.err) == (2, True, False)

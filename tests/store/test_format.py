@@ -1,0 +1,88 @@
+"""Files of earlier formats in this version, and this version's files in an earlier DuckDB."""
+
+import json
+import lzma
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from rcm_core.annual import run_study
+from rcm_core.resources import SQL
+from rcm_core.store import database
+from tests.processes import rows, small_study, statuses
+from tests.store.make_first_format import FIXTURE
+
+# pip install --no-deps --target FOLDER 'duckdb==1.4.*'
+DUCKDB_14 = os.environ.get("RCM_TEST_DUCKDB_14")
+
+READ_EVERYTHING = """
+import duckdb, json, sys
+connection = duckdb.connect(sys.argv[1], read_only=True)
+names = connection.execute("SELECT table_schema || '.' || table_name FROM information_schema.tables").fetchall()
+found = {name: sorted(map(repr, connection.execute(f"FROM {name}").fetchall())) for (name,) in names}
+comments = "SELECT schema_name, table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal ORDER BY ALL"
+print(json.dumps([duckdb.__version__, found, connection.execute(comments).fetchall()]))
+"""
+
+
+@pytest.fixture
+def first_format(tmp_path):
+    study = small_study(tmp_path / "old")
+    (study / "results.duckdb").write_bytes(lzma.decompress(FIXTURE.read_bytes()))
+    return study
+
+
+def test_the_first_format_renders_and_takes_another_run(first_format, rcm):
+    ((old,),) = rows(first_format, "SELECT run_id FROM runs")
+    ranking = (
+        f"SELECT asset_id, rank, risk_per_year FROM history.maintenance_priorities WHERE run_id = '{old}'"
+    )
+    before = rows(first_format, ranking)
+    assert rcm("report", first_format).status == 0
+    assert "What-if cases" in (first_format / "reports" / old / "plan.html").read_text()
+    new = run_study(first_format, report=False).run_id
+    assert statuses(first_format) == ["finished"] * 2
+    assert rows(first_format, "SELECT DISTINCT run_id FROM maintenance_priorities") == [(new,)]
+    assert rows(first_format, ranking) == before != []
+    assert rows(first_format, "FROM site_visits") == [("added by an analyst",)]
+    assert rows(first_format, "SELECT max(version) FROM history.format") == [(len(database.migrations()),)]
+
+
+def test_no_released_migration_has_changed(first_format, study):
+    """A file that came up from the first format has the same tables as a new one."""
+    run_study(first_format, report=False)
+    columns = """SELECT schema_name, table_name, column_name, data_type FROM duckdb_columns()
+                 WHERE schema_name IN ('history', 'inputs') ORDER BY ALL"""
+    assert rows(first_format, columns) == rows(study, columns)
+
+
+def test_a_later_migration_reaches_the_views_and_a_faulty_one_changes_nothing(study, tmp_path, monkeypatch):
+    later = shutil.copytree(SQL, tmp_path / "sql") / "migrations" / "900_later.sql"
+    monkeypatch.setattr(database, "SQL", tmp_path / "sql")
+    addition = "ALTER TABLE history.maintenance_priorities ADD COLUMN crew VARCHAR;"
+    before = (study / "results.duckdb").read_bytes()
+    later.write_text(f"{addition} DROP TABLE history.absent;")
+    with pytest.raises(Exception, match="absent"):
+        run_study(study, report=False)
+    assert (study / "results.duckdb").read_bytes() == before
+    later.write_text(addition)
+    run_study(study, report=False)
+    assert rows(study, "SELECT DISTINCT crew FROM maintenance_priorities") == [(None,)]
+    assert statuses(study) == ["finished"] * 3
+
+
+@pytest.mark.skipif(not DUCKDB_14, reason="RCM_TEST_DUCKDB_14 names no folder with DuckDB 1.4")
+def test_duckdb_1_4_reads_every_table_view_and_comment_alike(first_format, study):
+    def read(folder, **variables):
+        command = [sys.executable, "-c", READ_EVERYTHING, folder / "results.duckdb"]
+        return json.loads(subprocess.check_output(command, env=os.environ | variables))
+
+    run_study(first_format, report=False)
+    for folder in (first_format, study):
+        version, *old = read(folder, PYTHONPATH=DUCKDB_14)
+        assert version.startswith("1.4.")
+        assert old[0]["main.maintenance_priorities"]
+        assert old == read(folder)[1:]
