@@ -30,12 +30,8 @@ def fleet(folder, size=500, settings="[budget]\nper_year = 250_000\n"):
     return write_study(folder, SETTINGS + settings, **tables)
 
 
-def no_budget(folder):
-    return fleet(folder, 150, "")
-
-
 def no_costs(folder):
-    tables = synthetic_fleet(300).tables
+    tables = synthetic_fleet(100).tables
     assets = tables["assets"].select("asset_id", "asset_class", "install_date", "retire_date", "length_km")
     return write_study(folder, SETTINGS, assets=assets, failures=tables["failures"])
 
@@ -65,11 +61,16 @@ def feeders(folder):
 
 
 def generators(folder):
-    write_example("rbts", folder)
-    return folder
+    days = pl.date_range(pl.date(2027, 1, 1), pl.date(2027, 12, 31), eager=True)
+    return write_study(
+        folder,
+        f"{SETTINGS}[generation]\nsensitivity = false\n",
+        generators="unit_id,capacity_mw,forced_outage_rate,maintenance_weeks\nA,50,0.02,2\nB,50,0.03,3\nC,40,0.02,2",
+        load=pl.DataFrame({"date": days, "load_mw": 70 + 15 * np.cos(np.arange(365) / 58)}),
+    )
 
 
-def many_classes(folder, count=200, each=12):
+def many_classes(folder, count=200, each=6):
     rng, size = np.random.default_rng(2), count * each
     stem = "OUTDOOR MEDIUM-VOLTAGE WITHDRAWABLE SWITCHGEAR WITH MOTOR-WOUND MECHANISM, " * 2
     names = np.array([f"{stem}MARK {number}" for number in range(count)])
@@ -107,4 +108,4 @@ def awkward_text(folder):
         shape=3, scale_years=50, replacement_cost=1000, failure_cost=9000
     )
     settings = '[study]\nname = "Plan </title> <em>été</em>"\nas_of = 2026-12-31\ncurrency = "$"\n'
-    return write_study(folder, settings, assets=assets, asset_classes=classes)
+    return write_study(folder, f"{settings}[budget]\nyears = 1\n", assets=assets, asset_classes=classes)

@@ -6,6 +6,8 @@ from rcm_core.reporting.answers.generators import generator_answers
 from rcm_core.reporting.answers.record import Answers
 from rcm_core.store.runs import StoredRun
 
+__all__ = ["Answers", "all_answers"]
+
 
 def all_answers(run: StoredRun) -> list[Answers]:
     """Those of each subject that the study covers. The first leads the report."""

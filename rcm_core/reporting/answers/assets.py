@@ -102,7 +102,7 @@ class _AssetPlan:
             answers.brief.append(f"That leaves {share} {side} risk than doing nothing.")
             answers.risk_removed += [
                 f"The risk over {self.span} {change(before, after, self.money)}.",
-                "Risk is the expected cost of failures, to the utility and its customers.",
+                "Risk is the expected cost of failures: mending them, and the harm that they do.",
             ]
             if self.years > 1:
                 moved = change(self.idle["risk"][0], planned["risk"][0], self.money)
@@ -110,7 +110,7 @@ class _AssetPlan:
         gain, verb = self.money(abs(benefit)), "saves" if benefit >= 0 else "loses"
         answers.headlines.append((gain, f"net {'saving' if benefit >= 0 else 'loss'}, in present value"))
         answers.risk_removed.append(
-            f"Net of its price, discounted, and counting the years after {self.last}, the work {verb} {gain}."
+            f"The work {verb} {gain} net of its price, in present value and counting the years after {self.last}."
             + " It includes work that is required, whether or not it pays." * (benefit < 0)
         )
 
@@ -134,7 +134,7 @@ class _AssetPlan:
         answers, inspections = self.answers, inspection_totals(self.run)
         if inspections["assets"]:
             assets, spend = counted(inspections["assets"], "asset"), self.money(inspections["spend"])
-            answers.approve.append(f"Regular inspection of {assets}.")
+            answers.approve.append(f"Inspect {assets} at regular intervals.")
             answers.cost.append(
                 f"The inspections cost {spend} a year{', outside the budget' * bool(self.budget)}."
             )

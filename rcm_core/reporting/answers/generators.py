@@ -64,11 +64,13 @@ def generator_answers(run: StoredRun) -> Answers | None:
             f"The same work, timed by the other methods, gives {span} days a year, against this schedule's {days}."
         )
     if best["method"] == "optimal":
+        if best["proven_optimal"] and best["objective"] == "lole":
+            answers.brief.append("No schedule within the limits does better.")
         proof = "is proven" if best["proven_optimal"] else "is not proven"
         cut = ": the search met its time limit" * bool(best["time_limit_reached"])
         answers.trust.append(f"The schedule {proof} the best within the limits{cut}.")
     if breaches := best["weeks_breaking_limits"]:
         answers.warnings.append(
-            f"The generator outage schedule breaks a limit in {counted(breaches, 'week')}."
+            f"The schedule breaks a limit in {counted(breaches, 'week')} of generator outages."
         )
     return answers

@@ -5,6 +5,7 @@ import polars as pl
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.chapters import distribution_charts as charts
 from rcm_core.reporting.chapters.distribution_diagram import diagram
+from rcm_core.reporting.totals import policy_totals
 from rcm_core.store.runs import StoredRun
 
 _ROWS = 6
@@ -58,14 +59,7 @@ def _policies(run: StoredRun) -> Context | None:
             LEFT JOIN actions USING (feeder, method)
             ORDER BY exact_cost DESC, feeder, method"""
     )
-    totals = run.row(
-        """SELECT count(*) AS feeders, sum(cost_per_year) AS cost, sum(spend_per_year) AS spend,
-                  sum(unmaintained_cost_per_year) AS idle_cost,
-                  sum(unmaintained_spend_per_year) AS idle_spend,
-                  count(*) FILTER (status = 'limit_not_met') AS unmet,
-                  count(*) FILTER (status = 'feasible') AS unproven
-           FROM feeder_policies WHERE method = 'exact'"""
-    )
+    totals = policy_totals(run)
     unmet = run.table("feeder_unmet_limits")
     return {
         "totals": totals,

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rcm_core.numbers import counted, figure, money, percent, whole
 from rcm_core.reporting import charts
-from rcm_core.reporting.wording import shortened
+from rcm_core.reporting.wording import change, shortened
 from rcm_core.store.runs import StoredRun
 
 _INDICES = {"saifi": "SAIFI, interruptions a year", "saidi_hours": "SAIDI, hours a year"}
@@ -41,12 +41,6 @@ def _paired_bars(rows: pl.DataFrame, before: str, names: tuple[str, str]) -> Fig
     return drawing
 
 
-def _change(before: float, after: float) -> str:
-    if figure(before) == figure(after):
-        return f"stays at {figure(after)}"
-    return f"{'falls' if after < before else 'rises'} from {figure(before)} to {figure(after)}"
-
-
 def plan_effect(run: StoredRun, feeders: list[str]) -> charts.Chart | None:
     """By year for a budgeted plan, and by feeder for a plan of one year."""
     outlook = run.table("feeder_outlook").drop_nulls("saifi")
@@ -67,7 +61,7 @@ def plan_effect(run: StoredRun, feeders: list[str]) -> charts.Chart | None:
             axes.grid(axis="y")
         _legend_below(drawing)
     last = system.row(-1, named=True)
-    saifi, saidi = (_change(last[f"no_plan_{index}"], last[index]) for index in _INDICES)
+    saifi, saidi = (change(last[f"no_plan_{index}"], last[index], figure) for index in _INDICES)
     return charts.chart(
         drawing,
         f"With the plan, SAIFI in {last['year']} {saifi}, and SAIDI {saidi} hours",
@@ -80,10 +74,10 @@ def policy_effect(exact: pl.DataFrame) -> charts.Chart | None:
     if rows.is_empty():
         return None
     most = rows.sort(pl.col("saifi") - pl.col("unmaintained_saifi"), maintain_order=True).row(0, named=True)
-    change = _change(most["unmaintained_saifi"], most["saifi"])
+    effect = change(most["unmaintained_saifi"], most["saifi"], figure)
     return charts.chart(
         _paired_bars(rows, "unmaintained_", ("Without maintenance", "With the exact policy")),
-        f"Of these feeders, {shortened(most['feeder'])} gains most from its policy: its SAIFI {change}",
+        f"Of these feeders, {shortened(most['feeder'])} gains most from its policy: its SAIFI {effect}",
     )
 
 

@@ -2,24 +2,15 @@
 
 from typing import Any
 
-from rcm_core.numbers import counted, percent, whole
+from rcm_core.numbers import percent, small, whole
+from rcm_core.reporting.answers.generators import METHODS, generator_answers
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
-from rcm_core.reporting.chapters.generation_charts import gantt, health, small, weekly_risk
+from rcm_core.reporting.chapters.generation_charts import gantt, health, weekly_risk
 from rcm_core.reporting.wording import shortened
 from rcm_core.store.runs import StoredRun
 
 Row = dict[str, Any]
 
-_METHODS = {
-    "none": "No maintenance",
-    "fixed": "Planner's schedule",
-    "optimal": "Optimal",
-    "risk": "Risk levelling",
-    "health": "Health levelling",
-    "reserve": "Reserve levelling",
-    "largest_unit": "Largest unit",
-    "dual": "Dual criterion",
-}
 _PARAMETERS = {
     "peak_mw": "Peak load, MW",
     "forced_outage_rate": "Outage rate of unit",
@@ -28,24 +19,6 @@ _PARAMETERS = {
     "min_health": "Lowest weekly health",
     "min_reserve_mw": "Least reserve, MW",
 }
-
-
-def generation_verdict(run: StoredRun) -> str | None:
-    """One sentence, for wherever the run's main findings are listed."""
-    if not run.has("adequacy_summary"):
-        return None
-    summary = run.table("adequacy_summary")
-    idle = small(summary.filter(method="none")["lole_days"][0])
-    for best in summary.filter("recommended").to_dicts():
-        breaches = best["weeks_breaking_limits"]
-        return (
-            f"With the generator outage schedule ({_METHODS[best['method']].lower()}), capacity is expected "
-            f"to fall short on {small(best['lole_days'])} days a year, against {idle} without maintenance."
-        ) + f" The schedule breaks a limit in {counted(breaches, 'week')}." * bool(breaches)
-    return (
-        "No method found a generator outage schedule within the limits. Without maintenance, capacity is "
-        f"expected to fall short on {idle} days a year."
-    )
 
 
 def _bound(optimal: Row) -> str:
@@ -65,7 +38,7 @@ def _bound(optimal: Row) -> str:
 
 def _method(row: Row) -> Row:
     return row | {
-        "name": _METHODS[row["method"]],
+        "name": METHODS[row["method"]],
         "lole_days": small(row["lole_days"], 4),
         "lole_hours": small(row["lole_hours"]),
         "eens_mwh": small(row["eens_mwh"]),
@@ -85,7 +58,7 @@ def _case(row: Row) -> Row:
 
 
 def _build(run: StoredRun) -> Context | None:
-    if not run.has("adequacy_summary"):
+    if not (answers := generator_answers(run)):
         return None
     summary, weeks = run.table("adequacy_summary"), run.table("weekly_adequacy").sort("week")
     method = next(iter(summary.filter("recommended")["method"]), "none")
@@ -93,7 +66,7 @@ def _build(run: StoredRun) -> Context | None:
     shown = idle if method == "none" else weeks.filter(method=method)
     units = run.row("SELECT count(*) AS count, sum(capacity_mw) AS mw FROM generating_units")
     return {
-        "verdict": generation_verdict(run),
+        "verdict": " ".join(answers.brief + answers.warnings),
         "units": units["count"],
         "installed_mw": units["mw"],
         "peak_mw": idle["peak_mw"].max(),

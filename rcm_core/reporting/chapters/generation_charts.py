@@ -6,17 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from rcm_core.numbers import counted, figure, whole
+from rcm_core.numbers import counted, figure, small, whole
 from rcm_core.reporting import charts
 from rcm_core.reporting.wording import shortened
 from rcm_core.study.settings.generation import GenerationSettings
 
 _MOST_BARS = 32
-
-
-def small(value: float | None, digits: int = 3) -> str:
-    """A risk, without a row of zeros when it is next to nothing."""
-    return "under 0.000001" if value is not None and 0 < value < 1e-6 else figure(value, digits)
 
 
 def health(probability: float | None) -> str:

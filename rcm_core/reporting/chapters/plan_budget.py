@@ -8,8 +8,9 @@ from matplotlib.ticker import MaxNLocator
 
 from rcm_core.numbers import money, percent
 from rcm_core.reporting import charts
-from rcm_core.reporting.chapter import Chapter, Context, Sheet
+from rcm_core.reporting.chapter import EXCEL_ROWS, Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, compact_ticks, new_figure
+from rcm_core.reporting.totals import forecast_by_year, proposed_strategy
 from rcm_core.store.runs import StoredRun
 
 _STRATEGIES = {
@@ -19,7 +20,22 @@ _STRATEGIES = {
     "plan": ("This plan", charts.BLUE, "-"),
     "recommended": ("No limit on money", charts.GREEN, ":"),
 }
-_YEARS_NAMED = 5
+_YEARS_NAMED, _YEARS_LISTED, _CLASSES = 5, 15, 8
+
+_JOBS = (
+    "count(*) FILTER (action = 'replace') AS replacements, count(*) FILTER (action = 'overhaul') AS overhauls"
+)
+_BY_YEAR = f"""
+    SELECT year, budget, cost, coalesce(replacements, 0) AS replacements, coalesce(overhauls, 0) AS overhauls,
+           failure_spend, risk
+    FROM capital_plan_years LEFT JOIN (SELECT year, {_JOBS} FROM capital_plan GROUP BY 1) USING (year)
+    LEFT JOIN (SELECT year, sum(failure_spend) AS failure_spend, sum(risk) AS risk FROM forecast
+               WHERE strategy = 'plan' GROUP BY 1) USING (year)
+    ORDER BY year LIMIT {_YEARS_LISTED}"""
+_BY_CLASS = f"""
+    SELECT asset_class, {_JOBS}, sum(cost) AS cost, sum(benefit) AS benefit,
+           coalesce(sum(cost) FILTER (year = ?), 0) AS first_cost, count(*) OVER () - {_CLASSES} AS others
+    FROM capital_plan GROUP BY 1 ORDER BY cost DESC, 1 LIMIT {_CLASSES}"""
 
 
 def _finish(axes: Axes, ylabel: str, *, years: bool = True) -> None:
@@ -29,23 +45,23 @@ def _finish(axes: Axes, ylabel: str, *, years: bool = True) -> None:
     compact_ticks(axes.yaxis)
     if years:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axes.margins(x=0.01)
 
 
 def _spend(run: StoredRun, strategy: str, unit: str) -> Chart | None:
     """Planned work at its full price where there is a budget, and failures at their expected cost."""
-    years = run.query(
-        """SELECT year, sum(planned_spend) AS planned, coalesce(sum(failure_spend), 0) AS failures
-           FROM forecast WHERE strategy = ? GROUP BY 1 ORDER BY 1""",
-        [strategy],
-    )
-    bars = [("Recommended work, expected", years["planned"], charts.BLUE)]
+    years = forecast_by_year(run, strategy)
+    bars = [("Recommended work, expected", years["planned_spend"], charts.BLUE)]
     budget = run.query("SELECT *, cost - mandatory_cost AS chosen FROM capital_plan_years ORDER BY year")
     if len(budget):
         bars = [
             ("Mandatory work", budget["mandatory_cost"], charts.INK),
             ("Other planned work", budget["chosen"], charts.BLUE),
         ]
-    planned, failures = sum(float(amounts.sum()) for _, amounts, _ in bars), float(years["failures"].sum())
+    planned, failures = (
+        sum(float(amounts.sum()) for _, amounts, _ in bars),
+        float(years["failure_spend"].sum()),
+    )
     if not planned + failures:
         return None
     figure, top = new_figure(5.4), np.zeros(len(years))
@@ -56,9 +72,9 @@ def _spend(run: StoredRun, strategy: str, unit: str) -> Chart | None:
             top = top + amounts.to_numpy()
     if failures:
         axes.bar(
-            years["year"] + 0.2, years["failures"], 0.38, color=charts.ORANGE, label="Failures, expected"
+            years["year"] + 0.2, years["failure_spend"], 0.38, color=charts.ORANGE, label="Failures, expected"
         )
-    top = np.maximum(top, years["failures"].to_numpy())
+    top = np.maximum(top, years["failure_spend"].to_numpy())
     # A budget far above the spend would flatten the bars.
     if len(budget) and budget["budget"].to_numpy().max() <= 3 * top.max():
         edges = np.append(years["year"], years["year"][-1] + 1) - 0.5
@@ -70,7 +86,12 @@ def _spend(run: StoredRun, strategy: str, unit: str) -> Chart | None:
     mending = f"Expect {money(failures, currency)} for mending failures" + f", on top of {work}" * bool(
         planned
     )
-    return chart(figure, mending if failures else f"Expect {work}")
+    caption = (
+        "Later work is expected to cost less than its full price, as some assets fail before their turn."
+    )
+    return chart(
+        figure, mending if failures else f"Expect {work}", caption * bool(planned and not len(budget))
+    )
 
 
 def _by_budget(axes: Axes, run: StoredRun, unit: str) -> str:
@@ -116,7 +137,8 @@ def _outlook(run: StoredRun, strategy: str, unit: str) -> Chart | None:
         title = f"With no planned work, the yearly {words} {trend} by {years['year'][-1]}"
     else:
         subject = "The plan" if strategy == "plan" else "The recommended work"
-        title = f"{subject} {'cuts' if chosen < idle else 'raises'} the {words} by {percent(abs(1 - chosen / idle))}"
+        verb = "cuts" if chosen < idle else "raises"
+        title = f"{subject} {verb} the {words} by {percent(abs(1 - chosen / idle))}"
     if with_curve:
         return chart(
             figure, title + _by_budget(panels[1], run, unit), "On the right, the large mark is this plan."
@@ -130,6 +152,8 @@ def _budget(run: StoredRun) -> dict[str, Any]:
         return {}
     over = run.query("SELECT year, overspend FROM capital_plan_years WHERE overspend > 0 ORDER BY year")
     return summary | {
+        "by_year": run.query(_BY_YEAR).to_dicts(),
+        "by_class": run.query(_BY_CLASS, [run.settings.study.first_plan_year]).to_dicts(),
         "overspent_years": over.head(_YEARS_NAMED).to_dicts(),
         "more_overspent_years": max(len(over) - _YEARS_NAMED, 0),
         "moved": run.row(
@@ -144,7 +168,7 @@ def _build(run: StoredRun) -> Context | None:
         return None
     unit, budget = run.settings.study.currency or "currency units", _budget(run)
     compared = {row["strategy"]: row for row in run.table("plan_comparison").to_dicts()}
-    strategy = "plan" if budget else "recommended" if compared else "do_nothing"
+    strategy = proposed_strategy(run) or "do_nothing"
     return {
         "years": run.settings.budget.years,
         "last_year": run.settings.study.first_plan_year + run.settings.budget.years - 1,
@@ -162,7 +186,7 @@ CHAPTER = Chapter(
     "The plan and the forecast",
     _build,
     (
-        Sheet("Capital plan", "capital_plan"),
+        Sheet("Capital plan", "capital_plan", EXCEL_ROWS),
         Sheet("Plan by year", "capital_plan_years"),
         Sheet("Plan summary", "capital_plan_summary"),
         Sheet("Plan compared", "plan_comparison"),

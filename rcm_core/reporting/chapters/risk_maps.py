@@ -1,4 +1,4 @@
-"""Likelihood against consequence, the 5 × 5 matrix, and the positions of the riskiest assets."""
+"""Likelihood against consequence, the 5 × 5 matrix, and where the risk lies by class and by place."""
 
 from functools import partial
 
@@ -11,10 +11,10 @@ from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, compact, compact_ticks, new_figure
 from rcm_core.reporting.totals import ranking_measure, top_tenth
-from rcm_core.reporting.wording import change, label, shortened
+from rcm_core.reporting.wording import capitalised, change, label, shortened
 from rcm_core.store.runs import StoredRun
 
-_TOP_DRAWN, _REST_DRAWN = 2000, 6000
+_TOP_DRAWN, _REST_DRAWN, _CLASSES = 2000, 6000, 10
 _MARKS = {
     "replace": (charts.RED, "^"),
     "overhaul": (charts.BLUE, "D"),
@@ -131,6 +131,29 @@ def _matrix(run: StoredRun, currency: str, states: tuple[str, str], year: int) -
     return chart(drawing, title, "The number of assets in each cell. Darker cells mean more risk per asset.")
 
 
+def _by_class(run: StoredRun, currency: str) -> Chart | None:
+    column, words = ranking_measure(run)
+    classes = run.query(
+        f"""SELECT asset_class, sum({column}) AS total FROM maintenance_priorities
+            GROUP BY 1 HAVING total > 0 ORDER BY total DESC, 1"""
+    )
+    if len(classes) < 2:
+        return None
+    shown = classes.head(_CLASSES)
+    names = [shortened(name) for name in shown["asset_class"]]
+    drawing = new_figure(1.5 + 0.45 * len(shown))
+    axes = drawing.subplots()
+    axes.barh(range(len(shown)), shown["total"], height=0.65, tick_label=names)
+    axes.invert_yaxis()
+    unit = f", {currency}" * (words == "risk")
+    axes.set_xlabel(f"{capitalised(words)}{unit} a year")
+    axes.grid(axis="x")
+    compact_ticks(axes.xaxis)
+    share = percent(shown["total"][0] / classes["total"].sum())
+    caption = f"The highest {_CLASSES} of {len(classes):,} classes." * (len(classes) > _CLASSES)
+    return chart(drawing, f"The leading class, {names[0]}, carries {share} of the {words}", caption)
+
+
 def _positions(run: StoredRun, currency: str) -> Chart | None:
     measure, words = ranking_measure(run)
     placed = f"latitude IS NOT NULL AND longitude IS NOT NULL AND {measure} > 0"
@@ -178,6 +201,7 @@ def _build(run: StoredRun) -> Context | None:
         _matrix(run, currency, ("end_without_plan", "end_with_plan"), first + years - 1)
         if years > 1
         else None,
+        _by_class(run, currency),
         _positions(run, currency),
     )
     maps = list(filter(None, drawn))

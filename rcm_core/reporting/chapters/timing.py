@@ -8,15 +8,19 @@ _CLASSES = 12
 
 # A null age or interval is "never", which must count as the longest, not be left out of the median.
 _REPLACEMENT = """
-    WITH middle AS (
-        SELECT asset_class, r.*, count(*) OVER c AS assets, sum(risk_per_year) OVER c AS risk,
-               count(*) FILTER (years_left < 1) OVER c AS due, count(*) FILTER (years_left < 10) OVER c AS due_in_ten
+    WITH assets AS (
+        SELECT asset_class, risk_per_year, r.*, coalesce(typical_age_years, 'inf') AS typical
         FROM replacement_times r JOIN maintenance_priorities USING (asset_id)
-        WINDOW c AS (PARTITION BY asset_class)
-        QUALIFY row_number() OVER (PARTITION BY asset_class ORDER BY typical_age_years NULLS LAST, asset_id)
-                = (assets + 1) // 2
+    ), classes AS (
+        SELECT asset_class, sum(risk_per_year) AS risk, quantile_disc(typical, 0.5) AS typical,
+               count(*) FILTER (years_left < 1) AS due, count(*) FILTER (years_left < 10) AS due_in_ten
+        FROM assets GROUP BY 1
+    ), middle AS (
+        SELECT min(asset_id) AS asset_id FROM assets JOIN classes USING (asset_class, typical)
+        GROUP BY asset_class
     )
-    SELECT * FROM middle ORDER BY risk DESC, asset_class"""
+    SELECT * FROM middle JOIN assets USING (asset_id) JOIN classes USING (asset_class)
+    ORDER BY risk DESC, asset_class"""
 _INSPECTION = """
     SELECT asset_class, count(*) AS assets, count(interval_years) AS inspected,
            min(interval_years) AS shortest, median(interval_years) AS typical,

@@ -1,0 +1,66 @@
+"""A study run once, with its reports read back as a user's programs would read them."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from html import unescape
+from pathlib import Path
+from unittest import mock
+
+from matplotlib.figure import Figure
+from pypdf import PdfReader
+
+from rcm_core.annual import run_study
+from rcm_core.reporting.chapters import CHAPTERS
+from rcm_core.reporting.document import Document
+from rcm_core.store.runs import open_run
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+def words_of(html):
+    """What a page says, without the names that it sets apart."""
+    html = re.sub(r"<(style|script|code)\b.*?</\1>", " ", html, flags=re.DOTALL)
+    return squeezed(unescape(re.sub(r"<[^>]*>", " ", html)))
+
+
+def page_of(folder, *names, for_print=True):
+    """The HTML of the latest run, with only these chapters."""
+    with open_run(folder) as run:
+        return Document(run, [chapter for chapter in CHAPTERS if chapter.name in names]).html(for_print)
+
+
+@dataclass
+class Report:
+    folder: Path
+    pdf: Path
+    html: Path
+    workbook: Path
+    summary: list[str]
+    overhang_inches: list[float]  # by how much each chart's labels pass its edges
+
+    @cached_property
+    def pages(self):
+        return [squeezed(page.extract_text()) for page in PdfReader(self.pdf).pages]
+
+    @cached_property
+    def page(self):
+        return self.html.read_text(encoding="utf-8")
+
+    def chapter(self, name):
+        return words_of(re.search(rf'<section id="{name}".*?</section>', self.page, re.DOTALL)[0])
+
+
+def reported(folder):
+    overhangs, save = [], Figure.savefig
+
+    def measured(figure, *arguments, **options):
+        box, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
+        overhangs.append(max(-box.x0, -box.y0, box.x1 - width, box.y1 - height))
+        save(figure, *arguments, **options)
+
+    with mock.patch.object(Figure, "savefig", measured):
+        outcome = run_study(folder)
+    return Report(folder, *outcome.reports, outcome.summary, overhangs)
