@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import socket
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -11,6 +12,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlsplit
 
 from rcm_core.errors import InputError, RcmError
 from rcm_core.scenarios.compute import Computed, Job, compute
@@ -41,8 +43,16 @@ def _end_with_parent() -> None:
 def _processes(count: int) -> Iterator[Workers]:
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _end_with_parent) as pool:
+
+        def in_pool(job: Job) -> Computed:
+            if hasattr(
+                signal, "pthread_sigmask"
+            ):  # a worker inherits this, so Ctrl-C cannot hit its start-up
+                signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            return pool.submit(compute, job).result()
+
         try:
-            yield Workers(count, lambda job: pool.submit(compute, job).result())
+            yield Workers(count, in_pool)
         except BaseException as error:
             for process in set(multiprocessing.active_children()) - others:
                 process.kill()
@@ -65,6 +75,22 @@ def _local_cluster(distributed: Any, count: int) -> Any:
     )
 
 
+def _answering(address: str) -> str:
+    """Dask's own client takes minutes to give up on an address."""
+    try:
+        parts = urlsplit(address if "://" in address else f"tcp://{address}")
+        if parts.scheme not in ("tcp", "tls", "ws", "wss") or not parts.hostname or not parts.port:
+            raise ValueError(address)
+        socket.create_connection((parts.hostname, parts.port), _CONNECT_S).close()
+    except ValueError:
+        raise InputError(f"--dask: '{address}' is no address. Give local, or tcp://HOST:PORT.") from None
+    except OSError as error:
+        raise RcmError(
+            f"Nothing answers at {address} ({error}). Start the Dask scheduler, or use --dask local."
+        ) from None
+    return address
+
+
 @contextmanager
 def _dask(address: str, count: int) -> Iterator[Workers]:
     try:
@@ -73,12 +99,12 @@ def _dask(address: str, count: int) -> Iterator[Workers]:
         raise RcmError("--dask needs the dask extra. In rcm's folder, run: pip install '.[dask]'") from error
     dask: Any = distributed  # its own annotations are incomplete
     with ExitStack() as stack:
-        cluster = stack.enter_context(_local_cluster(dask, count)) if address == "local" else address
+        cluster = (
+            stack.enter_context(_local_cluster(dask, count)) if address == "local" else _answering(address)
+        )
         try:
             client = stack.enter_context(dask.Client(cluster, timeout=_CONNECT_S, set_as_default=False))
             client.wait_for_workers(1, timeout=_CONNECT_S)
-        except ValueError as error:
-            raise InputError(f"--dask: '{address}' is no address. Give local, or tcp://HOST:PORT.") from error
         except (OSError, distributed.exceptions.WorkerStartTimeoutError) as error:
             raise RcmError(
                 f"No Dask scheduler with a worker answered at {address}. Start them, or use --dask local."

@@ -1,5 +1,8 @@
 import json
+import os
 import shutil
+import signal
+import socket
 import sys
 
 import pytest
@@ -230,6 +233,24 @@ def test_killing_the_command_ends_its_workers_and_stores_nothing(study):
         eventually(lambda: all_ended(workers))
     assert len(workers) >= 2
     assert (study / "results.duckdb").read_bytes() == before
+
+
+@pytest.mark.processes
+def test_ctrl_c_while_the_workers_start_is_one_message(study):
+    with rcm_process("scenarios", study, "--direct", "--workers", 2, start_new_session=True) as process:
+        eventually(lambda: any("spawn_main" in " ".join(child.cmdline()) for child in descendants(process)))
+        os.killpg(process.pid, signal.SIGINT)
+        status, _, err = finish(process)
+    assert (status, "Interrupted" in err, "Traceback" in err) == (1, True, False)
+
+
+def test_a_wrong_or_silent_dask_address_gets_a_plain_message(study, rcm):
+    pytest.importorskip("distributed")
+    assert rcm("scenarios", study, "--direct", "--dask", "nonsense://").status == 2
+    with socket.socket() as deaf:  # ours, and never listening
+        deaf.bind(("127.0.0.1", 0))
+        result = rcm("scenarios", study, "--direct", "--dask", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert (result.status, "Nothing answers" in result.err) == (1, True)
 
 
 @pytest.mark.processes
