@@ -105,7 +105,9 @@ def run(tables: Tables, settings: Settings) -> Tables:
     assets = fleet.with_columns(
         *tables["asset_models"].select(rates),
         **_interruptions(fleet, settings),
-        failure_direct_cost=pl.coalesce("failure_cost", "replacement_cost"),
+        failure_direct_cost=pl.coalesce(
+            pl.when(~pl.col("outgrows_failure_cost")).then("failure_cost"), "replacement_cost"
+        ),
         repair_direct_cost=pl.coalesce("repair_cost", "failure_cost"),
         safety_and_environment_cost=_total("safety_cost", "environmental_cost"),
     )
@@ -120,6 +122,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
         for kind, (_, _, rate) in _KINDS.items()
     )
     modelled = _total(*rates).fill_null(0) > 0
+    can_end = pl.col("failure_probability").is_not_null()
     gaps = {
         "the direct cost of a failure is not given": _missing("direct_cost"),
         "the load is not priced, for want of a sector or an outage time": (pl.col("load_kw") > 0)
@@ -127,6 +130,13 @@ def run(tables: Tables, settings: Settings) -> Tables:
         "a repair is priced at the failure cost, for want of a repair cost": pl.col("repair_cost").is_null()
         & pl.col("failure_cost").is_not_null()
         & pl.col("expected_repairs_per_year").is_not_null(),
+        "a failure is priced at the asset's own replacement cost, which is above its class's failure cost": (
+            can_end & pl.col("outgrows_failure_cost")
+        ),
+        "the failure cost is below the replacement cost, although it should include the new asset": can_end
+        & (pl.col("failure_direct_cost") < pl.col("replacement_cost")),
+        "the replacement cost per km is not counted, for want of a length": pl.col("length_km").is_null()
+        & (pl.col("replacement_cost_per_km") > 0),
     }
     source = (
         pl.when("on_network")

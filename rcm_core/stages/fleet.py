@@ -32,18 +32,30 @@ def run(tables: Tables, settings: Settings) -> Tables:
     by_length = pl.col("replacement_cost_per_km") * pl.col("length_km")
     # An asset's own replacement cost is its whole cost: only its own price per km adds to it.
     own_whole = pl.col("replacement_cost").is_not_null() & pl.col("replacement_cost_per_km").is_null()
+    # A class's failure cost knows nothing of an asset that is dearer or longer than the rest.
+    sized = (
+        pl.col("replacement_cost").is_not_null()
+        | pl.coalesce("replacement_cost_per_km", "class replacement_cost_per_km")
+        .mul(pl.col("length_km"))
+        .is_not_null()
+    )
+    outgrown = pl.col("inherits_failure_cost") & (pl.col("failure_cost") < pl.col("replacement_cost"))
     fleet = (
         register_on(tables, settings.study.as_of)
         .filter("in_service")
         .join(classes, on="asset_class", how="left", validate="m:1", maintain_order="left")
-        .with_columns(pl.when(~own_whole).then("class replacement_cost_per_km"))
+        .with_columns(
+            pl.when(~own_whole).then("class replacement_cost_per_km"),
+            inherits_failure_cost=sized & pl.col("failure_cost").is_null(),
+        )
         .with_columns(pl.coalesce(name, f"class {name}") for name in names)
         .with_columns(
             replacement_cost=pl.coalesce(
                 pl.col("replacement_cost") + by_length, by_length, "replacement_cost"
             )
         )
-        .drop("in_service", "ended_date", *(f"class {name}" for name in names))
+        .with_columns(outgrows_failure_cost=outgrown.fill_null(False))
+        .drop("in_service", "ended_date", "inherits_failure_cost", *(f"class {name}" for name in names))
     )
     return {"fleet": fleet}
 

@@ -23,7 +23,8 @@ def register_on(tables: Tables, day: date) -> pl.DataFrame:
     """The assets installed by that day, in the register's order, with nothing dated later.
 
     Adds `ended_date` (a life-ending failure), `in_service`, `age_years` and `length_assumed`. Where a class
-    has lengths, an asset without one takes the class's median.
+    has lengths, an asset without one takes the class's median, or its section's length if that is shorter;
+    `length_assumed` then says which.
     """
     ends = (
         table_or_empty(tables, "failures")
@@ -33,14 +34,21 @@ def register_on(tables: Tables, day: date) -> pl.DataFrame:
     )
     length = pl.coalesce("length_km", pl.col("length_m") / 1000)
     typical = length.median().over("asset_class")
+    sections = table_or_empty(tables, "sections").filter(pl.col("length_km") > 0)
+    room = pl.col("section").replace_strict(
+        sections["section"], sections["length_km"], default=None, return_dtype=pl.Float64
+    )
+    cramped = typical > room
     return (
         table_or_empty(tables, "assets")
         .filter(pl.col("install_date") <= day)
         .join(ends, on="asset_id", how="left", validate="1:1", maintain_order="left")
         .with_columns(
             retire_date=pl.when(pl.col("retire_date") <= day).then("retire_date"),
-            length_km=pl.coalesce(length, typical),
-            length_assumed=length.is_null() & typical.is_not_null(),
+            length_km=pl.coalesce(length, pl.when(cramped).then(room), typical),
+            length_assumed=pl.when(length.is_null(), typical.is_not_null()).then(
+                pl.when(cramped).then(pl.lit("its section's")).otherwise(pl.lit("the class's median"))
+            ),
             age_years=age_on(day),
         )
         .with_columns(in_service=pl.col("retire_date").is_null() & pl.col("ended_date").is_null())

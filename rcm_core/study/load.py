@@ -25,6 +25,8 @@ __all__ = ["Study", "load_lifetimes", "load_settings", "load_study", "settings_f
 _FILES_SCHEMA = dict.fromkeys(("table_name", "file", "sha256"), pl.String()) | dict.fromkeys(
     ("rows_read", "rows_used", "rows_set_aside"), pl.Int64()
 )
+# The failure log may name generating units, whose ids are spelled as in the register.
+_READ_FIRST = ("asset_classes", "assets", "generators")
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,8 @@ def load_study(folder: Path, *, strict: bool = False, settings: Settings | None 
     ledgers: list[Rows] = []
     read: dict[str, Rows] = {}
     early_failures = pl.DataFrame()
-    for name, table in TABLES.items():
-        job = Job(table, settings)
+    for name in sorted(TABLES, key=lambda name: name not in _READ_FIRST):
+        job = Job(TABLES[name], settings)
         rows = Rows(job, *extract(files.sources(job), job))
         ledgers.append(rows)
         if rows.frame.height:
@@ -126,8 +128,12 @@ def _check(rows: Rows, spellings: identity.Spellings, read: dict[str, Rows]) -> 
     read_cells(rows)
     spellings.respell(rows)
     identity.match_references(rows, read)
+    if rows.job.table.name == "failures" and "generators" in read:
+        history.repair_units(rows, read["generators"])
     early = history.check_period(rows)
     check_repeats(rows)
+    if rows.job.table.name == "assets":
+        history.retire_after_installation(rows)
     check_rules(rows)
     identity.check_references(rows, read)
     return early
@@ -145,6 +151,8 @@ def _check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Settin
             rows.close(strict)
             patterns.note_crowded_dates(rows)
             patterns.note_same_day(rows, *same)
+    if inspections:
+        patterns.note_partial_inspections(inspections)
     if not failures:
         return settings
     study = settings.study.model_copy(update={"records_start": patterns.start_of_records(failures)})

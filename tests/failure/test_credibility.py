@@ -50,3 +50,17 @@ def test_the_strength_of_scores_is_recovered_and_each_ages_total_kept(strength):
     assert effect.strength == pytest.approx(strength, abs=0.06)
     for ages in (age < 20, age > 40):
         assert effect.factor(ratio, age)[ages].mean() == pytest.approx(1, abs=0.01)
+
+
+def test_records_of_one_cohort_do_not_throw_a_stated_shape():
+    rng, truth, errors = np.random.default_rng(4), Weibull(3.0, 80.0), []
+    for _ in range(60):
+        entry = rng.uniform(39, 43, 200)
+        age = 80 * (truth.cumulative_hazard(entry) + rng.exponential(size=200)) ** (1 / 3)
+        data = Lifetimes.of(np.minimum(age, entry + 5), age < entry + 5, entry)
+        blend = blend_weibull(data, truth, 3.0)
+        seen, weight = blend.fit.curve.hazard_between(entry, data.time).sum(), blend.records_weight
+        stated = truth.hazard_between(entry, data.time).sum()
+        assert seen == pytest.approx(weight * data.failures + (1 - weight) * stated)
+        errors.append(blend.fit.curve.hazard(58) / truth.hazard(58))
+    assert 0.5 < np.quantile(errors, 0.1) < np.quantile(errors, 0.9) < 1.7

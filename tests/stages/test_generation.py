@@ -143,7 +143,7 @@ def test_a_load_that_is_not_one_whole_year_is_refused(tmp_path, load, message):
         ("fixed_start_week", "100,0.1,0,5", "fixed_start_week: Given, but"),
         ("crew_by_week", "100,0.1,2,1+2+3", "crew_by_week: '1\\+2\\+3' does not give"),
         ("crew_by_week", "100,0.1,2,ten", "crew_by_week: 'ten'"),
-        ("plant", "100,,2,", "forced_outage_rate: Blank, and no asset A is in the register"),
+        ("plant", "100,,2,", "forced_outage_rate: Blank, and the failure log has no outage_hours"),
         ("plant", "4000001,0.1,2,", "capacity_mw: .*the limit is 2,000,000"),
     ],
 )
@@ -245,3 +245,27 @@ def test_the_report_is_made_whatever_the_methods_find(tmp_path, rcm, generation,
     with open_run(tmp_path) as stored:
         page = Document(stored, CHAPTERS).html(for_print=True)
     assert [phrase for phrase in expected if phrase not in page] == []
+
+
+@pytest.mark.parametrize("registered", [None, "T1", "A"])
+def test_an_outage_rate_needs_no_register_and_no_outcome(tmp_path, registered):
+    register = f"asset_id,asset_class,install_date\n{registered},unit,1990-01-01\n"
+    results = run(
+        tmp_path,
+        generators=UNITS.replace("A,100,0.1", "A,100,"),
+        failures="asset_id,failure_date,outage_hours\nA,2018-02-01,200\na,2020-02-01,238\nB,2021-01-01,9\n",
+        **({"assets": register} if registered else {}),
+    )
+    assert results["generating_units"]["forced_outage_rate"].to_list() == pytest.approx(
+        [438 / 3652 / 24, 0.1]
+    )
+
+
+@pytest.mark.parametrize("first", [datetime(2027, 1, 1, 5), datetime(2026, 12, 31, 23)])
+def test_a_local_year_written_in_utc_is_that_year(tmp_path, first):
+    loads = pl.Series("load_mw", [60.0 + hour % 24 * 2 + hour // 24 % 7 for hour in range(8760)])
+    local, utc = (
+        run(tmp_path / name, load=hours(first=start).with_columns(loads))
+        for name, start in (("local", datetime(2027, 1, 1)), ("utc", first))
+    )
+    assert utc["weekly_adequacy"].equals(local["weekly_adequacy"])

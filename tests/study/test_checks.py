@@ -87,7 +87,8 @@ def test_records_outside_a_life(tmp_path):
     assert study.tables["failures"]["source_row"].to_list() == [3, 4, 6, 9]
     assert study.tables["inspections"]["source_row"].to_list() == [2, 5]
     assert study.tables["assets"]["retire_date"].to_list() == [None, date(2015, 6, 1), None]
-    assert study.findings.filter(table_name="failures").select("finding", "rows_affected").rows()[:4] == [
+    assert study.findings.filter(table_name="failures").select("finding", "rows_affected").rows()[:5] == [
+        ("replaced_not_retired", 1),
         ("after_replacement", 1),
         ("duplicate_rows", 1),
         ("after_retirement", 1),
@@ -199,7 +200,7 @@ def test_records_start_is_taken_from_the_log(tmp_path):
         tmp_path, base="[study]\nas_of = 2026-12-31", assets=REGISTER, failures=LOG + "A,2003-08-09,"
     )
     assert study.settings.study.records_start == date(2003, 1, 1)
-    assert findings(study) == {"records_start_assumed": 1, "log_ends_early": 1}
+    assert findings(study) == {"records_start_assumed": 1, "log_ends_early": 1, "replaced_not_retired": 1}
 
 
 def test_patterns_that_bias_the_results(tmp_path):

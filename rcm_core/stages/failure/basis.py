@@ -47,7 +47,7 @@ def asset_basis() -> pl.Expr:
         .otherwise(pl.lit("never inspected")),
         pl.when(pl.col("repair_shape").is_not_null()).then(text.counted(pl.col("repairs"), "own repair")),
         pl.when("uses_covariates").then(pl.lit("own covariates")),
-        pl.when(pl.col("length_assumed")).then(pl.lit("length taken as the class's median")),
+        pl.format("length taken as {}", "length_assumed"),
     )
     return (
         pl.when(pl.col("expected_failures_per_year").is_null())

@@ -7,6 +7,7 @@ import polars as pl
 from rcm_core.stages.stage import Tables, listed, notes
 
 POOR_FIT = 0.01
+_LOOSE_SHAPE = 4  # upper over lower 95% bound
 
 
 def caveats(results: Tables) -> pl.DataFrame:
@@ -21,12 +22,18 @@ def caveats(results: Tables) -> pl.DataFrame:
 
 def _findings(results: Tables) -> Iterator[tuple[pl.DataFrame, str]]:
     fits = pl.concat(
-        [results[name].select("asset_class", "fit_p_value") for name in ("weibull_fits", "repair_fits")]
+        results[name].select("asset_class", "fit_p_value", "shape_low", "shape_high")
+        for name in ("weibull_fits", "repair_fits")
     )
     yield (
         fits.filter(pl.col("fit_p_value") < POOR_FIT),
         "The fitted curve departs from the records by more than chance for {}. "
         "The class may mix makes or failure modes that age differently.",
+    )
+    yield (
+        fits.filter(pl.col("shape_high") > _LOOSE_SHAPE * pl.col("shape_low")),
+        "The records hardly show how fast failures rise with age for {}: they are few, or all of about one "
+        "age. Replacement times and later years depend on it, so state a shape and scale if you know them.",
     )
     if "class_models" not in results:
         return

@@ -55,17 +55,24 @@ def _hourly(rows: pl.DataFrame) -> LoadYear:
     refuse(rows, past_the_hour != past_the_hour.first(), "timestamp", message)
     rows = rows.with_columns(_TIME.dt.truncate("1h"))
     notes = []
-    hour_ending = rows["time"][0].hour == 1 and rows["time"][-1].hour == 0
-    if hour_ending:
+    # Whole days that start at another hour are local days, written as hour-ending times or in UTC.
+    first_hour = rows["time"][0].hour if rows["time"][0].hour == (rows["time"][-1].hour + 1) % 24 else 0
+    if first_hour == 1:
         notes.append("The load runs from 01:00 to midnight, so each time is taken as the end of its hour.")
-    dated = rows.with_columns(day=(_TIME - timedelta(hours=hour_ending)).dt.date())
+    elif first_hour:
+        notes.append(
+            f"The load is whole days from {first_hour:02}:00, as local days are in UTC, so each day is taken "
+            "to start then."
+        )
+    offset = timedelta(hours=first_hour - 24 * (first_hour > 11))
+    dated = rows.with_columns(day=(_TIME - offset).dt.date())
     _require_a_year(dated, "timestamp")
     repeated = ~_TIME.is_first_distinct()
     doubled = repeated & _CLOCK_CHANGE & ((repeated & _CLOCK_CHANGE).cum_sum() == 1)
     message = "A second load for {time}, which is not the hour that daylight saving repeats. Remove one."
     refuse(rows, repeated & ~doubled, "timestamp", message)
     extra = rows.filter(doubled)["time"].to_list()
-    missing = _missing(dated, "1h", timedelta(hours=hour_ending))
+    missing = _missing(dated, "1h", offset)
     alone = (_TIME.diff() != timedelta(hours=1)).fill_null(True)
     alone &= alone.shift(-1, fill_value=True)
     # Some exports drop the repeated hour; the skipped one is then known only by its Sunday.

@@ -57,11 +57,10 @@ def _estimates(units: pl.DataFrame, tables: Tables, settings: Settings) -> pl.Da
     )
     since = pl.max_horizontal("install_date", pl.lit(study.records_start or date.min))
     on_record = ((study.as_of - since).dt.total_days() + 1) * 24
-    assets = register_on(tables, study.as_of).select("asset_id", "in_service", on_record=on_record)
-    records = assets.join(log, on="asset_id", how="left", validate="1:1")
-    units = units.join(records, left_on="unit_id", right_on="asset_id", how="left", maintain_order="left")
+    for records in (register_on(tables, study.as_of).select("asset_id", "in_service", "install_date"), log):
+        units = units.join(records, left_on="unit_id", right_on="asset_id", how="left", maintain_order="left")
+    units = units.with_columns(on_record=on_record)
     for wrong, reason in (
-        (pl.col("in_service").is_null(), "no asset {unit_id} is in the register to take a failure log from"),
         (
             ~pl.col("in_service"),
             'asset {unit_id} is retired, or has a failure whose outcome is not "repaired"',

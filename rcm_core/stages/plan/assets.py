@@ -26,11 +26,9 @@ def priced(tables: Tables) -> pl.Series:
 
 def _longer_outages(tables: Tables, settings: Settings) -> FloatArray:
     """What a repaired failure costs in a year with an overhaul, above what it costs in other years."""
-    fleet = tables["fleet"].select(
-        "sector", "load_kw", "backup_fraction", "switching_hours", "overhaul_year_outage_hours"
-    )
+    fleet = tables["fleet"].select("backup_fraction", "switching_hours", "overhaul_year_outage_hours")
     stated = (
-        fleet.with_columns(tables["consequences"]["repair_outage_hours"])
+        fleet.with_columns(*tables["consequences"].select("sector", "load_kw", "repair_outage_hours"))
         .with_row_index()
         .drop_nulls(["load_kw", "overhaul_year_outage_hours", "repair_outage_hours"])
     )

@@ -12,15 +12,23 @@ from rcm_core.stages.stage import Stage, Tables, listed, needs, notes
 from rcm_core.study.settings import Settings
 
 _FOUND = ("failure_mode", "rcm_class", "task", "task_interval_years")
+_DECIDING = ("harms_at_once", "harms_with_second_failure", "required_by_rule", "prevention_pays")
 
 
 def _lacks(tables: Tables, settings: Settings) -> str | None:
-    return needs("failure_modes")(tables, settings) or lacks_fleet(tables, settings)
+    if missing := needs("failure_modes")(tables, settings) or lacks_fleet(tables, settings):
+        return missing
+    # With its answers under other headers, a worksheet would class every mode as run to failure.
+    answered = any(tables["failure_modes"][name].is_not_null().any() for name in _DECIDING)
+    return None if answered else f"needs an answer to one of {listed(_DECIDING)} in the failure_modes table"
 
 
 def _worksheet(tables: Tables) -> pl.DataFrame:
     """A row that names an asset is that asset's alone, whatever class it also names."""
-    return tables["failure_modes"].with_columns(
+    hidden = pl.any_horizontal("harms_with_second_failure", "failure_finding_task").fill_null(False)
+    sheet = tables["failure_modes"].with_columns(pl.col("evident").fill_null(~hidden))
+    return sheet.with_columns(
+        pl.col(answer.name for answer in fields(FailureModes)).fill_null(False),
         asset_class=pl.when(pl.col("asset_id").is_null()).then("asset_class"),
         mode=pl.col("failure_mode").str.to_lowercase(),
     )

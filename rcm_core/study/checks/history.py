@@ -1,13 +1,34 @@
 """Dates against the study's period, and each asset's records against its life."""
 
+from datetime import timedelta
+
 import polars as pl
 
+from rcm_core.study.checks.coarse_dates import has_coarse_dates, last_day, move_after
 from rcm_core.study.reading.rows import Rows
+from rcm_core.study.reading.spelling import is_blank
 
 DATED = {"assets": "install_date", "inspections": "inspection_date", "failures": "failure_date"}
 
 _FAILED = pl.col("failure_date")
 _REPLACED = pl.col("outcome") == "replaced"
+_RETIRED_WITHIN = timedelta(days=365)  # a register may lag behind the log
+
+
+def repair_units(failures: Rows, generators: Rows) -> None:
+    """A unit whose outage rate comes from the log is to be scheduled, so its outages did not end its life."""
+    units = generators.frame.filter(pl.col("forced_outage_rate").is_null())["unit_id"]
+    unsaid = pl.col("asset_id").is_in(units.implode()) & is_blank(failures.text("outcome")) & _REPLACED
+    if "outcome" in failures.job.options.defaults or not (count := failures.frame.filter(unsaid).height):
+        return
+    failures.job.note(
+        "units_repaired",
+        count,
+        f"{failures.first('asset_id', unsaid)} is a generating unit, and its outage has no outcome.",
+        'Taken as "repaired", since the unit is still to be scheduled.',
+    )
+    outcome = pl.when(unsaid).then(pl.lit("repaired")).otherwise("outcome")
+    failures.frame = failures.frame.with_columns(outcome=outcome)
 
 
 def check_period(rows: Rows) -> pl.DataFrame:
@@ -28,6 +49,7 @@ def check_period(rows: Rows) -> pl.DataFrame:
 
 def check_lives(assets: Rows, failures: Rows | None, inspections: Rows | None, early: pl.DataFrame) -> None:
     """Set aside the records that fall outside their asset's life."""
+    _order_coarse_dates(assets, [rows for rows in (failures, inspections) if rows])
     lives = assets.frame.select("asset_id", "install_date", "retire_date")
     logs = [log for log in (early, failures.frame if failures else early) if log.height]
     ends = pl.DataFrame(
@@ -50,6 +72,51 @@ def check_lives(assets: Rows, failures: Rows | None, inspections: Rows | None, e
         if rows:
             _check_records(rows, lives)
     _retire_before_records(assets, lives)
+    if failures:
+        _note_replaced_not_retired(assets, failures)
+
+
+def retire_after_installation(assets: Rows) -> None:
+    move_after(assets, "retire_date", assets.frame.select("asset_id", day="install_date"))
+
+
+def _order_coarse_dates(assets: Rows, logs: list[Rows]) -> None:
+    """Installation comes first, then the records, then a failure that ends the life, then retirement."""
+    if not logs or not any(map(has_coarse_dates, (assets, *logs))):
+        return
+    dated = [(rows, DATED[rows.job.table.name]) for rows in logs]
+    for rows, name in dated:
+        move_after(rows, name, assets.frame.select("asset_id", day="install_date"))
+    records = (
+        pl.concat(rows.frame.select("asset_id", day=name) for rows, name in dated)
+        .join(assets.frame.select("asset_id", retired=last_day(assets, "retire_date")), on="asset_id")
+        .filter(pl.col("day") <= pl.coalesce("retired", "day"))
+    )
+    for rows, name in dated:
+        if name == "failure_date":
+            move_after(rows, name, records, _REPLACED)
+    move_after(assets, "retire_date", records)
+
+
+def _note_replaced_not_retired(assets: Rows, failures: Rows) -> None:
+    """A log of repairs without an outcome would otherwise take every asset in it out of the plan unseen."""
+    lives = assets.frame.select("asset_id", "retire_date", listed=True)
+    log = failures.frame.select("asset_id", "failure_date", "outcome")
+    stays = (pl.col("retire_date") > _FAILED + _RETIRED_WITHIN).fill_null(True)
+    kept = (
+        log.join(lives, on="asset_id", how="left", maintain_order="left")
+        .select((_REPLACED & pl.col("listed") & stays).fill_null(False))
+        .to_series()
+    )
+    if kept.any():
+        failures.job.note(
+            "replaced_not_retired",
+            int(kept.sum()),
+            f'{failures.first("asset_id", kept)} has a failure with the outcome "replaced", which is also '
+            "what a blank means, but the register does not retire the asset within a year.",
+            'Taken as out of service from that day, and left out of the plan. If it was mended, write "repaired" '
+            "(for a whole log, defaults.outcome under [inputs.failures]); if not, add its successor.",
+        )
 
 
 def _check_records(rows: Rows, lives: pl.DataFrame) -> None:

@@ -4,6 +4,7 @@ from typing import get_args
 
 import polars as pl
 
+from rcm_core.distribution.topology import SOURCE
 from rcm_core.errors import InputError
 from rcm_core.study.checks.history import DATED
 from rcm_core.study.findings import listed
@@ -20,7 +21,7 @@ class Spellings:
     """The spelling that the study uses for each name: that of the first table to have it."""
 
     def __init__(self) -> None:
-        self._known: dict[str, pl.DataFrame] = {}
+        self._known = {"node": pl.DataFrame({"key": [SOURCE.lower()], "spelling": [SOURCE]})}
 
     def respell(self, rows: Rows) -> None:
         table = rows.job.table
@@ -103,7 +104,15 @@ def _matches(written: pl.Series, known: pl.Series) -> pl.DataFrame:
 def match_references(rows: Rows, done: dict[str, Rows]) -> None:
     """Respell each reference as the table that it refers to spells it."""
     for column, target, name in _references(rows, done):
-        _replace(rows, column.name, _matches(rows.frame[column.name].drop_nulls(), _all_ids(target, name)))
+        known = pl.concat([_all_ids(target, name), _unit_ids(rows, done)])
+        _replace(rows, column.name, _matches(rows.frame[column.name].drop_nulls(), known))
+
+
+def _unit_ids(rows: Rows, done: dict[str, Rows]) -> pl.Series:
+    """The failure log may hold the outages of generating units that are in no register."""
+    if rows.job.table.name == "failures" and "generators" in done:
+        return done["generators"].frame["unit_id"]
+    return pl.Series(dtype=pl.String)
 
 
 def _all_ids(target: Rows, name: str) -> pl.Series:
@@ -118,7 +127,8 @@ def _all_ids(target: Rows, name: str) -> pl.Series:
 def check_references(rows: Rows, done: dict[str, Rows]) -> None:
     for column, target, name in _references(rows, done):
         value, table = pl.col(column.name), target.job.table.name
-        unknown = rows.frame.select(~value.is_in(target.frame[name].implode())).to_series()
+        known = pl.concat([target.frame[name], _unit_ids(rows, done)])
+        unknown = rows.frame.select(~value.is_in(known.implode())).to_series()
         if not unknown.any():
             continue
         rows.frame = rows.frame.with_columns(unknown=unknown)
@@ -154,6 +164,8 @@ def _references(rows: Rows, done: dict[str, Rows]) -> list[tuple[Column, Rows, s
         if column.refers_to and rows.frame[column.name].is_not_null().any():
             table, name = column.refers_to.split(".")
             target = rows if table == rows.job.table.name else done.get(table)
+            if target is None and len(_unit_ids(rows, done)):
+                target, name = done["generators"], "unit_id"
             if target is None:
                 raise InputError(
                     f"{rows.first(column.name, pl.col(column.name).is_not_null())} "

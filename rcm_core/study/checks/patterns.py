@@ -53,6 +53,28 @@ def note_same_day(rows: Rows, *columns: str) -> None:
         )
 
 
+def note_partial_inspections(inspections: Rows) -> None:
+    """Items tested on different days are different inspections, and the latest alone gives the condition."""
+    if inspections.frame["item"].is_null().all():
+        return
+    day = pl.col("inspection_date")
+    items = inspections.frame.group_by("asset_id", "item").agg(day.max(), pl.col("score").sort_by(day).last())
+    latest = day == day.max().over("asset_id")
+    worst_now = pl.when(latest).then("score").max().over("asset_id")
+    itemised = (latest & pl.col("item").is_not_null()).any().over("asset_id")
+    hidden = items.filter(~latest, itemised, pl.col("item").is_not_null(), pl.col("score") > worst_now)
+    if hidden.height:
+        key = pl.struct("asset_id", "item", "inspection_date")
+        rows = inspections.frame.select(key.is_in(hidden.select(key).to_series().implode())).to_series()
+        inspections.job.note(
+            "items_not_repeated",
+            int(rows.sum()),
+            f"{inspections.first('item', rows)} scored worse than anything in the asset's latest inspection, "
+            "which does not have that item.",
+            "The latest inspection alone gives the condition. Give the items of one round the same date.",
+        )
+
+
 def note_register(assets: Rows, classes: Rows | None) -> None:
     job = assets.job
     if assets.frame.height and assets.frame["retire_date"].is_null().all():
@@ -62,6 +84,15 @@ def note_register(assets: Rows, classes: Rows | None) -> None:
             "The register has no retired assets. If those that left service were deleted from it, only "
             "survivors remain, and the fitted lives are too long.",
             "Used as it is. Add the retired assets, with their retire_date.",
+        )
+    leaving = (assets.frame["retire_date"] > job.settings.study.as_of).fill_null(False)
+    if leaving.any():
+        job.note(
+            "retires_later",
+            int(leaving.sum()),
+            f"{assets.first('retire_date', leaving)} is after as_of.",
+            "Taken as staying in service, so the plan may spend on it. For a replacement that is settled, give "
+            "replace_by_year; for an asset that is to go without one, exclude the row.",
         )
     without = assets.frame.select(
         pl.any_horizontal(False, *(pl.col(c).is_null() for c in job.covariates))

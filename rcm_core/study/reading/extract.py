@@ -11,10 +11,11 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study import limits
 from rcm_core.study.reading.grid import Grid, cell, check_shape
-from rcm_core.study.reading.headers import best_header_row, map_columns, position_of, proposals
+from rcm_core.study.reading.headers import best_header_row, map_columns, other_unit, position_of, proposals
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.sources import Source, open_grids
 from rcm_core.study.reading.spelling import header_key, is_one_of, trimmed
+from rcm_core.study.tables.register import ASSET_CLASSES
 
 TOTAL = (
     r"(?i)^(grand |sub-? ?|overall )?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt\w*|result)"
@@ -161,13 +162,33 @@ def _note_doubts(grid: Grid, header: list[str], columns: dict[str, int], rows: i
             f"Read as {grid.guessed_encoding}. If names look wrong, {job.advise('encoding', 'cp1250')}, "
             "or whichever is right.",
         )
+    for name, position in columns.items():
+        if job.has_study and (unit := other_unit(job.columns[name], header[position])):
+            job.note(
+                "unit_differs",
+                rows,
+                f"{grid.label} has {name} under the header '{header[position][:60]}', which ends in '{unit}'.",
+                f"Read as {job.columns[name].unit}, unconverted. If it is in another unit, convert the column.",
+            )
+    unread = {header_key(text) for n, text in enumerate(header) if n not in columns.values()}
+    for column in ASSET_CLASSES.columns if job.table.name == "assets" else ():
+        if column.name not in job.columns and header_key(column.name) in unread:
+            job.note(
+                "column_not_used",
+                rows,
+                f"{grid.label} has a column {column.name}, which is read for a whole class only.",
+                "Not used. Give it in asset_classes, with a class of their own for assets that differ.",
+            )
     for name, text in proposals(header, job, columns, set()).items():
         unit = job.columns[name].unit
+        how = job.advise(f"columns.{name}", text)
+        if other_unit(job.columns[name], text):
+            how = f"convert it to {unit} and name it {name}"
         job.note(
             "column_not_used",
             rows,
             f"{grid.label} has a column '{text[:60]}', which may be {name}{f' ({unit})' * bool(unit)}.",
-            f"Not used. If it is, in the same unit, {job.advise(f'columns.{name}', text)}.",
+            f"Not used. If it is, {how}.",
         )
 
 

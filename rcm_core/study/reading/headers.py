@@ -7,6 +7,7 @@ from rcm_core.errors import InputError, did_you_mean
 from rcm_core.study.findings import listed
 from rcm_core.study.reading.job import Job, quoted
 from rcm_core.study.reading.spelling import header_key
+from rcm_core.study.schema import Column
 
 # Words that exports use in headers for those in the product's names. They only ever make a proposal.
 _SYNONYMS = {
@@ -25,6 +26,23 @@ _SYNONYMS = {
     "outcome": "result action",
 }
 _LIKELY = 0.75
+# Units that a header may end in, by what they measure. The spellings of one unit share an entry.
+_UNITS = (
+    ("km kms kilometres kilometers", "m metres meters", "mi miles", "ft feet"),
+    ("kw", "mw", "gw", "kva", "mva"),
+    ("years year yrs", "months", "weeks", "days", "hours hrs h", "minutes mins"),
+)
+
+
+def other_unit(column: Column, header: str) -> str | None:
+    """The unit that the header ends in, if the column measures the same thing in another."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200]).lower())
+    for units in _UNITS:
+        unit_of = {spelling: unit for unit in units for spelling in unit.split()}
+        own = unit_of.get(column.unit.lower())
+        if own and words and unit_of.get(words[-1], own) != own:
+            return str(words[-1])
+    return None
 
 
 def _matches(row: list[str], job: Job) -> dict[str, list[int]]:
@@ -134,12 +152,21 @@ def _mapping_advice(
     missing: list[tuple[str, ...]],
 ) -> str:
     proposed = proposals(row, job, columns, {group[0] for group in missing})
+    # A lone file is fitted in whatever unit it has. In a study, a mapping would misread the figures.
+    misfits = {
+        name: text for name, text in proposed.items() if job.has_study and other_unit(job.columns[name], text)
+    }
+    proposed = {name: text for name, text in proposed.items() if name not in misfits}
+    conversions = "".join(
+        f"'{text}' is in another unit than {name}: convert it to {job.columns[name].unit}. "
+        for name, text in misfits.items()
+    )
     unknown = {group[0]: "?" for group in missing if not proposed.keys() & group}
     mapping = job.options.columns | proposed | unknown
     names = ", ".join(" or ".join(group) for group in missing) or f"that {job.table.name} has"
     problem = (
         f"{label}, row {row_number}: no column {names}. "
-        f"The headers are {listed([text for text in row if text.strip()], 60)}. "
+        f"The headers are {listed([text for text in row if text.strip()], 60)}. {conversions}"
         f"Rename them, or check this mapping{', fill in each ?' * bool(unknown)} and "
     )
     if not job.has_study:

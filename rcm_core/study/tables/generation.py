@@ -17,7 +17,7 @@ GENERATORS = Table(
             "forced_outage_rate",
             "number",
             "Probability that the unit is wholly out, as a fraction. Blank: estimated from the outage hours "
-            "in the failure log of the asset with the same id.",
+            "of the failures that have this id as their asset_id.",
             minimum=0,
             maximum=1,
         ),

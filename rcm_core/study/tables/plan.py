@@ -16,7 +16,7 @@ def _share(name: str, description: str) -> Column:
 
 
 def _answer(name: str, description: str) -> Column:
-    return Column(name, "boolean", description, default=False)
+    return Column(name, "boolean", f"{description} Blank: no.")
 
 
 # Stated for a class, and overridden for one asset in the register.
@@ -87,7 +87,12 @@ FAILURE_MODES = Table(
         Column("asset_class", "id", "Class that has the mode.", refers_to="assets.asset_class"),
         Column("asset_id", "id", "The one asset that has the mode.", refers_to="assets.asset_id"),
         Column("failure_mode", "text", "How it fails.", required=True),
-        Column("evident", "boolean", "Whether operators notice the failure when it occurs.", default=True),
+        Column(
+            "evident",
+            "boolean",
+            "Whether operators notice the failure when it occurs. Blank: yes, unless it harms with a second "
+            "failure or has a failure-finding task.",
+        ),
         _answer("harms_at_once", "Whether the failure alone harms a reliability criterion."),
         _answer("harms_with_second_failure", "Whether it harms one together with a second failure."),
         _answer("required_by_rule", "Whether a law, licence or insurer demands upkeep against it."),

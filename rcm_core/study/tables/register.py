@@ -23,7 +23,7 @@ PARAMETERS = (
     _money(
         "failure_cost",
         "Whole direct cost of replacing the asset after a failure, without the interruption. "
-        "Blank: the replacement cost.",
+        "Blank: the replacement cost. A class's figure is raised to an asset's own replacement cost.",
     ),
     _money("repair_cost", "Direct cost of a failure that is repaired."),
     _money("overhaul_cost", "One overhaul."),

@@ -175,7 +175,7 @@ def test_stated_rates_are_per_km_and_set_aside_the_built_in_defaults(tmp_path):
         ),
         ({"classes": "asset_class,replacement_cost,load_loss_kw\nworn,1,5"}, "", "without load_factor"),
         (
-            {"failure_modes": "asset_class,failure_mode\nworn,leak\nworn,Leak"},
+            {"failure_modes": "asset_class,failure_mode,harms_at_once\nworn,leak,no\nworn,Leak,no"},
             "",
             "failure_modes.csv, row 3, column failure_mode",
         ),

@@ -1,0 +1,71 @@
+"""Where a class's figures, an asset's own and the network's meet."""
+
+import polars as pl
+import pytest
+
+from tests.stages.distribution.studies import write
+from tests.stages.plan.studies import small_study, tables_of
+
+
+def test_a_class_failure_cost_is_no_ceiling_for_a_dearer_or_longer_asset(tmp_path):
+    small_study(
+        tmp_path,
+        """
+        asset_id,asset_class,install_date,replacement_cost,failure_cost,length_km
+        usual,unit,1970-01-01,,,
+        dear,unit,1970-01-01,1000,,
+        stated,unit,1970-01-01,1000,300,
+        short,cable,1970-01-01,,,0.1
+        long,cable,1970-01-01,,,5
+        unmeasured,line,1970-01-01,,,
+        """,
+        classes="""
+        asset_class,shape,scale_years,replacement_cost,replacement_cost_per_km,failure_cost
+        unit,3,60,100,,400
+        cable,3,60,,200,60
+        line,3,60,10,200,60
+        """,
+    )
+    costs = tables_of(tmp_path, "consequences")
+    assert costs["consequence_cost"].to_list() == pytest.approx([400, 1000, 300, 60, 1000, 60])
+    said = [
+        "",
+        "own replacement cost",
+        "below the replacement",
+        "",
+        "own replacement cost",
+        "want of a length",
+    ]
+    for basis, words in zip(costs["consequence_basis"], said, strict=True):
+        assert words in basis if words else ";" not in basis
+
+
+def test_an_unmeasured_line_is_no_longer_than_its_section(tmp_path):
+    assets = pl.DataFrame(
+        {"asset_id": ["placed", "rural"], "section": ["S1", None], "length_km": [None, 12.0]}
+    ).with_columns(asset_class=pl.lit("line"), install_date=pl.lit("1980-01-01"))
+    classes = pl.DataFrame(
+        {"asset_class": "line", "rate_best": 0.01, "rate_average": 0.065, "rate_worst": 0.6}
+    )
+    write(tmp_path, "[distribution]\nmethods = []", assets=assets, asset_classes=classes)
+    models, indices = tables_of(tmp_path, "asset_models", "feeder_indices")
+    assert models["expected_failures_per_year"].to_list() == pytest.approx([0.065 * 0.75, 0.065 * 12])
+    assert "its section's" in models["model_basis"][0]
+    assert indices.filter(feeder="system")["saifi"].item() == pytest.approx(0.248211, abs=1e-6)
+
+
+def test_a_worksheet_is_not_read_as_run_to_failure_for_want_of_answers(tmp_path):
+    register = "asset_id,asset_class,install_date\nA,steady,1990-01-01"
+    modes = "asset_class,failure_mode,{},failure_finding_task\nsteady,fails to trip,yes,yes"
+    small_study(tmp_path, register, failure_modes=modes.format("harms_with_second_failure"))
+    classed = tables_of(tmp_path, "rcm_classes").select("rcm_class", "task")
+    assert classed.rows() == [("potentially_critical", "failure_finding")]
+    small_study(tmp_path, register, failure_modes=modes.format("Safety?"))
+    with pytest.raises(KeyError, match="rcm_classes"):
+        tables_of(tmp_path, "rcm_classes")
+
+
+def test_a_shape_that_the_records_leave_open_is_noted(tmp_path):
+    lives = "asset_class,time,event\nworn,20,1\nworn,35,1\nworn,50,0"
+    small_study(tmp_path, "asset_id,asset_class,install_date\nA,worn,1990-01-01", lifetimes=lives)
+    assert tables_of(tmp_path, "notes")["note"].str.contains("hardly show how fast .* for worn").any()

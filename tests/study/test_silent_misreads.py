@@ -1,0 +1,70 @@
+"""Ordinary files that would give a plausible wrong plan if they were read without a word."""
+
+from datetime import date
+
+import pytest
+
+from tests.study.studies import findings, load, refusal
+
+REGISTER = "asset_id,asset_class,install_date,retire_date\n"
+LOG = "asset_id,failure_date,outcome\n"
+
+
+def test_a_bare_year_or_month_gives_way_to_the_assets_other_dates(tmp_path):
+    study = load(
+        tmp_path,
+        assets=REGISTER
+        + "A,pole,1970,2005\nB,pole,2003-08-20,\nC,pole,1970,2010-03\nD,pole,2001-05-05,2001\nE,pole,1970,2005\n",
+        failures=LOG + "A,2005-06-15,replaced\nB,2003,repaired\nC,2010,replaced\nE,2006-01-02,replaced\n",
+        inspections="asset_id,inspection_date,score\nC,2010-03-09,0.9\nC,2010-07-01,0.1\n",
+    )
+    retired = [date(2005, 6, 15), None, date(2010, 3, 9), date(2001, 5, 5), date(2005, 1, 1)]
+    assert study.tables["assets"]["retire_date"].to_list() == retired
+    assert study.tables["failures"]["failure_date"].to_list() == [retired[0], date(2003, 8, 20), retired[2]]
+    assert study.rejected.select("table_name", "row_number").rows() == [("inspections", 3), ("failures", 5)]
+    assert study.findings.filter(finding="dates_moved")["rows_affected"].sum() == 5
+
+
+def test_assets_that_only_the_log_takes_out_of_service_are_counted(tmp_path):
+    study = load(
+        tmp_path,
+        assets=REGISTER
+        + "A,pole,1970-01-01,\nB,pole,1970-01-01,2020-01-01\nC,pole,1970-01-01,2010-03-01\n"
+        + "D,pole,1970-01-01,2030-01-01\n",
+        failures="asset_id,failure_date\nA,2010-01-05\nB,2010-01-05\nC,2010-01-05\n",
+    )
+    assert (findings(study)["replaced_not_retired"], findings(study)["retires_later"]) == (2, 1)
+
+
+def test_a_bad_item_that_a_later_partial_inspection_hides_is_reported(tmp_path):
+    study = load(
+        tmp_path,
+        assets=REGISTER + "A,unit,1970-01-01,\nB,unit,1970-01-01,\n",
+        inspections="asset_id,inspection_date,item,score\nA,2026-01-05,oil,0.9\nA,2026-02-05,paint,0.1\n"
+        "B,2025-01-05,oil,0.9\nB,2026-01-05,oil,0.2\nB,2026-02-05,paint,0.3\n",
+    )
+    assert findings(study)["items_not_repeated"] == 1
+
+
+@pytest.mark.parametrize("header", ["load_kw", "Load (GW)", "LoadKW"])
+def test_no_mapping_is_proposed_across_units(tmp_path, header):
+    message = refusal(tmp_path, load=f"date,{header}\n2027-01-01,5\n")
+    assert 'load_mw = "?"' in message
+    assert "convert it to MW" in message
+
+
+def test_a_mapping_across_units_and_a_class_column_in_the_register_are_reported(tmp_path):
+    study = load(
+        tmp_path,
+        '[inputs.assets]\ncolumns = { length_km = "Length (ft)", load_kw = "Load (kW)" }\n',
+        assets="asset_id,asset_class,install_date,Length (ft),Load (kW),shape\nA,cable,1970-01-01,900,5,2\n",
+    )
+    described = dict(study.findings.select("finding", "description").rows())
+    assert study.findings["finding"].to_list().count("unit_differs") == 1
+    assert "Length (ft)" in described["unit_differs"]
+    assert "shape" in described["column_not_used"]
+
+
+def test_the_source_may_be_written_in_any_case(tmp_path):
+    study = load(tmp_path, sections="section,feeder,from_node,to_node,length_km\nS1,F1,Source,B1,1\n")
+    assert study.tables["sections"]["from_node"].to_list() == ["SOURCE"]
