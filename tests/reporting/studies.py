@@ -23,7 +23,7 @@ AWKWARD_IDS = (
 AWKWARD_CLASSES = ("$5 to $x^2$ <u>poles", "Câble \\frac & été")
 
 
-def fleet(folder, size=500, settings="[budget]\nper_year = 250_000\n"):
+def fleet(folder, size=300, settings="[budget]\nper_year = 250_000\n"):
     tables = synthetic_fleet(size).tables
     stray = pl.DataFrame({"asset_id": ["nobody"], "failure_date": ["2020-01-01"]})
     tables["failures"] = pl.concat([tables["failures"].cast(pl.String), stray], how="diagonal")

@@ -67,7 +67,11 @@ CLASSES = "asset_class,shape,scale_years,replacement_cost,failure_cost\nwidget,3
     ("assets", "budget", "expected"),
     [
         ("A,widget,2026-01-01,", "", ["No replacement or overhaul from 2027 to 2036: none pays"]),
-        ("A,widget,1960-01-01,", "per_year = 10", ["none that pays fits the budget", "on 1 asset undone"]),
+        (
+            "A,widget,1960-01-01,",
+            "per_year = 10",
+            ["none that pays fits the budget", "1 asset undone. That is where 100%"],
+        ),
         (
             "A,widget,2026-01-01,2027",
             "per_year = 400",

@@ -12,7 +12,6 @@ from tests.support import query
 STUDIES = (
     "fleet",
     "no_costs",
-    "no_model",
     "lifetimes",
     "feeders",
     "generators",

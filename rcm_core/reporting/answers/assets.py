@@ -141,7 +141,8 @@ class _AssetPlan:
             answers.brief.append(f"Inspecting {assets} costs {spend} a year.")
         others = self.run.row(
             """SELECT count(*) FILTER (action = 'redesign') AS redesigns, count(*) FILTER (
-                   action IN ('replace', 'plan_replacement') AND action_cost IS NULL) AS unpriced
+                   action IN ('replace', 'plan_replacement') AND action_cost IS NULL) AS unpriced,
+                   sum(risk_per_year) FILTER (action = 'defer') / nullif(sum(risk_per_year), 0) AS deferred_share
                FROM maintenance_priorities"""
         )
         if others["redesigns"]:
@@ -154,7 +155,11 @@ class _AssetPlan:
             )
         if self.budget.get("unfunded_assets"):
             unfunded = counted(self.budget["unfunded_assets"], "asset")
-            answers.approve.append(f"The budget leaves work that is due on {unfunded} undone.")
+            held = f" That is where {percent(others['deferred_share'])} of today's risk lies."
+            answers.approve.append(
+                f"The budget leaves work that is due on {unfunded} undone."
+                + held * bool(others["deferred_share"])
+            )
         if self.budget.get("overspend"):
             years = self.run.row("SELECT count(*) AS n FROM capital_plan_years WHERE overspend > 0")["n"]
             answers.warnings.append(

@@ -22,7 +22,7 @@ def _policies(run: StoredRun, answers: Answers) -> None:
         "repairs alone without them."
     )
     answers.risk_removed.append(f"With these policies {effect}.")
-    answers.brief.append(f"With the best maintenance policies {effect}.")
+    answers.brief.append(f"With the chosen maintenance policies {effect}.")
     if run.has("maintenance_priorities"):
         answers.brief.append("That overlaps with the asset plan, so the two do not add up.")
     answers.trust.append("The policies assume that an inspection finds every defect.")

@@ -21,7 +21,7 @@ def health(probability: float | None) -> str:
 
 
 def _week_axis(axes: Axes, weeks: pl.DataFrame) -> None:
-    marked = weeks.gather_every(4)
+    marked = weeks.gather_every(5)
     labels = [f"{week}\n{day.day} {day:%b}" for week, day in marked.select("week", "start_date").iter_rows()]
     axes.set_xticks(marked["week"].to_numpy(), labels)
     axes.set(xlim=(0.5, weeks.height + 0.5), xlabel="Week, and its first day")
