@@ -131,10 +131,11 @@ def _solve(assets: AgePolicy, calendar: CalendarPolicy | None, with_range: bool)
         return assets[rows].cost_per_year(age)
 
     to_failure = assets.cost_per_year(np.full(len(preventive), np.inf))
+    to_failure = np.where(failure + assets.costs.repair > 0, to_failure, 0.0)  # and not rounding's ±1e-11
     age = calendar.best_interval(preventive, failure) if calendar else assets.best_age()
     best, rows = to_failure.copy(), np.flatnonzero(np.isfinite(age))
     best[rows] = cost(age[rows], rows)
-    pays = best < to_failure * (1 - 1e-9)
+    pays = np.isfinite(age) & (best < to_failure * (1 - 1e-9))
     age, best, rows = np.where(pays, age, np.inf), np.where(pays, best, to_failure), np.flatnonzero(pays)
 
     reliability, earliest, latest = np.full((3, len(age)), np.nan)

@@ -155,7 +155,10 @@ def _check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Settin
         patterns.note_partial_inspections(inspections)
     if not failures:
         return settings
-    study = settings.study.model_copy(update={"records_start": patterns.start_of_records(failures)})
+    start = patterns.start_of_records(failures)
+    if assets and start and failures.frame.height:
+        patterns.note_late_classes(failures, assets, start)
+    study = settings.study.model_copy(update={"records_start": start})
     return settings.model_copy(update={"study": study})
 
 

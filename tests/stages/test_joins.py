@@ -69,3 +69,12 @@ def test_a_shape_that_the_records_leave_open_is_noted(tmp_path):
     lives = "asset_class,time,event\nworn,20,1\nworn,35,1\nworn,50,0"
     small_study(tmp_path, "asset_id,asset_class,install_date\nA,worn,1990-01-01", lifetimes=lives)
     assert tables_of(tmp_path, "notes")["note"].str.contains("hardly show how fast .* for worn").any()
+
+
+def test_a_failure_that_costs_nothing_is_run_to_at_no_cost(tmp_path):
+    classes = "asset_class,shape,scale_years,replacement_cost,failure_cost\n"
+    classes += "\n".join(f"c{shape},{shape},45,10000,0" for shape in (0.7, 1, 2, 4, 9))
+    assets = "asset_id,asset_class,install_date\n"
+    assets += "\n".join(f"A{shape},c{shape},1990-01-01" for shape in (0.7, 1, 2, 4, 9))
+    times = tables_of(small_study(tmp_path, assets, classes=classes), "replacement_times")
+    assert times.select("age_years", "cost_per_year").rows() == [(None, 0.0)] * 5

@@ -68,3 +68,19 @@ def test_a_mapping_across_units_and_a_class_column_in_the_register_are_reported(
 def test_the_source_may_be_written_in_any_case(tmp_path):
     study = load(tmp_path, sections="section,feeder,from_node,to_node,length_km\nS1,F1,Source,B1,1\n")
     assert study.tables["sections"]["from_node"].to_list() == ["SOURCE"]
+
+
+def test_a_class_that_joined_the_log_late_is_reported(tmp_path):
+    classes = {"pole": (1970, 1998), "cable": (1970, 2015), "relay": (2014, 2015)}
+    assets = "".join(f"{name},{name},{built}-01-01,\n" for name, (built, _) in classes.items())
+    failures = "".join(
+        f"{name},{year}-{month:02}-01,repaired\n"
+        for name, (_, first) in classes.items()
+        for year in range(first, 2027)
+        for month in (1, 7)
+    )
+    found = load(tmp_path, assets=REGISTER + assets, failures=LOG + failures).findings
+    ((rows, words),) = (
+        found.filter(finding="class_log_starts_late").select("rows_affected", "description").rows()
+    )
+    assert (rows, "'cable' is on 2015-01-01" in words) == (24, True)

@@ -11,6 +11,7 @@ from rcm_core.study.reading.rows import Rows
 _CROWD_ROWS, _CROWD_SHARE, _CROWD_TIMES_USUAL = 10, 0.05, 5
 _GAP_DAYS = 365
 _GAP_FAILURES = 3  # a log would be silent through this many expected failures one time in twenty
+_CLASS_GAP_FAILURES = 15  # higher, since a young class fails less than it later does
 
 
 def note_crowded_dates(rows: Rows) -> None:
@@ -115,6 +116,34 @@ def note_register(assets: Rows, classes: Rows | None) -> None:
                 f"asset_classes has no row for {listed(unlisted.unique(maintain_order=True).to_list())}.",
                 "Kept, with only the costs and parameters that the register gives.",
             )
+
+
+def note_late_classes(failures: Rows, assets: Rows, start: date) -> None:
+    """One class's failures may have been logged only from a later year than the others'."""
+    register, day = assets.frame.select("asset_id", "asset_class", "install_date"), pl.col("failure_date")
+    built = register.group_by("asset_class").agg(built=pl.col("install_date").quantile(0.5, "lower"))
+    since = pl.max_horizontal("built", pl.lit(start), pl.lit(failures.frame["failure_date"].min()))
+    gap = (pl.col("first") - since).dt.total_days()
+    per_day = pl.col("len") / (failures.job.settings.study.as_of - pl.col("first")).dt.total_days().clip(
+        _GAP_DAYS
+    )
+    late = (
+        failures.frame.select("asset_id", day)
+        .join(register, on="asset_id")
+        .group_by("asset_class")
+        .agg(pl.len(), first=day.min())
+        .join(built, on="asset_class")
+        .filter(gap > _GAP_DAYS, gap * per_day >= _CLASS_GAP_FAILURES)
+        .sort("asset_class")
+    )
+    for name, count, first in late.select("asset_class", "len", "first").rows():
+        failures.job.note(
+            "class_log_starts_late",
+            count,
+            f"The first failure of '{name[:60]}' is on {first}, long after the log starts. If its earlier "
+            "failures went unrecorded, its rates are too low and rise too fast with age.",
+            "The gap counts as time without failures. If it was not, move records_start.",
+        )
 
 
 def start_of_records(failures: Rows) -> date | None:

@@ -21,7 +21,7 @@ class StudySettings(Section):
     """The plan starts the day after, and no later record is used. Blank or "today": the run's date."""
     currency: str = ""
     """Label for every amount of money, such as "CAD". Nothing is converted."""
-    discount_rate: float = Field(0.06, ge=0, lt=1)
+    discount_rate: float = Field(default=0.06, ge=0, lt=1)
     """Per year, compounded yearly, as a fraction. Costs are in today's money, so give a real rate."""
     records_start: date | None = None
     """Failures before this date were not recorded. Left out: 1 January of the first failure's year."""
@@ -48,7 +48,7 @@ class StudySettings(Section):
 class FailureSettings(Section):
     """The failure models."""
 
-    prior_failures: float = Field(3.0, gt=0)
+    prior_failures: float = Field(default=3.0, gt=0)
     """How many recorded failures weigh as much as a class's stated or default parameters."""
     covariates: tuple[str, ...] = ()
     """Numeric columns of `lifetimes` or `assets` that multiply the life-ending hazard."""
@@ -61,22 +61,22 @@ class FailureSettings(Section):
 class BacktestSettings(Section):
     """The test of the ranking against the last years of the failure log."""
 
-    years: int = Field(5, ge=0, le=50)
+    years: int = Field(default=5, ge=0, le=50)
     """Years held back from the fit; 0 turns the back-test off."""
 
 
 class ConsequenceSettings(Section):
     """The price of an interruption."""
 
-    value_of_lost_load_per_kwh: float | None = Field(None, ge=0)
+    value_of_lost_load_per_kwh: float | None = Field(default=None, ge=0)
     """When set, prices every interruption, in place of the damage by sector."""
-    damage_scale: float = Field(1.0, gt=0)
+    damage_scale: float = Field(default=1.0, gt=0)
     """Multiplies the built-in damage figures, which are Canadian dollars of the 1990s."""
     damage_per_kw: dict[str, tuple[NotNegative, ...]] = {}
     """Your own sectors: the damage per kW of outages of 1 minute, 20 minutes, 1, 4 and 8 hours."""
     sector_mixes: dict[str, dict[str, Annotated[float, Field(gt=0)]]] = {}
     """Named mixes of sectors, each sector with its share of the load."""
-    load_scale: float = Field(1.0, gt=0)
+    load_scale: float = Field(default=1.0, gt=0)
     """Multiplies the load of every asset and load point, for load growth."""
 
     @model_validator(mode="after")
@@ -103,9 +103,9 @@ class ReplacementSettings(Section):
 class InspectionSettings(Section):
     """The best interval between inspections."""
 
-    defect_to_failure_years: float = Field(2.0, gt=0)
+    defect_to_failure_years: float = Field(default=2.0, gt=0)
     """Mean time for an unmended defect to become a failure, where the class does not state it."""
-    defect_repair_days: float = Field(7.0, ge=0)
+    defect_repair_days: float = Field(default=7.0, ge=0)
     """Time to mend a defect once it is found."""
-    failure_repair_days: float = Field(30.0, ge=0)
+    failure_repair_days: float = Field(default=30.0, ge=0)
     """Time to put a failed asset back in service."""

@@ -22,9 +22,9 @@ class DistributionSettings(Section):
     """The part of its section that an asset of each class is. Left out: judged by its length and class."""
     methods: tuple[Literal["exact", "ordinal"], ...] = ("exact", "ordinal")
     """How the maintenance policy is sought. "ordinal" brings "exact" with it; [] turns both off."""
-    min_interval_weeks: int = Field(1, ge=1)
+    min_interval_weeks: int = Field(default=1, ge=1)
     """Shortest inspection interval considered."""
-    max_interval_weeks: int = Field(260, ge=1, le=1560)
+    max_interval_weeks: int = Field(default=260, ge=1, le=1560)
     """Longest inspection interval considered."""
     max_saifi: Limit | dict[str, Limit] | None = None
     """Interruptions per customer and year: one limit for each feeder, or a table of limits by feeder."""
@@ -32,13 +32,13 @@ class DistributionSettings(Section):
     """Hours without supply per customer and year, given in the same way."""
     max_spend_per_year: Limit | dict[str, Limit] | None = None
     """A feeder's yearly cost of inspection, maintenance and repair, given in the same way."""
-    ordinal_draws: int = Field(3000, ge=1, le=100_000)
+    ordinal_draws: int = Field(default=3000, ge=1, le=100_000)
     """Random policies that the ordinal method simulates for a feeder."""
-    ordinal_shortlist: int = Field(20, ge=1, le=1000)
+    ordinal_shortlist: int = Field(default=20, ge=1, le=1000)
     """How many of the best draws it simulates again, at length."""
-    ordinal_feeders: int = Field(10, ge=1)
+    ordinal_feeders: int = Field(default=10, ge=1)
     """The ordinal method is run on this many feeders, the costliest first."""
-    seed: int = Field(0, ge=0)
+    seed: int = Field(default=0, ge=0)
     """Seed of the ordinal method's draws and simulation."""
 
     @model_validator(mode="after")

@@ -12,23 +12,23 @@ Amount = Annotated[float, Field(ge=0)]
 class RcmrSettings(Section):
     """Overhaul or replace, and the map of condition against importance."""
 
-    overhaul_effect: float = Field(0.3, ge=0, le=1)
+    overhaul_effect: float = Field(default=0.3, ge=0, le=1)
     """Share of the years of wear that an overhaul undoes, where the class does not state it."""
-    horizon_years: int = Field(60, ge=1, le=150)
+    horizon_years: int = Field(default=60, ge=1, le=150)
     """How far ahead overhauls are planned, and the replacement of an asset that can be overhauled."""
     cost_timing: Literal["as_incurred", "year_end"] = "as_incurred"
     """When running, failure and overhaul costs are discounted from; "year_end" is Aldhubaib's convention."""
-    energy_price_per_kwh: float = Field(0.0, ge=0)
+    energy_price_per_kwh: float = Field(default=0.0, ge=0)
     """Price of the energy that losses consume."""
-    demand_charge_per_kw_month: float = Field(0.0, ge=0)
+    demand_charge_per_kw_month: float = Field(default=0.0, ge=0)
     """Monthly charge on the peak of the losses."""
-    detail_assets: int = Field(100, ge=0, le=10_000)
+    detail_assets: int = Field(default=100, ge=0, le=10_000)
     """How many assets, highest risk first, have their year-by-year working stored."""
-    maintain_score: float = Field(0.4, gt=0, lt=1)
+    maintain_score: float = Field(default=0.4, gt=0, lt=1)
     """Condition score from which the map says to maintain an important asset."""
-    replace_score: float = Field(0.7, gt=0, le=1)
+    replace_score: float = Field(default=0.7, gt=0, le=1)
     """Condition score from which the map says to replace an important asset."""
-    important_from: float = Field(0.3, ge=0, lt=1)
+    important_from: float = Field(default=0.3, ge=0, lt=1)
     """Importance (the share of the fleet whose failure costs no more) above which an asset is important."""
 
     @model_validator(mode="after")
@@ -41,7 +41,7 @@ class RcmrSettings(Section):
 class BudgetSettings(Section):
     """The forecast and the budgeted plan."""
 
-    years: int = Field(10, ge=1, le=50)
+    years: int = Field(default=10, ge=1, le=50)
     """Years that the forecast and the plan cover."""
     per_year: Amount | tuple[Amount, ...] | None = None
     """Money for planned replacements and overhauls: one figure, or one for each year. Replacements after
