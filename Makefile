@@ -14,11 +14,15 @@ setup: .venv/installed
 		|| $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,dask]'
 	touch $@
 
+# The oldest DuckDB that must be able to open the results.
+.venv/duckdb-1.4: | .venv/installed
+	$(BIN)/python -m pip install --quiet --no-deps --target $@ duckdb==1.4.5
+
 demo: setup
 	$(BIN)/rcm demo --out demo
 
-test: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+test: setup .venv/duckdb-1.4
+	RCM_TEST_DUCKDB_14="$(CURDIR)/.venv/duckdb-1.4" $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: setup
 	$(BIN)/ruff check .

@@ -57,7 +57,9 @@ def speed_and_gaps() -> None:
             )
 
 
-def study(size: int, seed: int, *, show: bool = False) -> tuple[Tables, Settings, pl.DataFrame]:
+def study(
+    size: int, seed: int, *, show: bool = False, overhauls: bool = True
+) -> tuple[Tables, Settings, pl.DataFrame]:
     """Every table of a run on a synthetic fleet, with the `utility` example's costs and budget per asset."""
     fleet = synthetic_fleet(size, seed)
     with tempfile.TemporaryDirectory() as folder:
@@ -69,7 +71,9 @@ def study(size: int, seed: int, *, show: bool = False) -> tuple[Tables, Settings
         update={"budget": budget.model_copy(update={"per_year": budget.per_year * size / 4000})}
     )
     tables = dict(loaded.tables)
-    for stage, lack in survey(loaded.tables, settings).items():
+    if not overhauls:
+        tables["asset_classes"] = tables["asset_classes"].with_columns(overhaul_cost=pl.lit(None, pl.Float64))
+    for stage, lack in survey(tables, settings).items():
         if lack is None and stage.name != "backtest":
             results, took = timed(stage.run, tables, settings)
             tables |= results
@@ -133,6 +137,8 @@ def play_out() -> None:
         outcomes.setdefault("plan, if overhauls do nothing", []).append(
             play(idle, work.filter(strategy="plan"), settings, seed)
         )
+        replacing = study(4000, seed, overhauls=False)[0]["strategy_work"].filter(strategy="plan")
+        outcomes.setdefault("plan made without overhauls", []).append(play(assets, replacing, settings, seed))
         compared = tables["plan_comparison"].select("strategy", "expected_failures", "risk")
         for name, *figures in compared.rows():
             promised.setdefault(name, []).append(figures)
@@ -160,6 +166,8 @@ def play_out() -> None:
     for name, values in outcomes.items():
         if name != "plan":
             print(f"{name}, more than the plan: {summary(np.array(values) - plan)}")
+    lead = np.array(outcomes["worst_condition_first"]) - np.array(outcomes["plan made without overhauls"])
+    print(f"worst_condition_first, more than the plan made without overhauls: {summary(lead)}")
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from rcm_core.errors import RcmError
-from rcm_core.reporting import render_reports
+from rcm_core.reporting import check_house_style, render_reports
 from rcm_core.stages.pipeline import STAGES, survey
 from rcm_core.store.database import check_format
 from rcm_core.store.publish import publish, publish_left_behind
@@ -20,6 +20,7 @@ def read_inputs(folder: Path, strict: bool) -> list[str]:
     recover(workspace.study)
     check_format(workspace.study)
     study = load_study(workspace.study, strict=strict)
+    check_house_style(study.folder, study.settings.report)
     lacking = survey(study.tables, study.settings)
     analyses = pl.DataFrame(
         [(stage.name, stage.title, "skipped" if lack else "done", lack) for stage, lack in lacking.items()],
@@ -64,9 +65,9 @@ def publish_kept(study: Path) -> list[str]:
 def render_run(study: Path, run_id: str) -> list[Path]:
     try:
         return render_reports(study, run_id)
+    except RcmError:  # it has said as much itself
+        raise
     except Exception as error:
-        if type(error) is RcmError:  # it has said as much itself
-            raise
         raise RcmError(
             f"Run {run_id} is stored, but its reports failed ({type(error).__name__}: {error}).\n"
             f"To finish them: rcm report {study} --run {run_id}"

@@ -45,11 +45,13 @@ def init(
 
 def check(study: StudyFolder, strict: Strict = False) -> None:
     """Read and check the inputs, and say which analyses they allow. Writes nothing."""
+    from rcm_core.reporting import check_house_style
     from rcm_core.stages.pipeline import survey
     from rcm_core.study.cases import declared_cases
     from rcm_core.study.load import load_study
 
     loaded = load_study(study, strict=strict)
+    check_house_style(study, loaded.settings.report)
     lacking = survey(loaded.tables, loaded.settings)
     cases = (
         declared_cases(study) if loaded.settings.scenarios.cases or loaded.settings.scenarios.grids else []

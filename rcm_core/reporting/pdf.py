@@ -10,7 +10,8 @@ import matplotlib
 from fontTools import unicodedata
 
 from rcm_core.errors import RcmError
-from rcm_core.reporting.wording import joined, shortened
+from rcm_core.lists import joined
+from rcm_core.reporting.wording import shortened
 
 log = logging.getLogger("rcm")
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from itertools import accumulate
 
 from markupsafe import Markup, escape
@@ -26,12 +26,6 @@ def label(name: str | None) -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def joined(items: Iterable[str]) -> str:
-    """Those that are not empty, as "a, b and c"."""
-    kept = list(filter(None, items))
-    return " and ".join(filter(None, [", ".join(kept[:-1]), *kept[-1:]]))
 
 
 def _fitting(text: str, width: int) -> str:

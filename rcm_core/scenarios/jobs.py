@@ -8,10 +8,10 @@ from pathlib import Path
 import polars as pl
 
 from rcm_core.errors import InputError
+from rcm_core.lists import listed
 from rcm_core.scenarios.compute import COMPARED, Job, without_extras
 from rcm_core.stages import generation
 from rcm_core.stages.pipeline import survey
-from rcm_core.stages.stage import listed
 from rcm_core.store.runs import StoredRun, open_run
 from rcm_core.store.workspace import as_parquet
 from rcm_core.study.cases import Case, cases_of, differences

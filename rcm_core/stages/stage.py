@@ -1,10 +1,11 @@
 """What a stage is, and what it is given."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import polars as pl
 
+from rcm_core.lists import joined
 from rcm_core.study.settings import Settings
 
 Tables = Mapping[str, pl.DataFrame]
@@ -35,7 +36,7 @@ def needs(*names: str) -> Callable[[Tables, Settings], str | None]:
 
     def lacks(tables: Tables, settings: Settings) -> str | None:
         missing = [name for name in names if name not in tables]
-        return f"needs the {' and '.join(missing)} table{'s' * (len(missing) > 1)}" if missing else None
+        return f"needs the {joined(missing)} table{'s' * (len(missing) > 1)}" if missing else None
 
     return lacks
 
@@ -43,11 +44,3 @@ def needs(*names: str) -> Callable[[Tables, Settings], str | None]:
 def notes(*rows: tuple[str, str]) -> pl.DataFrame:
     """Rows (topic, note) to return as "notes": assumptions and limits that the report lists."""
     return pl.DataFrame(list(rows), schema={"topic": pl.String, "note": pl.String}, orient="row")
-
-
-def listed(names: Iterable[str], most: int = 6) -> str:
-    """ "a, b and c", or the first few and how many more."""
-    items = list(names)
-    if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1:,} others"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

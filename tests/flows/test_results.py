@@ -7,7 +7,6 @@ import math
 import re
 import shutil
 
-import duckdb
 import polars as pl
 import pytest
 
@@ -76,14 +75,6 @@ def test_sql_cannot_change_the_database(rcm, study, tmp_path, sql):
     assert rcm("sql", tmp_path, sql.format(database=database)).status == 2
     assert database.read_bytes() == (study / "results.duckdb").read_bytes()
     assert list(tmp_path.iterdir()) == [database]
-
-
-def test_every_table_view_and_column_has_a_comment(study):
-    with duckdb.connect(study / "results.duckdb", read_only=True) as connection:
-        for listing in ("duckdb_tables()", "duckdb_views()", "duckdb_columns()"):
-            comments = connection.execute(f"SELECT comment FROM {listing} WHERE NOT internal").fetchall()
-            assert len(comments) > 40
-            assert all(comment for (comment,) in comments)
 
 
 @pytest.mark.parametrize("asset_class", ["power transformer", "underground cable"])

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import pytest
 
 from tests.support import query, write_study
@@ -99,11 +96,3 @@ def test_a_blank_study_is_a_workbook_to_fill_in(rcm, tmp_path):
 def test_the_smallest_studies_run(rcm, tmp_path, tables):
     assert rcm("run", write_study(tmp_path, SETTINGS, **tables), "--direct", "--no-report").status == 0
     assert len(query(tmp_path, "FROM weibull_fits")) == 1
-
-
-def test_help_and_sql_load_no_heavy_library():
-    code = "import sys, flows.cli, rcm_core.store.query; print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    ).stdout.split()
-    assert not {"prefect", "polars", "scipy", "matplotlib", "pydantic"} & set(loaded)

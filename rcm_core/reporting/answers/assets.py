@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from rcm_core.lists import joined
 from rcm_core.numbers import counted, figure, money, percent, whole
 from rcm_core.reporting.answers.record import Answers
 from rcm_core.reporting.answers.trust import model_trust
@@ -13,7 +14,7 @@ from rcm_core.reporting.totals import (
     proposed_strategy,
     top_tenth,
 )
-from rcm_core.reporting.wording import change, joined
+from rcm_core.reporting.wording import change
 from rcm_core.store.runs import StoredRun
 
 

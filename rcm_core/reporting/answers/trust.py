@@ -2,9 +2,10 @@
 
 import polars as pl
 
+from rcm_core.lists import joined
 from rcm_core.numbers import counted, percent, whole
 from rcm_core.reporting.totals import fleet_totals, input_totals, ranking_measure
-from rcm_core.reporting.wording import joined, label, shortened
+from rcm_core.reporting.wording import label, shortened
 from rcm_core.store.runs import StoredRun
 
 _FEW_FAILURES = 30
@@ -90,6 +91,15 @@ def model_trust(run: StoredRun) -> list[str]:
         sentences.append(f"The totals leave out {gaps}.")
     if run.row("SELECT 1 FROM plan_comparison WHERE strategy <> 'do_nothing' AND cost > 0"):
         sentences.append("The saving is judged by the models that chose the work, which flatters it.")
+    overhauls = run.row(
+        """SELECT sum(benefit) FILTER (asset_id IN (SELECT asset_id FROM capital_plan WHERE action = 'overhaul'))
+                  / nullif(sum(benefit) FILTER (benefit > 0), 0) AS share
+           FROM capital_plan WHERE benefit > 0"""
+    )
+    if (overhauls["share"] or 0) >= _NOTABLE:
+        sentences.append(
+            f"{percent(overhauls['share'])} of it comes from overhauls, whose effect is assumed, not measured."
+        )
     return sentences
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from rcm_core.lists import listed
 from rcm_core.stages.distribution.grid import Grid, faults_of, feeder_indices, ratio, read_grid, whole_sum
 from rcm_core.stages.distribution.placement import PART, all_faults, asset_faults, check_placement
 from rcm_core.stages.sectors import uses_default_damage
-from rcm_core.stages.stage import Stage, Tables, listed, needs, notes
+from rcm_core.stages.stage import Stage, Tables, needs, notes
 from rcm_core.study.settings import Settings
 
 EFFECTS = ("customers_interrupted", "customer_hours", "energy_mwh", "interruption_cost")

@@ -17,11 +17,12 @@ from rcm_core.distribution import (
     exact_policy,
     ordinal_policy,
 )
+from rcm_core.lists import listed
 from rcm_core.stages.distribution.effects import needs_network
 from rcm_core.stages.distribution.feeders import COSTS, LIMITS, Problem, check_limits, problems
 from rcm_core.stages.distribution.grid import Grid, read_grid
 from rcm_core.stages.distribution.parts import STEPS
-from rcm_core.stages.stage import Stage, Tables, listed, notes
+from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings.distribution import DistributionSettings
 

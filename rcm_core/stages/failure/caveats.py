@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from rcm_core.stages.stage import Tables, listed, notes
+from rcm_core.lists import listed
+from rcm_core.stages.stage import Tables, notes
 
 POOR_FIT = 0.01
 _LOOSE_SHAPE = 4  # upper over lower 95% bound

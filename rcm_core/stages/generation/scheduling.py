@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from rcm_core.generation import LEVELLING_METHODS, Case, Outcome, Problem, level, optimise, sensitivity
+from rcm_core.lists import listed
 from rcm_core.stages.generation.inputs import read_inputs
 from rcm_core.stages.generation.results import Result, evaluated, result_tables
-from rcm_core.stages.stage import Stage, Tables, listed, needs, notes
+from rcm_core.stages.stage import Stage, Tables, needs, notes
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings.generation import GenerationSettings
 

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from rcm_core.arrays import BoolArray, FloatArray
+from rcm_core.lists import listed
 from rcm_core.numbers import counted, money
 from rcm_core.portfolio import Allocation, Menu, ideal_plan, replace_in_order, yearly_cost
 from rcm_core.replacement.rcmr import Assets, Programmes
@@ -12,7 +13,7 @@ from rcm_core.stages.plan.assets import fleet_assets
 from rcm_core.stages.plan.rcmr import lacks_prices
 from rcm_core.stages.plan.reasons import as_planned, recommendations
 from rcm_core.stages.plan.work import as_table, offered
-from rcm_core.stages.stage import Stage, Tables, listed, notes
+from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
 BUDGET_SHARES = (0.0, 0.25, 0.5, 0.75, 1.5, 2.0)

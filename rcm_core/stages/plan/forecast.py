@@ -15,8 +15,8 @@ from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
 _FIXED_CONDITION = (
-    "Each asset keeps today's standing against others of its age. Some that look sound will decline "
-    "faster, so the forecast tends to be low in its later years; make the plan again as inspections come in."
+    "The later years rest on today's scores. Some assets that look sound will decline faster than others, "
+    "so make the plan again as inspections come in."
 )
 
 

@@ -5,10 +5,11 @@ from dataclasses import fields
 import polars as pl
 
 from rcm_core.errors import InputError
+from rcm_core.lists import listed
 from rcm_core.numbers import counted
 from rcm_core.portfolio import RCM_CLASSES, TASKS, FailureModes, classify
 from rcm_core.stages.fleet import lacks_fleet
-from rcm_core.stages.stage import Stage, Tables, listed, needs, notes
+from rcm_core.stages.stage import Stage, Tables, needs, notes
 from rcm_core.study.settings import Settings
 
 _FOUND = ("failure_mode", "rcm_class", "task", "task_interval_years")

@@ -63,7 +63,7 @@ def replacement_time_differs(settings: Settings) -> pl.Expr:
     due, chosen, first = pl.col("due_year"), pl.col("replace_year"), settings.study.first_plan_year
     cause = (
         pl.when(pl.col("recommended_action") == "overhaul")
-        .then(pl.lit("allows no overhaul"))
+        .then(pl.lit("is worked out without overhauls"))
         .when(chosen == pl.col("latest_year"))
         .then(pl.lit("ignores that limit"))
         .when(pl.col("has_resale"))
