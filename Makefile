@@ -12,6 +12,7 @@ setup: .venv/installed
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt --editable '.[dev,dask]' \
 		|| $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,dask]'
+	$(BIN)/python -m compileall -q rcm_core flows
 	touch $@
 
 # The oldest DuckDB that must be able to open the results.

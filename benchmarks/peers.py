@@ -17,6 +17,7 @@ from rcm_core.replacement import ReplacementCosts, optimal_replacement
 
 Sample = tuple[FloatArray, BoolArray, FloatArray]
 Job = Callable[[], object]
+Loss = Callable[[int, FloatArray], float]  # of one row of answers
 
 
 def sample(size: int) -> Sample:
@@ -38,34 +39,43 @@ def by_lifelines(time: FloatArray, event: BoolArray, entry: FloatArray) -> tuple
     return fit.rho_, fit.lambda_
 
 
+def mean_loss(parameters: FloatArray, time: FloatArray, event: BoolArray, entry: FloatArray) -> float:
+    """The negative log-likelihood per row, from scipy's Weibull."""
+    law, (shape, scale) = stats.weibull_min, parameters
+    seen = law.logpdf(time[event], shape, 0, scale).sum() + law.logsf(time[~event], shape, 0, scale).sum()
+    return float(law.logsf(entry, shape, 0, scale).sum() - seen) / len(time)
+
+
 def by_scipy(time: FloatArray, event: BoolArray, entry: FloatArray) -> tuple[float, float]:
-    """scipy's own fit has no truncation, so this is its Weibull under its optimiser, as a user would write it."""
-
-    def loss(logs: FloatArray) -> float:
-        law, (shape, scale) = stats.weibull_min, np.exp(logs)
-        seen = law.logpdf(time[event], shape, 0, scale).sum() + law.logsf(time[~event], shape, 0, scale).sum()
-        return float(law.logsf(entry, shape, 0, scale).sum() - seen) / len(time)
-
-    return tuple(np.exp(minimize(loss, [0.7, np.log(time.mean())], tol=1e-7).x))
+    """scipy's own fit has no truncation, so this is its optimiser, as a user would call it."""
+    found = minimize(
+        lambda logs: mean_loss(np.exp(logs), time, event, entry), [0.7, np.log(time.mean())], tol=1e-7
+    )
+    return tuple(np.exp(found.x))
 
 
 PEERS = {"relife": by_relife, "lifelines": by_lifelines, "scipy": by_scipy}
 
 
-def race(title: str, target: int, ours: Job, peers: dict[str, Job], tolerance: float) -> None:
-    expected, best = np.ravel(ours()), min(timeit.repeat(ours, number=1, repeat=7))
+def race(
+    title: str, target: int, ours: Job, peers: dict[str, Job], tolerance: float, loss: Loss | None = None
+) -> None:
+    """Where a peer disagrees, `loss` must show that its answer is the worse one."""
+    expected, best = np.atleast_2d(ours()), min(timeit.repeat(ours, number=1, repeat=7))
     print(f"{title}: rcm {best:.3f} s")
     times = []
     for name, job in peers.items():
         start = timeit.default_timer()
-        answer = np.ravel(job())
+        answer = np.reshape(job(), expected.shape)
         times.append(timeit.default_timer() - start)
         if times[-1] < 15:  # quick enough to try again, warm
             times[-1] = min(times[-1], *timeit.repeat(job, number=1, repeat=2))
-        apart = np.abs(answer / expected - 1).max()
-        if not apart < tolerance:
-            raise SystemExit(f"  {name} disagrees, by up to {apart:.1e} of the value")
-        print(f"  {name} {times[-1]:.2f} s, agreeing within {apart:.0e}")
+        apart = np.abs(answer / expected - 1).max(axis=1)
+        astray = np.flatnonzero(~(apart < tolerance))
+        if any(loss is None or loss(row, answer[row]) < loss(row, expected[row]) for row in astray):
+            raise SystemExit(f"  {name} disagrees, by up to {apart.max():.1e} of the value")
+        short = f", but for {len(astray)} where it stopped at a lower likelihood" * bool(len(astray))
+        print(f"  {name} {times[-1]:.2f} s, agreeing within {np.delete(apart, astray).max():.0e}{short}")
     print(f"  {min(times) / best:,.0f} times the fastest peer's speed (target {target})")
 
 
@@ -92,7 +102,14 @@ def many_small_fits() -> None:
     peers: dict[str, Job] = {
         name: lambda peer=peer: [peer(*g) for g in groups] for name, peer in PEERS.items()
     }
-    race("1,000 classes of 200 rows, with bounds", 100, ours, peers, 5e-3)
+    race(
+        "1,000 classes of 200 rows, with bounds",
+        100,
+        ours,
+        peers,
+        1e-3,
+        lambda row, fit: mean_loss(fit, *groups[row]),
+    )
 
 
 def replacement_ages() -> None:

@@ -18,13 +18,12 @@ TARGETS = {100_000: "60 s, 2 GB", 1_000_000: "600 s, 8 GB"}
 
 def write_study(folder: Path, size: int) -> str:
     """`size` assets in service, with the example's classes, overhauls, RCM worksheet and budget per asset."""
-    from rcm_core.examples import plan, utility
+    from rcm_core.examples import plan
     from rcm_core.examples.example import Example
     from rcm_core.examples.fleet import synthetic_fleet
+    from rcm_core.examples.utility import SETTINGS
 
-    example = plan.extend_utility(
-        Example(utility.SETTINGS, synthetic_fleet(size, inspection_rate=3.5).tables)
-    )
+    example = plan.extend_utility(Example(SETTINGS, synthetic_fleet(size, inspection_rate=3.5).tables))
     settings = example.settings.partition("[budget]")[0] + f"[budget]\nper_year = {500 * size}\n"
     (folder / "study.toml").write_text(settings)
     for name, table in example.tables.items():

@@ -56,17 +56,27 @@ def note_same_day(rows: Rows, *columns: str) -> None:
 
 def note_partial_inspections(inspections: Rows) -> None:
     """Items tested on different days are different inspections, and the latest alone gives the condition."""
-    if inspections.frame["item"].is_null().all():
+    key, day = ("asset_id", "item", "inspection_date"), pl.col("inspection_date")
+    scores = inspections.frame.select(*key, "score")
+    itemised = scores.drop_nulls("item")
+    if itemised.is_empty():
         return
-    day = pl.col("inspection_date")
-    items = inspections.frame.group_by("asset_id", "item").agg(day.max(), pl.col("score").sort_by(day).last())
-    latest = day == day.max().over("asset_id")
-    worst_now = pl.when(latest).then("score").max().over("asset_id")
-    itemised = (latest & pl.col("item").is_not_null()).any().over("asset_id")
-    hidden = items.filter(~latest, itemised, pl.col("item").is_not_null(), pl.col("score") > worst_now)
+    scores = scores.join(itemised, on="asset_id", how="semi")
+    latest = (
+        scores.join(scores.group_by("asset_id").agg(day.max()), on=("asset_id", "inspection_date"))
+        .group_by("asset_id")
+        .agg(latest=day.max(), worst=pl.col("score").max(), items=pl.col("item").count())
+    )
+    hidden = (
+        itemised.join(itemised.group_by("asset_id", "item").agg(day.max()), on=key)
+        .join(latest, on="asset_id")
+        .filter(day < pl.col("latest"), pl.col("items") > 0, pl.col("score") > pl.col("worst"))
+        .select(*key, hidden=True)
+        .unique()
+    )
     if hidden.height:
-        key = pl.struct("asset_id", "item", "inspection_date")
-        rows = inspections.frame.select(key.is_in(hidden.select(key).to_series().implode())).to_series()
+        marked = inspections.frame.select(key).join(hidden, on=key, how="left", maintain_order="left")
+        rows = marked["hidden"].fill_null(False)
         inspections.job.note(
             "items_not_repeated",
             int(rows.sum()),
