@@ -3,12 +3,14 @@
 import timeit
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from lifelines import WeibullFitter
 from relife.lifetime_models import Weibull as RelifeWeibull
 from relife.policies import AgeReplacementPolicy
 from scipy import stats
+from scipy.integrate import quad
 from scipy.optimize import minimize
 
 from rcm_core.arrays import BoolArray, FloatArray
@@ -74,7 +76,7 @@ def race(
         astray = np.flatnonzero(~(apart < tolerance))
         if any(loss is None or loss(row, answer[row]) < loss(row, expected[row]) for row in astray):
             raise SystemExit(f"  {name} disagrees, by up to {apart.max():.1e} of the value")
-        short = f", but for {len(astray)} where it stopped at a lower likelihood" * bool(len(astray))
+        short = f", but for {len(astray)} where it stopped short of the optimum" * bool(len(astray))
         print(f"  {name} {times[-1]:.2f} s, agreeing within {np.delete(apart, astray).max():.0e}{short}")
     print(f"  {min(times) / best:,.0f} times the fastest peer's speed (target {target})")
 
@@ -120,20 +122,28 @@ def replacement_ages() -> None:
         policy = AgeReplacementPolicy(RelifeWeibull(3.466, 1 / 81.443))
         return policy.compute_optimal_ar(discounting_rate=rate, cp=np.ones_like(cost), cf=cost)
 
-    race(
-        "10,000 undiscounted replacement ages",
-        5,
-        lambda: optimal_replacement(life, costs).age_years,
-        {"relife": lambda: relife(0.0, failure)},
-        1e-3,
-    )
-    race(
-        "10,000 discounted replacement ages",
-        100,
-        lambda: optimal_replacement(life, costs, np.expm1(0.04)).age_years,
-        {"relife": lambda: [relife(0.04, cost) for cost in failure]},
-        1e-3,
-    )
+    def cost_per_year(rate: float, row: int, age: FloatArray) -> float:
+        def weight(t: float) -> float:
+            return float(np.exp(-rate * t) * life.reliability(t))
+
+        if not age[0] > 0:
+            return np.inf
+        end = min(age[0], 400.0)
+        failing = quad(lambda t: weight(t) * life.hazard(t), 0, end)[0]
+        return float((weight(end) + failure[row] * failing) / quad(weight, 0, end)[0])
+
+    for kind, target, rate, peer in (
+        ("undiscounted", 5, 0.0, lambda: relife(0.0, failure)),
+        ("discounted", 100, 0.04, lambda: [relife(0.04, cost) for cost in failure]),
+    ):
+        race(
+            f"10,000 {kind} replacement ages",
+            target,
+            lambda rate=rate: optimal_replacement(life, costs, np.expm1(rate)).age_years[:, None],
+            {"relife": peer},
+            1e-3,
+            partial(cost_per_year, rate),
+        )
 
 
 def main() -> None:

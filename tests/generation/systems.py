@@ -4,14 +4,14 @@ import csv
 from dataclasses import replace
 from itertools import product
 from math import ceil, prod
-from pathlib import Path
 
 import numpy as np
 
 from rcm_core.examples.generation_systems import published_system, synthetic_system
 from rcm_core.generation import Limits, Load, System, Unit
+from tests.support import OUTSIDE
 
-GMLC = Path(__file__).parents[3] / "shared" / "data" / "outside" / "rts_gmlc"
+GMLC = OUTSIDE / "rts_gmlc"
 
 
 def published(name):

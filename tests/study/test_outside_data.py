@@ -1,14 +1,11 @@
 """Other people's files, as they were published."""
 
-from pathlib import Path
-
 import polars as pl
 import pytest
 
 from rcm_core.study.load import load_lifetimes
 from tests.study.studies import load
-
-OUTSIDE = Path(__file__).parents[3] / "shared" / "data" / "outside"
+from tests.support import OUTSIDE
 
 pytestmark = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="the outside data is not distributed with rcm")
 

@@ -98,7 +98,8 @@ def model_trust(run: StoredRun) -> list[str]:
     )
     if (overhauls["share"] or 0) >= _NOTABLE:
         sentences.append(
-            f"{percent(overhauls['share'])} of it comes from overhauls, whose effect is assumed, not measured."
+            f"{percent(overhauls['share'])} of it is on assets that are overhauled, "
+            "and the effect of an overhaul is assumed, not measured."
         )
     return sentences
 
