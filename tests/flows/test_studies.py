@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from tests.support import query, write_study
@@ -96,3 +98,15 @@ def test_a_blank_study_is_a_workbook_to_fill_in(rcm, tmp_path):
 def test_the_smallest_studies_run(rcm, tmp_path, tables):
     assert rcm("run", write_study(tmp_path, SETTINGS, **tables), "--direct", "--no-report").status == 0
     assert len(query(tmp_path, "FROM weibull_fits")) == 1
+
+
+def test_without_pango_the_results_stand_and_the_message_says_what_to_install(rcm, tmp_path, monkeypatch):
+    (tmp_path / "weasyprint.py").write_text("raise OSError('cannot load library libpango-1.0-0')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "weasyprint", raising=False)
+    study = write_study(tmp_path / "study", lifetimes="time,event\n10,1\n20,1\n30,0\n")
+    result = rcm("run", study, "--direct")
+    assert result.status == 1
+    assert "apt-get install libpango" in result.err
+    assert "rcm report" in result.err
+    assert query(study, "SELECT status FROM runs").item() == "finished"
