@@ -67,7 +67,8 @@ def _prepare(case: Case, study: Study, inputs: Mapping[str, bytes]) -> Prepared:
         study = load_study(study.folder, settings=case.settings)
         settings, inputs = study.settings, {name: as_parquet(table) for name, table in study.tables.items()}
     else:
-        dates = case.settings.study.model_copy(update={"records_start": study.settings.study.records_start})
+        detected = study.settings.study.model_dump(include={"records_start", "retirements_start"})
+        dates = case.settings.study.model_copy(update=detected)
         settings = case.settings.model_copy(update={"study": dates})
     settings = without_extras(settings)
     stages = tuple(

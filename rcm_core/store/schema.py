@@ -28,11 +28,11 @@ _SQL_TYPES = {
     pl.Boolean: "BOOLEAN",
     pl.Date: "DATE",
     pl.Datetime: "TIMESTAMP",
-    pl.List: "DOUBLE[]",
 }
 _INPUT_COMMENTS = {
     "content_hash": "Key of this copy of the table; see history.input_tables.",
-    "covariates": "Values of the covariates named in the settings, in that order.",
+    "covariates": "Values of the numeric covariates, in the order of the settings; null in place of a text one.",
+    "covariate_values": "Values of all the covariates as text, in the order of the settings; null where blank.",
     "source_file": "The file that the row came from.",
     "source_row": "Its row in that file.",
 }
@@ -95,13 +95,19 @@ def _analysts_names(connection: Connection) -> set[str]:
     return {name.lower() for name in (*theirs, *tables_in(connection, "main"))}
 
 
+def _sql_type(dtype: pl.DataType) -> str:
+    if isinstance(dtype, pl.List):
+        return f"{_SQL_TYPES[dtype.inner.base_type()]}[]"
+    return _SQL_TYPES[dtype.base_type()]
+
+
 def _declare_input(connection: Connection, table: Table, present: dict[str, str]) -> None:
     """Input tables follow their declarations, which only ever gain columns."""
     if table.schema.keys() <= present.keys():
         return
     statements = [f"CREATE TABLE IF NOT EXISTS inputs.{table.name} (content_hash VARCHAR NOT NULL)"]
     statements += [
-        f'ALTER TABLE inputs.{table.name} ADD COLUMN "{name}" {_SQL_TYPES[dtype.base_type()]}'
+        f'ALTER TABLE inputs.{table.name} ADD COLUMN "{name}" {_sql_type(dtype)}'
         for name, dtype in table.schema.items()
         if name not in present
     ]

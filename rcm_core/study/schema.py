@@ -34,6 +34,7 @@ class Column:
     default: str | float | bool | None = None
     refers_to: str | None = None  # "table.column"; a value that is not there makes the row bad
     namespace: str = ""  # id columns with one namespace share their spellings; left out, the column's name
+    lenient: bool = False  # a bad cell is left to a check of its own, and need not cost the row
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Table:
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     one_of: tuple[tuple[str, ...], ...] = ()  # each row needs a value in one column of each group
+    one_header_of: tuple[tuple[str, ...], ...] = ()  # the file needs a column of each group, filled or not
     # A log survives the loss of a row; a table of parameters or a network does not.
     bad_rows: Literal["set_aside", "refuse"] = "refuse"
     takes_covariates: bool = False
@@ -61,4 +63,5 @@ class Table:
         declared = {column.name: DTYPES[column.kind] for column in self.columns}
         if self.takes_covariates:
             declared["covariates"] = pl.List(pl.Float64)
+            declared["covariate_values"] = pl.List(pl.String)
         return declared | {"source_file": pl.String(), "source_row": pl.Int64()}

@@ -6,6 +6,7 @@ from rcm_core.errors import InputError
 from rcm_core.study.reading.rows import Rows
 
 _RATES = ("rate_best", "rate_average", "rate_worst")
+_SHAPE, _SCALE, _MEAN_LIFE = pl.col("shape"), pl.col("scale_years"), pl.col("mean_life_years")
 _TIME, _UPPER, _EVENT = pl.col("time"), pl.col("time_upper"), pl.col("event")
 
 _INSPECTION_LIMITS = (
@@ -24,7 +25,21 @@ def _together(*names: str) -> list[tuple[pl.Expr, str, str]]:
 # For each table: when a row is bad, the column to blame, and why.
 _RULES: dict[str, list[tuple[pl.Expr, str, str]]] = {
     "asset_classes": [
-        *_together("shape", "scale_years"),
+        (
+            _SCALE.is_not_null() & _MEAN_LIFE.is_not_null(),
+            "mean_life_years",
+            "Given with scale_years, and each states the life. Blank one of them.",
+        ),
+        (
+            _SHAPE.is_null() & _SCALE.is_not_null(),
+            "shape",
+            "Blank, but shape and scale_years come together. Give both, or state the life as mean_life_years.",
+        ),
+        (
+            _SHAPE.is_not_null() & _SCALE.is_null() & _MEAN_LIFE.is_null(),
+            "scale_years",
+            "Blank, but a shape needs scale_years or mean_life_years. Give one of them, or blank the shape.",
+        ),
         *_together(*_RATES),
         *(
             (

@@ -41,7 +41,11 @@ class Job:
         """The file needs a column from each of these groups."""
         groups = [(c.name,) for c in self.table.columns if c.required and c.default is None]
         given = self.options.defaults.keys()
-        return [group for group in (*groups, *self.table.one_of) if given.isdisjoint(group)]
+        return [
+            group
+            for group in (*groups, *self.table.one_of, *self.table.one_header_of)
+            if given.isdisjoint(group)
+        ]
 
     def advise(self, key: str, *examples: str) -> str:
         """The words that tell the user to give this setting."""

@@ -153,7 +153,11 @@ class Rows:
                 pl.concat_list(values)
             )
         return (
-            self.frame.with_columns(covariates=covariates, source_file=self.file())
+            self.frame.with_columns(
+                covariates=covariates,
+                covariate_values=covariates.cast(pl.List(pl.String)),
+                source_file=self.file(),
+            )
             .select(*table.schema)
             .rechunk()
         )

@@ -1,5 +1,6 @@
 """Settings of the study as a whole and of the analyses of single assets."""
 
+import re
 from datetime import date
 from typing import Annotated, Literal, Self
 
@@ -10,6 +11,12 @@ from rcm_core.errors import did_you_mean
 from rcm_core.study.settings.section import Section
 
 NotNegative = Annotated[float, Field(ge=0)]
+
+_UNIT_WORDS = {"make", "manufacturer", "model", "type", "batch", "supplier", "vendor"}
+
+
+def _words(header: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
 
 
 class StudySettings(Section):
@@ -25,6 +32,9 @@ class StudySettings(Section):
     """Per year, compounded yearly, as a fraction. Costs are in today's money, so give a real rate."""
     records_start: date | None = None
     """Failures before this date were not recorded. Left out: 1 January of the first failure's year."""
+    retirements_start: date | None = None
+    """Assets that left service before this date were deleted from the register, so lives are observed only
+    from then. Left out: detected."""
     synthetic: bool = False
     """Marks the report as made from synthetic data."""
 
@@ -37,6 +47,10 @@ class StudySettings(Section):
     def _dates_in_order(self) -> Self:
         if self.records_start is not None and self.records_start >= self.as_of:
             raise ValueError(f"records_start ({self.records_start}) must come before as_of ({self.as_of})")
+        if self.retirements_start is not None and self.retirements_start > self.as_of:
+            raise ValueError(
+                f"retirements_start ({self.retirements_start}) must not come after as_of ({self.as_of})"
+            )
         return self
 
     @property
@@ -51,11 +65,31 @@ class FailureSettings(Section):
     prior_failures: float = Field(default=3.0, gt=0)
     """How many recorded failures weigh as much as a class's stated or default parameters."""
     covariates: tuple[str, ...] = ()
-    """Numeric columns of `lifetimes` or `assets` that multiply the life-ending hazard."""
+    """Columns of `assets` or `lifetimes`, text or numbers, that may multiply the hazard of failures of either
+    kind."""
+    unit_covariates: tuple[str, ...] | None = None
+    """Those covariates that leave with the unit, so that its successor is average in them; the others belong
+    to the place. Left out: those named make, manufacturer, model, type, batch, supplier or vendor."""
     from_inspections: Literal["cumulative_hazard", "mttf_regression"] = "cumulative_hazard"
     """How scores and rates become a Weibull; "mttf_regression" is Lin and Miyauchi's method."""
     use_defaults: bool = True
     """Whether a class named after a built-in equipment type may lean on that type's default rates."""
+
+    @model_validator(mode="after")
+    def _unit_covariates_are_covariates(self) -> Self:
+        for name in self.unit_covariates or ():
+            if name not in self.covariates:
+                raise ValueError(
+                    f"unit_covariates names '{name}', which is not in covariates. Add it there, or remove it"
+                )
+        return self
+
+    @property
+    def leaving_with_unit(self) -> tuple[str, ...]:
+        """The covariates that a successor does not inherit, in the order of `covariates`."""
+        if self.unit_covariates is None:
+            return tuple(name for name in self.covariates if _UNIT_WORDS.intersection(_words(name)))
+        return tuple(name for name in self.covariates if name in self.unit_covariates)
 
 
 class BacktestSettings(Section):

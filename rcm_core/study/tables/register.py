@@ -23,7 +23,7 @@ PARAMETERS = (
     _money(
         "failure_cost",
         "Whole direct cost of replacing the asset after a failure, without the interruption. "
-        "Blank: the replacement cost. A class's figure is raised to an asset's own replacement cost.",
+        "Blank: the replacement cost. An asset dearer than its class keeps the class's premium for failure.",
     ),
     _money("repair_cost", "Direct cost of a failure that is repaired."),
     _money("overhaul_cost", "One overhaul."),
@@ -64,8 +64,21 @@ ASSET_CLASSES = Table(
     "Costs and stated failure parameters, one row per class.",
     (
         Column("asset_class", "id", "Name of the class.", required=True),
-        _positive("shape", "", "Stated Weibull shape of the life. Give it with scale_years."),
+        _positive(
+            "shape", "", "Stated Weibull shape of the life. Give it with scale_years or mean_life_years."
+        ),
         _positive("scale_years", "years", "Stated Weibull scale of the life."),
+        _positive(
+            "mean_life_years",
+            "years",
+            "Stated mean life, in place of scale_years. Without a shape, a built-in 3.5 is used.",
+        ),
+        Column(
+            "records_start",
+            "date",
+            "This class's failures were recorded only from this date, which overrides the study's. "
+            "A date on or after as_of says that the log omits the class.",
+        ),
         _positive("rate_best", "per year", "Failure rate at score 0; per km where assets have a length."),
         _positive("rate_average", "per year", "Failure rate at score 0.5."),
         _positive("rate_worst", "per year", "Failure rate at score 1."),
@@ -85,8 +98,8 @@ ASSET_CLASSES = Table(
         Column(
             "repairable",
             "boolean",
-            "Whether the three rates count repaired failures. Blank: as most of the class's failures are, "
-            "or without any, yes for assets with a length.",
+            "Whether the three rates count repaired failures. Blank: yes for assets with a length, "
+            "and no for others.",
         ),
         Column(
             "replacement_policy",
@@ -105,8 +118,29 @@ ASSETS = Table(
     (
         Column("asset_id", "id", "Identifier of one physical asset.", required=True),
         Column("asset_class", "id", "Assets of a class share a failure curve and costs.", required=True),
-        Column("install_date", "date", "When it entered service.", required=True),
+        Column(
+            "install_date",
+            "date",
+            "When it entered service. Blank: from age_years, or else its age is assumed from its class.",
+        ),
+        Column(
+            "age_years",
+            "number",
+            "Age at as_of, used where install_date is blank.",
+            unit="years",
+            minimum=0,
+            maximum=200,
+            lenient=True,
+        ),
         Column("retire_date", "date", "When it left service, for any reason."),
+        Column(
+            "retire_reason",
+            "choice",
+            "Why it left service; failed counts as a life-ending failure on retire_date. "
+            "Another word is taken as blank.",
+            choices=("failed", "condition", "other"),
+            lenient=True,
+        ),
         Column("site", "text", "Substation or place."),
         Column("feeder", "id", "Feeder that it is on."),
         Column("section", "id", "Feeder section that it is on."),
@@ -117,6 +151,7 @@ ASSETS = Table(
         *PARAMETERS,
     ),
     key=("asset_id",),
+    one_header_of=(("install_date", "age_years"),),
     bad_rows="set_aside",
     takes_covariates=True,
 )
