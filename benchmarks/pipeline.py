@@ -1,4 +1,4 @@
-"""Whole runs of synthetic fleets, and how quickly the command answers.
+"""Whole runs of blemished synthetic fleets, and how quickly the command answers.
 
 python -m benchmarks.pipeline [SIZE ...]
 """
@@ -19,11 +19,9 @@ TARGETS = {100_000: "60 s, 2 GB", 1_000_000: "600 s, 8 GB"}
 def write_study(folder: Path, size: int) -> str:
     """`size` assets in service, with the example's classes, overhauls, RCM worksheet and budget per asset."""
     from rcm_core.examples import plan
-    from rcm_core.examples.example import Example
-    from rcm_core.examples.fleet import synthetic_fleet
-    from rcm_core.examples.utility import SETTINGS
+    from rcm_core.examples.utility import blemished_study
 
-    example = plan.extend_utility(Example(SETTINGS, synthetic_fleet(size, inspection_rate=3.5).tables))
+    example = plan.extend_utility(blemished_study(size, inspection_rate=3.5))
     settings = example.settings.partition("[budget]")[0] + f"[budget]\nper_year = {500 * size}\n"
     (folder / "study.toml").write_text(settings)
     for name, table in example.tables.items():

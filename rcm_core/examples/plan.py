@@ -99,7 +99,7 @@ def extend_utility(example: Example) -> Example:
     classes = example.tables["asset_classes"].join(
         pl.DataFrame(_OVERHAULS), on="asset_class", how="left", maintain_order="left"
     )
-    # An invented rule: the oldest pole transformers may hold PCB, and must be gone by 2031.
+    # An invented rule: pole transformers known to date from before 1972 may hold PCB, and must be gone by 2031.
     suspect = (pl.col("asset_class") == "pole transformer") & (pl.col("install_date") < date(1972, 1, 1))
     assets = example.tables["assets"].with_columns(
         replace_by_year=pl.when(suspect & pl.col("retire_date").is_null()).then(2031)

@@ -1,4 +1,4 @@
-"""The `utility` example: a synthetic utility with every analysis, and a few bad rows."""
+"""The `utility` example: a synthetic utility with every analysis, blemished records and a few bad rows."""
 
 import polars as pl
 
@@ -23,18 +23,22 @@ damage_scale = 2.0   # the built-in damage figures are in dollars of the 1990s
 [backtest]
 years = 5
 """
+_COVARIATES = """\
+[failure]
+covariates = ["make", "soil_moisture"]   # columns of assets.csv, blank where they do not apply
+"""
 
 
 def _with_bad_rows(example: Example) -> Example:
     cable = example.tables["assets"].filter(asset_class="underground cable")["asset_id"][0]
+    newest = (
+        example.tables["assets"].drop_nulls("install_date").sort("install_date", "asset_id")["asset_id"][-1]
+    )
     mistakes = {
         "failures": [
             {"asset_id": "DT-99999", "failure_date": "2019-03-14", "outcome": "replaced"},
             {"asset_id": cable, "failure_date": "unknown", "outcome": "repaired"},
-            {
-                "asset_id": example.tables["assets"].sort("install_date", "asset_id")["asset_id"][-1],
-                "failure_date": "2003-07-21",
-            },
+            {"asset_id": newest, "failure_date": "2013-07-21"},
         ],
         "inspections": [
             {"asset_id": "WP-99999", "inspection_date": "2024-05-02", "score": "0.4"},
@@ -50,8 +54,14 @@ def _with_bad_rows(example: Example) -> Example:
     )
 
 
+def blemished_study(size: int = 4000, inspection_rate: float = 1.0) -> Example:
+    """A blemished synthetic fleet, with the settings that name its covariates."""
+    fleet = synthetic_fleet(size, inspection_rate=inspection_rate, blemished=True)
+    return Example(SETTINGS, fleet.tables).extended(_COVARIATES)
+
+
 def utility() -> Example:
-    example = Example(SETTINGS, synthetic_fleet().tables)
+    example = blemished_study()
     for area in (plan, distribution, generation, scenarios):
         example = area.extend_utility(example)
     return _with_bad_rows(example)

@@ -9,6 +9,7 @@ from polars.testing import assert_frame_equal
 
 import rcm_core
 from rcm_core.examples import write_example
+from rcm_core.examples.fleet import synthetic_fleet
 from rcm_core.resources import SQL
 from rcm_core.store.runs import open_run
 
@@ -21,9 +22,11 @@ def study(tmp_path_factory):
     return folder
 
 
-def test_every_analysis_runs_and_only_the_planted_rows_are_set_aside(study):
+def test_every_analysis_runs_and_only_the_planted_and_purged_rows_are_set_aside(study):
     assert set(rcm_core.read_view(study, "analyses")["status"]) == {"done"}
-    assert len(rcm_core.read_view(study, "rejected_rows")) == 5
+    tables = synthetic_fleet(blemished=True).tables
+    of_purged_assets = tables["failures"].join(tables["assets"], on="asset_id", how="anti")
+    assert len(rcm_core.read_view(study, "rejected_rows")) == 5 + len(of_purged_assets)
     files = rcm_core.read_view(study, "input_files")
     for file, read, used, aside in files.select(
         "file", "rows_read", "rows_used", "rows_set_aside"
