@@ -45,8 +45,8 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Weibull fits of a lifetimes table, one per class."""
-    from rcm_core.stages.failure.classes import lifetimes_by_class
     from rcm_core.stages.failure.fits import weibull_fits
+    from rcm_core.stages.failure.lifetimes import by_class
     from rcm_core.study.load import load_lifetimes
 
     values: dict[str, dict[str, str]] = {}
@@ -65,7 +65,7 @@ def fit(
     )
     for row in rejected.iter_rows(named=True):
         log.warning("Set aside row %s, column %s: %s", row["row_number"], row["column_name"], row["reason"])
-    fits = weibull_fits(lifetimes_by_class(table), covariate or ())
+    fits = weibull_fits(by_class(table), covariate or ())
     if as_json:
         print_json_rows(fits.columns, fits.rows())
         return

@@ -5,9 +5,13 @@ import numpy as np
 from rcm_core.arrays import FloatArray, Floats, floats
 
 
-def capture(priority: FloatArray, failures: FloatArray, share: Floats = 0.1) -> FloatArray:
-    """Share of the failures that fell on the top `share` of assets. Tied assets count in proportion."""
-    _, group, sizes = np.unique(-priority, return_inverse=True, return_counts=True)
-    assets = np.concatenate([[0], np.cumsum(sizes)]) / len(priority)
-    caught = np.concatenate([[0], np.cumsum(np.bincount(group, failures))]) / failures.sum()
-    return floats(np.interp(share, assets, caught))
+def capture(
+    priority: FloatArray, failures: FloatArray, share: Floats = 0.1, size: FloatArray | None = None
+) -> FloatArray:
+    """Share of the failures that fell on the top `share` of the assets, or of their `size`.
+
+    Tied assets count in proportion.
+    """
+    group = np.unique(-priority, return_inverse=True)[1]
+    taken, caught = (np.concatenate([[0], np.cumsum(np.bincount(group, part))]) for part in (size, failures))
+    return floats(np.interp(share, taken / taken[-1], caught / caught[-1]))

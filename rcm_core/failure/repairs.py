@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import gammaln
+from scipy.special import gammaln, xlogy
 
 from rcm_core.arrays import FloatArray, IntArray, floats
-from rcm_core.failure.credibility import log_age_moment
 from rcm_core.failure.estimate import WeibullFit
 from rcm_core.failure.fitting import fit_weibull
 from rcm_core.failure.lifetimes import Lifetimes
@@ -40,6 +39,12 @@ class RepairRecords:
         return self.size * curve.hazard_between(self.entry, self.exit)
 
 
+def _log_age_moment(curve: Weibull, start: FloatArray, end: FloatArray) -> FloatArray:
+    """∫ ln(age)·hazard between the two ages."""
+    first, last = curve.cumulative_hazard(start), curve.cumulative_hazard(end)
+    return np.asarray(xlogy(last, end) - xlogy(first, start) - (last - first) / curve.shape)
+
+
 def fit_power_law(records: RepairRecords) -> WeibullFit:
     """Expected repairs per unit of size to age t are (t/scale)^shape.
 
@@ -53,7 +58,7 @@ def fit_power_law(records: RepairRecords) -> WeibullFit:
     unit = Weibull(fit.shape, 1.0)
     surplus = records.counts - records.expected(fit.curve)
     seen = np.bincount(records.asset, np.log(records.age / fit.scale), len(surplus))
-    due = records.size * log_age_moment(unit, records.entry / fit.scale, records.exit / fit.scale)
+    due = records.size * _log_age_moment(unit, records.entry / fit.scale, records.exit / fit.scale)
     scores = np.array([surplus + fit.shape * (seen - due), -fit.shape * surplus])
     errors = np.array([fit.log_shape_error, fit.log_scale_error])
     poisson = np.outer(errors, errors) * np.array([[1, fit.correlation], [fit.correlation, 1]])

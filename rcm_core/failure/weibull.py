@@ -39,12 +39,6 @@ class Weibull:
         """The curve whose hazard is `factor` times this one's at every age."""
         return Weibull(self.shape, self.scale * floats(factor) ** (-1 / self.shape))
 
-    def with_shape(self, shape: FloatArray, age: FloatArray) -> "Weibull":
-        """The curve of this shape that has the same hazard at `age`."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            scale = age * (shape / self.shape / self.cumulative_hazard(age)) ** (1 / shape)
-        return Weibull(shape, np.where(shape == self.shape, self.scale, scale))
-
     def __getitem__(self, index: Any) -> "Weibull":
         shape, scale = np.broadcast_arrays(floats(self.shape), floats(self.scale))
         return Weibull(shape[index], scale[index])

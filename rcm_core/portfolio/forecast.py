@@ -1,14 +1,17 @@
 """Expected failures and replacements year by year, when a replacement can fail in its turn."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from rcm_core.arrays import FloatArray, IntArray
+from rcm_core.hazard import survive
+from rcm_core.hazard.ranges import MOMENTS, moments
 from rcm_core.replacement.rcmr import Assets, Programmes
 
 _BATCH = 4096
+_YEARLY_FIGURES = 7
 
 
 @dataclass(frozen=True)
@@ -21,14 +24,6 @@ class Outlook:
     overhauls: FloatArray
 
 
-def _survive(life: FloatArray, repairs: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """By step, for one unit: the chance of serving at its start, that of failing in it, and the repairs."""
-    alive = np.exp(-(np.cumsum(life, axis=0) - life).clip(0.0))
-    ends = -np.expm1(-life)
-    served = np.divide(ends, life, out=np.ones_like(life), where=life > 0)
-    return alive, alive * ends, alive * served * repairs
-
-
 def outlook(assets: Assets, overhauls: IntArray, replace_year: IntArray, years: int) -> Outlook:
     """Planned work is done at the start of its year. A failed unit is replaced, on average, in mid-year."""
     year = np.arange(years)[:, None]
@@ -36,15 +31,15 @@ def outlook(assets: Assets, overhauls: IntArray, replace_year: IntArray, years: 
     last = np.maximum.accumulate(np.where(overhauled, year, -1), axis=0)
     ages = np.where(last < 0, assets.age_years, assets.age_after_overhaul(last) - last) + year
     life, repair_rate = assets.old.exposure(np.stack([ages, ages + 1]))
-    alive, ended, repairs = _survive(life[0], repair_rate[0])
+    alive, ended, repairs = survive(life[0], repair_rate[0])
     kept = (replace_year < 0) | (year < replace_year)
     planned, ended, repairs = alive * (year == replace_year), ended * kept, repairs * kept
 
     whole = np.broadcast_to(np.arange(years + 1.0)[:, None], (years + 1, len(assets)))
-    _, planned_ends, planned_repairs = _survive(*assets.new.exposure(whole))
+    _, planned_ends, planned_repairs = survive(*assets.new.exposure(whole))
     life, repair_rate = assets.new.exposure(np.maximum(whole - 0.5, 0.0))
     # A year in which a unit failed ends with one that is half a year old.
-    _, renewed_ends, renewed_repairs = _survive(life[1:], repair_rate[1:])
+    _, renewed_ends, renewed_repairs = survive(life[1:], repair_rate[1:])
     for now in range(years):
         for totals, after_planned, after_failure in (
             (ended, planned_ends, renewed_ends),
@@ -66,6 +61,7 @@ class Forecast:
     planned_spend: FloatArray
     failure_spend: FloatArray  # what the utility pays for failures of both kinds
     risk: FloatArray  # the whole cost of those failures, to the customers as well
+    moments: FloatArray  # by group, span (the first year, all), kind (life-ending, repaired) and MOMENTS
 
 
 @dataclass(frozen=True)
@@ -73,6 +69,7 @@ class Forecaster:
     assets: Assets
     failure_spend: FloatArray  # the utility's own part of `assets.failure_cost`
     repair_spend: FloatArray
+    frailty_variance: FloatArray  # what is not known of each asset's own rate of repairs
     group: IntArray
     years: int
 
@@ -91,19 +88,35 @@ class Forecaster:
             )
             yield at, (ended, repairs, planned, view.overhauls, *money)
 
-    def _totals(self, work: Programmes) -> FloatArray:
-        totals = np.zeros((len(fields(Forecast)), int(self.group.max(initial=0)) + 1, self.years))
+    def _totals(self, work: Programmes) -> tuple[FloatArray, FloatArray]:
+        """The yearly figures of a Forecast, and its moments."""
+        groups = int(self.group.max(initial=0)) + 1
+        totals, spread = (
+            np.zeros((_YEARLY_FIGURES, groups, self.years)),
+            np.zeros((groups, 2, 2, len(MOMENTS))),
+        )
         for at, figures in self._batches(work):
             cell = (self.group[at] * self.years + np.arange(self.years)[:, None]).ravel()
             for total, figure in zip(totals, figures, strict=True):
                 total += np.bincount(cell, figure.ravel(), total.size).reshape(total.shape)
-        return totals
+            kinds = (
+                (1.0, self.assets.failure_cost[at], self.failure_spend[at]),
+                (self.frailty_variance[at], self.assets.repair_cost[at], self.repair_spend[at]),
+            )
+            for kind, (yearly, rest) in enumerate(zip(figures, kinds, strict=False)):
+                for span, expected in enumerate((yearly[0], yearly.sum(axis=0))):
+                    spread[:, span, kind] += moments(self.group[at], groups, expected, *rest)
+        return totals, spread
 
     def forecasts(self, plans: list[Programmes]) -> list[Forecast]:
         """The forecast without any planned work, and then one for each plan."""
         idle = self._totals(_no_work(np.arange(len(self.assets))))
-        changes = (self._totals(plan) - self._totals(_no_work(plan.asset)) for plan in plans)
-        return [Forecast(*idle), *(Forecast(*np.maximum(idle + change, 0.0)) for change in changes)]
+        found = [idle]
+        for plan in plans:
+            parts = zip(idle, self._totals(plan), self._totals(_no_work(plan.asset)), strict=True)
+            totals, spread = (np.maximum(whole + after - before, 0.0) for whole, after, before in parts)
+            found.append((totals, spread))
+        return [Forecast(*totals, moments=spread) for totals, spread in found]  # type: ignore[misc]
 
     def last_year(self, plan: Programmes) -> FloatArray:
         """Without and with the plan (first axis): failures and risk (second) of each asset's place."""

@@ -17,6 +17,7 @@ _KINDS = {
     "failure": ("replaced", "outage_hours", "failure_probability"),
     "repair": ("repaired", "repair_outage_hours", "expected_repairs_per_year"),
 }
+_CHEAP_FAILURE = "the failure cost is below the replacement cost, although it should include the new asset"
 
 
 def _check(tables: Tables, settings: Settings) -> None:
@@ -105,9 +106,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
     assets = fleet.with_columns(
         *tables["asset_models"].select(rates),
         **_interruptions(fleet, settings),
-        failure_direct_cost=pl.coalesce(
-            pl.when(~pl.col("outgrows_failure_cost")).then("failure_cost"), "replacement_cost"
-        ),
+        failure_direct_cost=pl.coalesce("failure_cost", "replacement_cost"),
         repair_direct_cost=pl.coalesce("repair_cost", "failure_cost"),
         safety_and_environment_cost=_total("safety_cost", "environmental_cost"),
     )
@@ -130,11 +129,10 @@ def run(tables: Tables, settings: Settings) -> Tables:
         "a repair is priced at the failure cost, for want of a repair cost": pl.col("repair_cost").is_null()
         & pl.col("failure_cost").is_not_null()
         & pl.col("expected_repairs_per_year").is_not_null(),
-        "a failure is priced at the asset's own replacement cost, which is above its class's failure cost": (
+        "a failure is priced at the asset's own replacement cost plus its class's premium for failure": (
             can_end & pl.col("outgrows_failure_cost")
         ),
-        "the failure cost is below the replacement cost, although it should include the new asset": can_end
-        & (pl.col("failure_direct_cost") < pl.col("replacement_cost")),
+        _CHEAP_FAILURE: can_end & (pl.col("failure_direct_cost") < pl.col("replacement_cost")),
         "the replacement cost per km is not counted, for want of a length": pl.col("length_km").is_null()
         & (pl.col("replacement_cost_per_km") > 0),
     }
@@ -166,17 +164,18 @@ def run(tables: Tables, settings: Settings) -> Tables:
 
 def _notes(assets: pl.DataFrame, gaps: dict[str, pl.Expr], settings: Settings) -> pl.DataFrame:
     found = [
-        f"For {counted(count, 'asset')}, {words}."
+        notes(("Consequences", f"For {counted(count, 'asset')}, {words}."), warning=words == _CHEAP_FAILURE)
         for words, gap in gaps.items()
         if (count := assets.select(gap.sum()).item())
     ]
     sectors = assets.filter(pl.col("load_kw") > 0)["sector"].drop_nulls().unique()
     if any(uses_default_damage(sector, settings.consequence) for sector in sectors):
-        found.append(
+        damage = (
             "Interruptions are priced with built-in damage figures in Canadian dollars of the 1990s, "
             f"multiplied by {settings.consequence.damage_scale:g}, and in a straight line beyond eight hours."
         )
-    return notes(*(("Consequences", note) for note in found))
+        found.append(notes(("Consequences", damage)))
+    return pl.concat([notes(), *found])
 
 
 STAGE = Stage("consequences", "Consequences of failure", lacks_fleet, run, _check)

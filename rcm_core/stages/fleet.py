@@ -32,21 +32,20 @@ def run(tables: Tables, settings: Settings) -> Tables:
     by_length = pl.col("replacement_cost_per_km") * pl.col("length_km")
     # An asset's own replacement cost is its whole cost: only its own price per km adds to it.
     own_whole = pl.col("replacement_cost").is_not_null() & pl.col("replacement_cost_per_km").is_null()
-    # A class's failure cost knows nothing of an asset that is dearer or longer than the rest.
-    sized = (
-        pl.col("replacement_cost").is_not_null()
-        | pl.coalesce("replacement_cost_per_km", "class replacement_cost_per_km")
-        .mul(pl.col("length_km"))
-        .is_not_null()
-    )
-    outgrown = pl.col("inherits_failure_cost") & (pl.col("failure_cost") < pl.col("replacement_cost"))
+    # A class's failure cost is that of its usual asset. A dearer or longer one pays the same premium on top.
+    flat_price = pl.when(pl.col("has_flat_price")).then("class replacement_cost")
+    usual = pl.coalesce(flat_price, pl.col("replacement_cost").median().over("asset_class"))
+    dearer = pl.col("inherits_failure_cost") & (pl.col("replacement_cost") > usual)
+    with_premium = pl.col("replacement_cost") + (pl.col("failure_cost") - usual).clip(0)
+    outgrown = (dearer & (with_premium > pl.col("failure_cost"))).fill_null(False)
     fleet = (
         register_on(tables, settings.study.as_of)
         .filter("in_service")
         .join(classes, on="asset_class", how="left", validate="m:1", maintain_order="left")
         .with_columns(
             pl.when(~own_whole).then("class replacement_cost_per_km"),
-            inherits_failure_cost=sized & pl.col("failure_cost").is_null(),
+            inherits_failure_cost=pl.col("failure_cost").is_null(),
+            has_flat_price=(pl.col("class replacement_cost_per_km") * pl.col("length_km")).is_null(),
         )
         .with_columns(pl.coalesce(name, f"class {name}") for name in names)
         .with_columns(
@@ -54,8 +53,11 @@ def run(tables: Tables, settings: Settings) -> Tables:
                 pl.col("replacement_cost") + by_length, by_length, "replacement_cost"
             )
         )
-        .with_columns(outgrows_failure_cost=outgrown.fill_null(False))
-        .drop("in_service", "ended_date", "inherits_failure_cost", *(f"class {name}" for name in names))
+        .with_columns(
+            failure_cost=pl.when(outgrown).then(with_premium).otherwise("failure_cost"),
+            outgrows_failure_cost=outgrown,
+        )
+        .drop("in_service", "ended_date", "inherits_failure_cost", "has_flat_price", "^class .*$")
     )
     return {"fleet": fleet}
 

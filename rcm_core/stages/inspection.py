@@ -1,5 +1,7 @@
 """How often to inspect each asset, and when it is next due."""
 
+from datetime import date
+
 import numpy as np
 import polars as pl
 
@@ -7,7 +9,7 @@ from rcm_core.errors import InputError
 from rcm_core.inspection import DefectModel
 from rcm_core.numbers import counted
 from rcm_core.stages.fleet import lacks_cost
-from rcm_core.stages.models import column, failure_models, finite
+from rcm_core.stages.models import column, coming_hazard, finite
 from rcm_core.stages.register import DAYS_PER_YEAR
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
@@ -23,9 +25,9 @@ def _lacks(tables: Tables, settings: Settings) -> str | None:
 
 
 def _intervals(assets: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    options, age, own = settings.inspection, column(assets, "age_years"), failure_models(assets)
+    options = settings.inspection
     model = DefectModel(
-        defect_rate=own.life.hazard_between(age, age + 1) + own.repairs.hazard_between(age, age + 1),
+        defect_rate=column(assets, "defect_rate"),
         failure_rate=1 / column(assets, "defect_to_failure_years", options.defect_to_failure_years),
         defect_repair_years=options.defect_repair_days / 365,
         failure_repair_years=options.failure_repair_days / 365,
@@ -46,7 +48,7 @@ def _intervals(assets: pl.DataFrame, settings: Settings) -> pl.DataFrame:
         ["never pays", "longest allowed", "shortest allowed"],
         "economic",
     )
-    last = pl.coalesce("inspection_date", "install_date")
+    last = pl.coalesce("inspection_date", "install_date", date.min)
     following = last + pl.duration(days=(pl.col("interval_years") * DAYS_PER_YEAR).round())
     return assets.with_columns(interval_years=finite(interval)).select(
         "asset_id",
@@ -60,7 +62,11 @@ def _intervals(assets: pl.DataFrame, settings: Settings) -> pl.DataFrame:
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
-    models = tables["asset_models"].drop("asset_id", "asset_class", "age_years", "length_km")
+    models = tables["asset_models"].select(
+        "inspection_date",
+        "expected_failures_per_year",
+        defect_rate=pl.sum_horizontal(coming_hazard("life"), coming_hazard("repair")),
+    )
     costs = tables["consequences"].select("consequence_cost", "failure_direct_cost")
     stated = pl.coalesce("defect_repair_cost", "repair_cost")
     needed = ("inspection_cost", "mending_cost", "consequence_cost", "expected_failures_per_year")

@@ -1,27 +1,52 @@
-"""Between the `asset_models` table and the mathematics."""
+"""Between the tables of the failure models and the mathematics."""
 
 import numpy as np
 import polars as pl
 
 from rcm_core.arrays import FloatArray
-from rcm_core.failure import FailureModel, Weibull
+from rcm_core.failure import Weibull
+from rcm_core.hazard import Hazard
+from rcm_core.hazard.future import YEARS
+from rcm_core.stages.stage import Tables
+
+KINDS = ("life", "repair")
 
 
 def column(frame: pl.DataFrame, name: str, blank: float = np.nan) -> FloatArray:
     return frame[name].cast(pl.Float64).fill_null(blank).to_numpy()
 
 
-def failure_models(models: pl.DataFrame, new: bool = False) -> FailureModel:
-    """Each asset's own model, or with `new` that of its replacement. A kind that it lacks never fails."""
-    prefix = "new_" if new else ""
-    return FailureModel(
-        Weibull(
-            column(models, f"{prefix}life_shape", 1.0), column(models, f"{prefix}life_scale_years", np.inf)
-        ),
-        Weibull(column(models, "repair_shape", 1.0), column(models, f"{prefix}repair_scale_years", np.inf)),
-    )
-
-
 def finite(values: FloatArray) -> pl.Series:
     """Null in place of nan and inf."""
     return pl.Series(np.where(np.isfinite(values), values, np.nan), nan_to_null=True)
+
+
+def as_tables(name: str, hazard: Hazard) -> dict[str, pl.DataFrame]:
+    """A hazard in the form that stages hand on."""
+    by_asset = {"shape": hazard.wear.shape, "scale": hazard.wear.scale, "chance": hazard.chance}
+    by_asset |= {"age": hazard.age, "factor": hazard.factor, "row": hazard.row}  # type: ignore[dict-item]
+    return {
+        f"{name}_hazard": pl.DataFrame(by_asset),
+        f"{name}_rates": pl.DataFrame({"rate": hazard.table.ravel()}),
+    }
+
+
+def hazard_named(name: str, tables: Tables) -> Hazard:
+    shape, scale, chance, age, factor, row = (part.to_numpy() for part in tables[f"{name}_hazard"])
+    table = tables[f"{name}_rates"]["rate"].to_numpy().reshape(-1, len(YEARS))
+    return Hazard(Weibull(shape, scale), chance, age, factor, row, table)
+
+
+def hazards(tables: Tables, *, new: bool = False) -> tuple[Hazard, Hazard]:
+    """Of life-ending and of repaired failures, for each asset in service or, with `new`, for its successor.
+
+    A kind that it lacks never fails. Nor do repairs here, where `failure_rates` states them.
+    """
+    life, repairs = (hazard_named("new_" * new + kind, tables) for kind in KINDS)
+    return life, repairs
+
+
+def coming_hazard(kind: str) -> pl.Expr:
+    """The cumulative hazard of the coming year, which the nearest Weibull in `asset_models` gives exactly."""
+    age, shape, scale = pl.col("age_years"), pl.col(f"{kind}_shape"), pl.col(f"{kind}_scale_years")
+    return ((age + 1) / scale) ** shape - (age / scale) ** shape

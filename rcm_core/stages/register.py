@@ -19,15 +19,28 @@ def age_on(day: pl.Expr | date) -> pl.Expr:
     return (day - pl.col("install_date")).dt.total_days() / DAYS_PER_YEAR
 
 
+def failure_log(tables: Tables) -> pl.DataFrame:
+    """The failures in the log, and the retirements that the register alone puts down to failure."""
+    log = table_or_empty(tables, "failures").select("asset_id", "failure_date", "outcome")
+    unlogged = (
+        table_or_empty(tables, "assets")
+        .filter(pl.col("retire_date").is_not_null(), retire_reason="failed")
+        .join(log.filter(outcome="replaced"), on="asset_id", how="anti", maintain_order="left")
+    )
+    return pl.concat(
+        [log, unlogged.select("asset_id", failure_date="retire_date", outcome=pl.lit("replaced"))]
+    )
+
+
 def register_on(tables: Tables, day: date) -> pl.DataFrame:
-    """The assets installed by that day, in the register's order, with nothing dated later.
+    """The assets installed by that day or at a date not known, in the register's order, with nothing dated later.
 
     Adds `ended_date` (a life-ending failure), `in_service`, `age_years` and `length_assumed`. Where a class
     has lengths, an asset without one takes the class's median, or its section's length if that is shorter;
     `length_assumed` then says which.
     """
     ends = (
-        table_or_empty(tables, "failures")
+        failure_log(tables)
         .filter(pl.col("outcome") == "replaced", pl.col("failure_date") <= day)
         .group_by("asset_id")
         .agg(ended_date=pl.col("failure_date").min())
@@ -41,7 +54,7 @@ def register_on(tables: Tables, day: date) -> pl.DataFrame:
     cramped = typical > room
     return (
         table_or_empty(tables, "assets")
-        .filter(pl.col("install_date") <= day)
+        .filter((pl.col("install_date") <= day).fill_null(True))
         .join(ends, on="asset_id", how="left", validate="1:1", maintain_order="left")
         .with_columns(
             retire_date=pl.when(pl.col("retire_date") <= day).then("retire_date"),

@@ -41,6 +41,10 @@ def needs(*names: str) -> Callable[[Tables, Settings], str | None]:
     return lacks
 
 
-def notes(*rows: tuple[str, str]) -> pl.DataFrame:
-    """Rows (topic, note) to return as "notes": assumptions and limits that the report lists."""
-    return pl.DataFrame(list(rows), schema={"topic": pl.String, "note": pl.String}, orient="row")
+def notes(*rows: tuple[str, str], warning: bool = False) -> pl.DataFrame:
+    """Rows (topic, note) to return as "notes": assumptions and limits that the report lists.
+
+    A warning could change a decision, so the first page, the run's summary and `rcm check` show it too.
+    """
+    frame = pl.DataFrame(list(rows), schema={"topic": pl.String, "note": pl.String}, orient="row")
+    return frame.with_columns(is_warning=pl.lit(warning))

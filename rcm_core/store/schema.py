@@ -1,7 +1,8 @@
 """Bringing a database up to this version's format.
 
 A migration comments its tables in place: the lines above a CREATE TABLE and the remark after each
-column become their COMMENTs, and those of the table's view.
+column become their COMMENTs, and those of the table's view. A later one remarks on a column that it adds
+in the same way, and describes an existing one anew with a line "-- history.table.column: ...".
 """
 
 import logging
@@ -20,6 +21,10 @@ log = logging.getLogger("rcm")
 
 _TABLE = re.compile(r"((?:^--[^\n]*\n)+)CREATE TABLE history\.(\w+) \(\n(.*?)^\);", re.MULTILINE | re.DOTALL)
 _COLUMN = re.compile(r'^\s+"?(\w+)"? [^\n]*?-- (.+)$', re.MULTILINE)
+_LATER = re.compile(
+    r"^(?:ALTER TABLE history\.(\w+) ADD COLUMN (\w+) [^\n]*?--|-- history\.(\w+)\.(\w+):) (.+)$",
+    re.MULTILINE,
+)
 
 _SQL_TYPES = {
     pl.String: "VARCHAR",
@@ -54,8 +59,13 @@ def _described(script: str) -> Iterator[Description]:
 
 def result_tables() -> dict[str, Description]:
     """The tables that a run can publish."""
-    scripts = (path.read_text(encoding="utf-8") for path in migrations())
-    return {table.name: table for script in scripts for table in _described(script)}
+    tables: dict[str, Description] = {}
+    for script in (path.read_text(encoding="utf-8") for path in migrations()):
+        tables |= {table.name: table for table in _described(script)}
+        for *names, remark in _LATER.findall(script):
+            table, column = filter(None, names)
+            tables[table].columns[column] = remark
+    return tables
 
 
 def _comment(connection: Connection, kind: str, schema: str, table: Description) -> None:
@@ -145,11 +155,11 @@ def migrate(connection: Connection) -> None:
         )
         _comment(connection, "TABLE", "history", about)
     for number, path in enumerate(migrations()[version:], start=version + 1):
-        script = path.read_text(encoding="utf-8")
-        connection.execute(script)
-        for table in _described(script):
-            _comment(connection, "TABLE", "history", table)
+        connection.execute(path.read_text(encoding="utf-8"))
         connection.execute("INSERT INTO history.format VALUES (?)", [number])
+    if version < len(migrations()):
+        for table in result_tables().values():
+            _comment(connection, "TABLE", "history", table)
     present = _columns(connection)
     for declared in TABLES.values():
         _declare_input(connection, declared, present["inputs", declared.name])

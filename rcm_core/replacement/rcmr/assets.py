@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from rcm_core.arrays import FloatArray, IntArray
-from rcm_core.failure import Weibull
+from rcm_core.hazard import Hazard
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class _PerAsset:
             value = getattr(self, field.name)
             if isinstance(value, _PerAsset):
                 chosen[field.name] = value.take(rows)
-            elif isinstance(value, np.ndarray):
+            elif isinstance(value, np.ndarray | Hazard):
                 chosen[field.name] = value[rows]
         return replace(self, **chosen)
 
@@ -42,30 +42,21 @@ class StatedRates(_PerAsset):
 
 @dataclass(frozen=True)
 class Units(_PerAsset):
-    """The units in service, or those that would replace them. An infinite scale means no such failures."""
+    """The units in service, or those that would replace them."""
 
-    life_shape: FloatArray
-    life_scale_years: FloatArray
-    repair_shape: FloatArray
-    repair_scale_years: FloatArray
+    life: Hazard
+    repairs: Hazard
     stated_rates: StatedRates
     running_cost_per_year: FloatArray
     resale_basis: FloatArray  # the price that its market value falls from; 0 when it cannot be sold
 
     def exposure(self, ages: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Life-ending hazard and expected repairs between ages that follow one another on the first axis."""
-        life = _between(self.life_shape, self.life_scale_years, ages)
-        repairs = _between(self.repair_shape, self.repair_scale_years, ages)
+        life, repairs = self.life.between(ages), self.repairs.between(ages)
         if (self.stated_rates.curve >= 0).any():
             middle = (ages[:-1] + ages[1:]) / 2
             repairs += self.stated_rates.in_year(middle + 0.5) * np.diff(ages, axis=0)
         return life, repairs
-
-
-def _between(shape: FloatArray, scale: FloatArray, ages: FloatArray) -> FloatArray:
-    if np.isinf(scale).all():
-        return np.zeros_like(ages[1:])
-    return np.diff(np.minimum(Weibull(shape, scale).cumulative_hazard(ages), 1e100), axis=0)
 
 
 def whole_years(years: FloatArray) -> FloatArray:

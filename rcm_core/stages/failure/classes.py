@@ -1,20 +1,19 @@
 """From the input tables to each class's records and assumptions, as they were known on a date."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
-from rcm_core.failure import ConditionCurve, Lifetimes, RepairRecords, Weibull
-from rcm_core.failure.class_curves import Assumptions
-from rcm_core.failure.defaults import defaults_for
-from rcm_core.failure.records import ClassRecords, Scores
+from rcm_core.hazard.history import Events, History
+from rcm_core.hazard.model import Assumptions, ClassModel, ClassRecords, fit_class
+from rcm_core.hazard.storms import major_event_days
+from rcm_core.stages.failure.lifetimes import Covariates, as_history, by_class
+from rcm_core.stages.failure.stated import assumptions
 from rcm_core.stages.models import column
-from rcm_core.stages.register import DAYS_PER_YEAR, age_on, register_on, table_or_empty
+from rcm_core.stages.register import DAYS_PER_YEAR, failure_log, register_on, table_or_empty
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
@@ -26,128 +25,93 @@ _HALF_A_DAY = 0.5 / DAYS_PER_YEAR
 class AssetClass:
     name: str
     assets: pl.DataFrame  # one row per asset of `records`; `position` is its place in the register
+    failures: pl.DataFrame  # all that are on record: asset, time, outcome, failure_date and major_event
     records: ClassRecords
     stated: Assumptions
+    implausible: list[str]
+    lifetimes: pl.DataFrame | None
+    has_curve: bool  # whether `failure_rates` states its repairs
+
+    def fit(self, sample_years: float) -> ClassModel:
+        """Condition is fitted on a sample with at most so many years on record."""
+        model = fit_class(self.records, self.stated, sample_years)
+        return replace(model, repairs=None) if self.has_curve else model
 
 
-def covariates_of(frame: pl.DataFrame) -> FloatArray:
-    """One column per covariate, nan where blank; no columns if no row has any."""
-    lists = frame["covariates"]
-    width = lists.list.len().fill_null(0).to_numpy().max(initial=0)
-    columns = [lists.list.get(index, null_on_oob=True).fill_null(np.nan).to_numpy() for index in range(width)]
-    matrix = np.column_stack(columns) if columns else np.empty((len(frame), 0))
-    return matrix if np.isfinite(matrix).any() else matrix[:, :0]
+def _time(name: str | pl.Expr, day: date) -> pl.Expr:
+    return ((pl.col(name) if isinstance(name, str) else name) - day).dt.total_days() / DAYS_PER_YEAR
 
 
-def lifetimes_by_class(table: pl.DataFrame) -> dict[str, Lifetimes]:
-    return {
-        str(name): Lifetimes.of(
-            column(rows, "time"),
-            rows["event"].to_numpy(),
-            column(rows, "entry"),
-            column(rows, "count"),
-            column(rows, "time_upper"),
-            covariates_of(rows),
-        )
-        for (name,), rows in table.group_by("asset_class", maintain_order=True)
-    }
-
-
-def _assumptions(name: str, row: dict[str, Any], settings: Settings, has_curve: bool) -> Assumptions:
-    rates = [row.get(f"rate_{level}") for level in ("best", "average", "worst")]
-    kind = row.get("equipment_type") or (name if settings.failure.use_defaults else "")
-    return Assumptions(
-        life=Weibull(row["shape"], row["scale_years"]) if row.get("shape") else None,
-        rates=ConditionCurve(*(rate or 0 for rate in rates)) if any(rates) else None,
-        defaults=None if has_curve else defaults_for(kind),  # they would count its failures twice
-        repairable=row.get("repairable"),
-        prior_failures=settings.failure.prior_failures,
-        by_mttf_regression=settings.failure.from_inspections == "mttf_regression",
-    )
-
-
-def _watched(tables: Tables, settings: Settings, day: date) -> pl.DataFrame:
-    """The register by class, with the ages between which each asset's failures would have been logged."""
-    start = (settings.study.records_start or date.min) if "failures" in tables else date.max
-    ended = pl.col("ended_date").is_not_null()
-    leaving = age_on(pl.min_horizontal("retire_date", "ended_date", pl.lit(day)))
-    leaving = pl.when(ended).then(leaving.clip(_HALF_A_DAY)).otherwise(leaving)
-    return (
-        register_on(tables, day)
-        .select(
-            *("asset_id", "asset_class", "install_date", "in_service", "age_years"),
-            *("length_km", "length_assumed", "covariates"),
-            position=pl.int_range(pl.len()),
-            ended=ended,
-            entry=pl.min_horizontal(age_on(start).clip(0), leaving),
-            exit=leaving,
-        )
-        .sort("asset_class", "position")
-        .with_columns(asset=pl.int_range(pl.len()))
-    )
-
-
-def asset_classes(
-    tables: Tables, settings: Settings, day: date, with_lifetimes: bool
-) -> Iterator[AssetClass]:
-    register = _watched(tables, settings, day)
-    index = register.lazy().select("asset_id", "asset", "install_date")
-    repairs = (
-        table_or_empty(tables, "failures")
-        .lazy()
-        .filter(pl.col("outcome") == "repaired", pl.col("failure_date") <= day)
-        .join(index, on="asset_id")
-        .select("asset", age=age_on(pl.col("failure_date")).clip(_HALF_A_DAY))
-        .sort("asset", "age")
-        .collect()
-    )
-    scores = _scores(table_or_empty(tables, "inspections"), index, day)
-    latest = scores.filter(pl.col("asset").is_last_distinct())
-    register = register.join(
-        latest.select("asset", inspected_score="score", inspection_date="inspection_date"),
-        on="asset",
+def _register(tables: Tables, settings: Settings, day: date) -> pl.DataFrame:
+    """The register with its dates as times, and those from which each kind of failure was recorded."""
+    study, log = settings.study, failure_log(tables)
+    register = register_on(tables, day).join(
+        table_or_empty(tables, "asset_classes").select("asset_class", "records_start"),
+        on="asset_class",
         how="left",
         maintain_order="left",
     )
-    given = lifetimes_by_class(table_or_empty(tables, "lifetimes")) if with_lifetimes else {}
-    stated = table_or_empty(tables, "asset_classes").rows_by_key("asset_class", named=True, unique=True)
-    with_curve = set(table_or_empty(tables, "failure_rates")["asset_class"])
+    first_retirement = pl.col("retire_date").min().dt.truncate("1y")
+    logged = pl.coalesce("records_start", pl.lit(study.records_start, pl.Date), first_retirement, day)
+    # A register without a retired asset shows survivors only, however long the log.
+    kept = pl.when(pl.col("in_service").all() | log.is_empty()).then(day).otherwise(study.retirements_start)
+    born, end = _time("install_date", day), _time(pl.min_horizontal("retire_date", "ended_date", day), day)
+    ended = pl.col("ended_date").is_not_null()
+    return register.select(
+        *("asset_id", "asset_class", "in_service", "retire_reason", "length_km", "length_assumed"),
+        *("covariates", "covariate_values"),
+        position=pl.int_range(pl.len()),
+        ended=ended,
+        born=pl.when(ended & (born == end)).then(born - _HALF_A_DAY).otherwise(born),
+        end=end,
+        replaced_from=_time(pl.max_horizontal(logged, kept), day).clip(upper_bound=0),
+        repaired_from=_time(logged, day).clip(upper_bound=0) * ("failures" in tables),
+    )
 
-    first = 0
-    for name, size in register["asset_class"].rle().struct.unnest().select("value", "len").iter_rows():
-        assets = register.slice(first, size)
-        repaired, scored = (_of_assets(events, first, size) for events in (repairs, scores))
-        records = ClassRecords(
-            RepairRecords(
-                column(assets, "entry"),
-                column(assets, "exit"),
-                column(assets, "length_km", 1.0),
-                repaired["asset"].to_numpy(),
-                column(repaired, "age"),
-            ),
-            assets["ended"].to_numpy(),
-            covariates_of(assets),
-            Scores(scored["asset"].to_numpy(), column(scored, "age"), column(scored, "score")),
-            per_km=assets["length_km"].is_not_null().any(),
-            lifetimes=given.get(name),
+
+def _failures(tables: Tables, register: pl.DataFrame, day: date) -> pl.DataFrame:
+    """Those within their class's records. Each kind has its own major event days."""
+    recorded_from = pl.when(outcome="replaced").then("replaced_from").otherwise("repaired_from")
+    log = (
+        failure_log(tables)
+        .filter(pl.col("failure_date") <= day)
+        .join(
+            register.select("asset_id", "position", "born", "replaced_from", "repaired_from"), on="asset_id"
         )
-        assumed = _assumptions(name, stated.get(name, {}), settings, name in with_curve)
-        yield AssetClass(name, assets, records, assumed)
-        first += size
+        .with_columns(time=_time("failure_date", day), recorded_from=recorded_from)
+        .filter(pl.col("time") >= pl.col("recorded_from"), pl.col("recorded_from") < 0)
+        .select(
+            *("position", "outcome", "failure_date"),
+            time=pl.max_horizontal("time", (pl.col("born") + _HALF_A_DAY).clip(upper_bound=0)),
+            years_on_record=(-pl.col("recorded_from")).clip(1),
+        )
+    )
+    days = [
+        counts.with_columns(
+            major_event=major_event_days(counts["failure_date"].to_numpy(), column(counts, "len"))
+        )
+        for counts in log.group_by("outcome", "failure_date")
+        .len()
+        .sort("failure_date")
+        .partition_by("outcome")
+    ]
+    if not days:
+        return log.with_columns(major_event=False)
+    return log.join(pl.concat(days).drop("len"), on=("outcome", "failure_date"))
 
 
-def _scores(inspections: pl.DataFrame, index: pl.LazyFrame, day: date) -> pl.DataFrame:
+def _scores(inspections: pl.DataFrame, register: pl.DataFrame, day: date) -> pl.DataFrame:
     """One score per asset and day, the weighted mean of its items, summed in a fixed order."""
     items = (
         inspections.lazy()
         .filter(pl.col("inspection_date") <= day)
-        .join(index, on="asset_id", maintain_order="left")
-        .select("asset", "inspection_date", "score", "weight", age=age_on(pl.col("inspection_date")))
-        .sort("asset", "inspection_date", maintain_order=True)
+        .join(register.lazy().select("asset_id", "position"), on="asset_id")
+        .select("position", "inspection_date", "score", "weight")
+        .sort("position", "inspection_date", "score", "weight")
         .collect()
     )
     starts = items.select(
-        pl.any_horizontal(pl.col("asset", "inspection_date").to_physical().diff().ne_missing(0))
+        pl.any_horizontal(pl.col("position", "inspection_date").to_physical().diff().ne_missing(0))
     )
     is_first = starts.to_series().to_numpy()
     inspection, weight = np.cumsum(is_first) - 1, column(items, "weight")
@@ -155,10 +119,94 @@ def _scores(inspections: pl.DataFrame, index: pl.LazyFrame, day: date) -> pl.Dat
     return (
         items.drop("weight")
         .filter(is_first)
-        .with_columns(score=pl.Series(score, dtype=pl.Float64).clip(0, 1))
+        .with_columns(score=pl.Series(score, dtype=pl.Float64).clip(0, 1), time=_time("inspection_date", day))
+    )
+
+
+def _in_order(register: pl.DataFrame, failures: pl.DataFrame, scores: pl.DataFrame) -> pl.DataFrame:
+    """By class, and then by what is on record, so that neither ids nor the order of rows can reach a fit."""
+    position, size = scores["position"].to_numpy(), len(register)
+    repairs = failures.filter(outcome="repaired").sort("position", "time")
+    first = np.array(register["end"])
+    for events in (scores, failures):
+        np.minimum.at(first, events["position"].to_numpy(), column(events, "time"))
+    latest = scores.filter(pl.col("position").is_last_distinct())
+    marks = {
+        "scores": np.bincount(position, (1 + column(scores, "score")) * column(scores, "time"), size),
+        "repairs": np.bincount(repairs["position"].to_numpy(), column(repairs, "time") - 1, size),
+    }
+    return (
+        register.with_columns(first_record=first, **marks, values=pl.col("covariate_values").list.join("\t"))
+        .join(
+            latest.select("position", "inspection_date", inspected_score="score", inspected_time="time"),
+            on="position",
+            how="left",
+        )
+        .sort("asset_class", "born", "end", "ended", "scores", "values", "length_km", "repairs", "position")
+        .drop(*marks, "values")
+        .with_columns(asset=pl.int_range(pl.len()))
     )
 
 
 def _of_assets(events: pl.DataFrame, first: int, size: int) -> pl.DataFrame:
     start, end = events["asset"].search_sorted(pl.Series([first, first + size])).to_list()
     return events[start:end].with_columns(pl.col("asset") - first)
+
+
+def history(assets: pl.DataFrame, failures: pl.DataFrame, outcome: str) -> History:
+    """Of the failures with this outcome, without scores or covariates."""
+    failures, ending = failures.filter(outcome=outcome), outcome == "replaced"
+    return History(
+        ending,
+        column(assets, "born"),
+        column(assets, "end"),
+        assets["in_service"].to_numpy(),
+        column(assets, f"{outcome}_from"),
+        np.ones(len(assets)) if ending else column(assets, "length_km", 1.0),
+        Events(failures["asset"].to_numpy(), column(failures, "time"), np.ones(len(failures))),
+    )
+
+
+def asset_classes(tables: Tables, settings: Settings, day: date) -> Iterator[AssetClass]:
+    register = _register(tables, settings, day)
+    failures, scores = (
+        _failures(tables, register, day),
+        _scores(table_or_empty(tables, "inspections"), register, day),
+    )
+    register = _in_order(register, failures, scores)
+    number = register["position"].arg_sort().cast(pl.Int64)
+    failures = failures.with_columns(asset=number.gather(failures["position"])).sort("asset", "time")
+    scores = scores.select("time", "score", asset=number.gather(scores["position"])).sort(
+        "asset", maintain_order=True
+    )
+    given, covariates = by_class(table_or_empty(tables, "lifetimes")), Covariates(tables, settings)
+    stated = table_or_empty(tables, "asset_classes").rows_by_key("asset_class", named=True, unique=True)
+    with_curve = set(table_or_empty(tables, "failure_rates")["asset_class"])
+
+    first = 0
+    for name, size in register["asset_class"].rle().struct.unnest().select("value", "len").iter_rows():
+        assets, failed, scored = (
+            register.slice(first, size),
+            *(_of_assets(e, first, size) for e in (failures, scores)),
+        )
+        seen = Events(scored["asset"].to_numpy(), column(scored, "time"), column(scored, "score"))
+        life, repairs = (
+            replace(
+                history(assets, failed.filter(major_event=False), outcome), scores=seen, covariates=values
+            )
+            for values in [covariates.of(assets)]
+            for outcome in ("replaced", "repaired")
+        )
+        per_km, lifetimes = assets["length_km"].is_not_null().any(), given.get(name)
+        records = ClassRecords(
+            life,
+            repairs,
+            column(assets, "first_record"),
+            float(repairs.size.mean()) if per_km else None,
+            None if lifetimes is None else as_history(lifetimes, covariates),
+        )
+        assumed = assumptions(
+            name, stated.get(name, {}), settings, per_km=per_km, has_curve=name in with_curve
+        )
+        yield AssetClass(name, assets, failed, records, *assumed, lifetimes, name in with_curve)
+        first += size

@@ -1,22 +1,27 @@
 """Rows of `fit_points`: each class's curves beside the records that they were fitted to."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 import polars as pl
 from scipy.special import gammaincinv
 
 from rcm_core.arrays import FloatArray
-from rcm_core.failure import ConditionCurve, Lifetimes, Weibull, kaplan_meier
-from rcm_core.failure.class_model import ClassModel, condition_spells
+from rcm_core.failure import Lifetimes, kaplan_meier
 from rcm_core.failure.condition import pool_by_score
-from rcm_core.failure.empirical import age_bands
-from rcm_core.failure.records import ClassRecords
+from rcm_core.hazard import Hazard
+from rcm_core.hazard.history import History
+from rcm_core.hazard.model import ClassModel
+from rcm_core.hazard.process import Process
 
 SCHEMA = {"asset_class": pl.String, "curve": pl.String} | dict.fromkeys(
     ("position", "fitted", "observed", "observed_low", "observed_high"), pl.Float64
 )
+Points = Iterator[tuple[str, pl.DataFrame]]
 
 _POINTS = 60
 _ENOUGH_AT_RISK = 10
+_YOUTH_YEARS = 2.0
 
 
 def _points(position: FloatArray, fitted: FloatArray | None, *observed: FloatArray) -> pl.DataFrame:
@@ -31,53 +36,82 @@ def _rates(failures: FloatArray, years: FloatArray) -> tuple[FloatArray, FloatAr
     return failures / years, low / years, gammaincinv(failures + 1, 0.975) / years
 
 
-def survival_points(lives: Lifetimes, curve: Weibull | None, oldest: float) -> list[pl.DataFrame]:
-    ages = np.linspace(0, max(oldest, lives.time.max(initial=1.0)), _POINTS)
-    parts = [_points(ages, curve.reliability(ages))] if curve else []
+def survival_points(lives: Lifetimes, new: Hazard | None, oldest: float) -> Points:
+    def reliability(ages: FloatArray) -> FloatArray:
+        spent = np.cumsum(new.between(np.insert(ages, 0, 0)[:, None])) if new else 0 * ages
+        return np.exp(-spent)
+
+    if new:
+        ages = np.linspace(0, max(oldest, lives.time.max(initial=1.0)), _POINTS)
+        yield "survival", _points(ages, reliability(ages))
     if lives.failures:
         # With late entry the youngest ages have few at risk, and one failure there would sink the whole
         # estimate. It starts, from the curve, where enough have entered.
         order = np.argsort(lives.entry)
         entered = np.cumsum(lives.count[order])
         start = lives.entry[order][np.searchsorted(entered, min(_ENOUGH_AT_RISK, entered[-1] / 2))]
-        steps = kaplan_meier(lives, start)
-        level = curve.reliability(start) if curve else 1.0
+        steps, level = kaplan_meier(lives, start), reliability(np.array([start]))
         keep = np.unique(np.linspace(0, len(steps.age) - 1, min(len(steps.age), 2 * _POINTS)).astype(int))
         observed = (level * part[keep] for part in (steps.survival, steps.low, steps.high))
-        parts.append(_points(steps.age[keep], None, *observed))
-    return parts
+        yield "survival", _points(steps.age[keep], None, *observed)
 
 
-def _repair_points(records: ClassRecords, curve: Weibull) -> list[pl.DataFrame]:
-    oldest, rows = max(records.watched.exit.max(), 1.0), records.watched.as_lifetimes()
-    ages = np.linspace(oldest / _POINTS, oldest, _POINTS)
-    parts = [_points(ages, curve.hazard(ages))]
-    if rows.failures:
-        bands = age_bands(rows, curve, int(np.clip(rows.failures // 5, 1, 10)))
-        seen = bands.exposure > 0
-        # Each band is drawn at the age where the curve has the band's mean rate, if the curve has a slope.
-        position = (bands.edges[:-1] + bands.edges[1:])[seen] / 2
-        if abs(float(curve.shape) - 1) > 0.05:
-            mean_rate = bands.expected[seen] / bands.exposure[seen]
-            position = curve.scale * (mean_rate * curve.scale / curve.shape) ** (1 / (curve.shape - 1))
-        parts.append(_points(position, None, *_rates(bands.observed[seen], bands.exposure[seen])))
-    return parts
+def _by_age(process: Process, name: str) -> Points:
+    """The curve and its parts, for average covariates and today's level; and the records brought to the same."""
+    curve, cells = process.fitted.curve, process.fitted.cells
+    edges = np.linspace(0, max(cells.edges[-1], 1.0), _POINTS + 1)
+    parts: dict[str, Callable[[FloatArray], FloatArray]] = {name: lambda age: curve.between(0.0, age)}
+    if curve.form.early or curve.form.chance:
+        parts[f"{name}_wear"] = curve.wear
+        parts |= {f"{name}_early": curve.early} if curve.form.early else {}
+        parts |= {f"{name}_chance": lambda age: curve.chance * age} if curve.form.chance else {}
+    for part, cumulative in parts.items():
+        yield part, _points((edges[:-1] + edges[1:]) / 2, np.diff(cumulative(edges)) / np.diff(edges))
+    if not cells.failures.any():
+        return
+    ages, average = (cells.edges[:-1] + cells.edges[1:]) / 2, curve.between(cells.edges[:-1], cells.edges[1:])
+    expected = (cells.time * cells.rates(curve)).sum(axis=0)
+    years = expected * np.diff(cells.edges) / average.clip(1e-300) if curve.form.terms else cells.time.sum(0)
+    # Bands hold like shares of the failures and of the exposure, and the first years stand alone.
+    share = (np.cumsum(expected) - expected / 2) / expected.sum() + (
+        np.cumsum(years) - years / 2
+    ) / years.sum()
+    band = (share / 2 * np.clip(cells.failures.sum() // 5, 1, 12)).astype(np.int64)
+    band = np.where(curve.form.early & (ages < _YOUTH_YEARS), 0, band + 1)
+    failures, exposure, weighted = (
+        np.bincount(band, part) for part in (cells.failures.sum(axis=0), years, years * ages)
+    )
+    seen = exposure > 0
+    yield name, _points(weighted[seen] / exposure[seen], None, *_rates(failures[seen], exposure[seen]))
 
 
-def _condition_points(records: ClassRecords, curve: ConditionCurve, repairable: bool) -> list[pl.DataFrame]:
-    score, years, failures = pool_by_score(*condition_spells(records, repairable), bins=8)
-    if not failures.any():
-        return []
-    scores = np.linspace(0, 1, 21)
-    return [_points(scores, curve.rate(scores)), _points(score, None, *_rates(failures, years))]
+def _by_year(process: Process, name: str, this_year: int) -> Points:
+    level = process.level
+    if level and level.drifts:
+        years, seen = this_year + np.arange(-len(level.trend), 0.0), level.expected > 0
+        yield name, _points(years, level.trend / level.now)
+        yield (
+            name,
+            _points(years[seen], None, *_rates(level.failures[seen], level.now * level.expected[seen])),
+        )
 
 
-def _score_points(records: ClassRecords, model: ClassModel) -> list[pl.DataFrame]:
+def _by_score(process: Process) -> Points:
+    score, years, failures = pool_by_score(*process.history.spells(), bins=8)
+    if failures.any():
+        yield "condition", _points(score, None, *_rates(failures, years))
+        scores = np.linspace(0, 1, 21)
+        yield "condition", _points(scores, process.rate_at_score(scores))
+
+
+def score_points(history: History, model: ClassModel) -> Points:
     if model.trend is None:
-        return []
-    ages = np.linspace(0, max(records.watched.exit.max(), 1.0), _POINTS)
+        return
+    age, score = history.scores.time - history.born[history.scores.asset], history.scores.value
+    ages = np.linspace(0, np.nanmax(history.end - history.born, initial=1.0), _POINTS)
     bands = (
-        pl.DataFrame({"age": records.scores.age, "score": records.scores.score})
+        pl.DataFrame({"age": age, "score": score})
+        .drop_nans()
         .group_by((pl.col("age") // 5).alias("band"))
         .agg(
             position=pl.col("age").mean().round(6),
@@ -86,24 +120,25 @@ def _score_points(records: ClassRecords, model: ClassModel) -> list[pl.DataFrame
             observed_high=pl.col("score").quantile(0.9),
         )
     )
-    return [_points(ages, model.trend.at(ages)), bands.sort("band").drop("band")]
+    yield "score", _points(ages, model.trend.at(ages))
+    yield "score", bands.sort("band").drop("band")
 
 
-def labelled(name: str, curves: dict[str, list[pl.DataFrame]]) -> list[pl.DataFrame]:
+def model_points(model: ClassModel, first_plan_year: int) -> Points:
+    for process, rate, level in (
+        (model.life, "hazard", "life_level"),
+        (model.repairs, "repair_rate", "repair_level"),
+    ):
+        if process:
+            yield from _by_age(process, rate)
+            yield from _by_year(process, level, first_plan_year)
+    if model.inspected:
+        yield from _by_score(model.inspected)
+
+
+def labelled(name: str, points: Points) -> list[pl.DataFrame]:
     return [
         part.with_columns(asset_class=pl.lit(name), curve=pl.lit(curve))
-        for curve, parts in curves.items()
-        for part in parts
+        for curve, part in points
         if len(part)
     ]
-
-
-def class_points(name: str, records: ClassRecords, model: ClassModel) -> list[pl.DataFrame]:
-    life = model.life.basis.curve if model.life else None
-    curves = {
-        "survival": survival_points(records.lives(), life, records.watched.exit.max()),
-        "repair_rate": _repair_points(records, model.repairs.basis.curve) if model.repairs else [],
-        "condition": _condition_points(records, model.condition, model.repairable),
-        "score": _score_points(records, model),
-    }
-    return labelled(name, curves)

@@ -8,8 +8,8 @@ from rcm_core.consequence import interruption_cost
 from rcm_core.portfolio import Forecaster
 from rcm_core.replacement.rcmr import Assets, Units, cost_of_losses
 from rcm_core.stages.failure.stated_rates import stated_rates
-from rcm_core.stages.models import column, finite
-from rcm_core.stages.register import age_on
+from rcm_core.stages.models import column, finite, hazards
+from rcm_core.stages.register import DAYS_PER_YEAR
 from rcm_core.stages.sectors import damage_of
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
@@ -44,7 +44,7 @@ def _longer_outages(tables: Tables, settings: Settings) -> FloatArray:
 
 
 def _units(tables: Tables, settings: Settings, *, new: bool) -> Units:
-    fleet, models, prefix = tables["fleet"], tables["asset_models"], "new_" if new else ""
+    fleet = tables["fleet"]
     losses = cost_of_losses(
         no_load_kw=column(fleet, "no_load_loss_kw", 0.0),
         load_kw=column(fleet, "load_loss_kw", 0.0),
@@ -55,12 +55,10 @@ def _units(tables: Tables, settings: Settings, *, new: bool) -> Units:
         demand_charge_per_kw_month=settings.rcmr.demand_charge_per_kw_month,
     )
     paid, stated = column(fleet, "purchase_cost", 0.0), stated_rates(fleet, tables)
-    fitted_repairs = column(models, f"{prefix}repair_scale_years", np.inf)
+    life, repairs = hazards(tables, new=new)
     return Units(
-        life_shape=column(models, f"{prefix}life_shape", 1.0),
-        life_scale_years=column(models, f"{prefix}life_scale_years", np.inf),
-        repair_shape=column(models, "repair_shape", 1.0),
-        repair_scale_years=np.where(stated.curve < 0, fitted_repairs, np.inf),
+        life=life,
+        repairs=repairs,
         stated_rates=stated,
         running_cost_per_year=column(fleet, "maintenance_cost_per_year", 0.0)
         + losses * (column(fleet, "new_loss_ratio", 1.0) if new else 1.0),
@@ -72,7 +70,9 @@ def fleet_assets(tables: Tables, settings: Settings) -> Assets:
     """Every asset in service. A cost that is not given is zero, and an unpriced asset is never overhauled."""
     fleet, costs = tables["fleet"], tables["consequences"]
     overhauled = pl.col("last_overhaul_date")
-    since = fleet.select(age=pl.when(overhauled <= settings.study.as_of).then(age_on(overhauled)))
+    age = tables["asset_models"]["age_years"]
+    ago = (settings.study.as_of - overhauled).dt.total_days() / DAYS_PER_YEAR
+    since = fleet.select(age=pl.when(ago >= 0).then((age - ago).clip(0)))
     overhaul_cost, repair_cost = (
         column(fleet, "overhaul_cost", 0.0),
         column(costs, "repair_consequence_cost", 0.0),
@@ -80,7 +80,7 @@ def fleet_assets(tables: Tables, settings: Settings) -> Assets:
     return Assets(
         old=_units(tables, settings, new=False),
         new=_units(tables, settings, new=True),
-        age_years=column(fleet, "age_years"),
+        age_years=age.to_numpy(),
         replacement_cost=column(fleet, "replacement_cost", 0.0),
         failure_cost=column(costs, "failure_consequence_cost", 0.0),
         repair_cost=repair_cost,
@@ -111,4 +111,5 @@ def forecaster(assets: Assets, tables: Tables, settings: Settings) -> tuple[Fore
     costs, classes = tables["consequences"], tables["fleet"]["asset_class"]
     group = (classes.rank("dense") - 1).cast(pl.Int64).to_numpy()
     direct = column(costs, "failure_direct_cost", 0.0), column(costs, "repair_direct_cost", 0.0)
-    return Forecaster(assets, *direct, group, settings.budget.years), classes.unique().sort()
+    variance = column(tables["frailties"], "variance", 0.0)
+    return Forecaster(assets, *direct, variance, group, settings.budget.years), classes.unique().sort()

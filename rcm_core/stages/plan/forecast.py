@@ -1,7 +1,5 @@
 """Failures, replacements and spend by year, under the plan and under what it is compared with."""
 
-from dataclasses import asdict
-
 import numpy as np
 import polars as pl
 
@@ -10,13 +8,15 @@ from rcm_core.replacement.rcmr import Assets, Programmes
 from rcm_core.stages.fleet import lacks_fleet
 from rcm_core.stages.plan.assets import fleet_assets, forecaster
 from rcm_core.stages.plan.budget import BUDGET_SHARES
+from rcm_core.stages.plan.major_events import major_events
+from rcm_core.stages.plan.ranges import forecast_ranges
 from rcm_core.stages.plan.work import as_programmes, offered
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
 _FIXED_CONDITION = (
-    "The later years rest on today's scores. Some assets that look sound will decline faster than others, "
-    "so make the plan again as inspections come in."
+    "The later years allow for condition getting worse, but not for what later inspections will show. "
+    "Make the plan again as they come in."
 )
 
 
@@ -49,7 +49,11 @@ def _by_class(
     rows = pl.concat(
         keys.with_columns(
             strategy=pl.lit(name),
-            **{figure: pl.Series(values.ravel()) for figure, values in asdict(forecast).items()},
+            **{
+                figure: pl.Series(values.ravel())
+                for figure, values in vars(forecast).items()
+                if figure != "moments"
+            },
         )
         for name, forecast in forecasts.items()
     ).join(known, on="asset_class", maintain_order="left")
@@ -73,6 +77,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
     found = model.forecasts([*plans.values(), *scaled.values()])
     forecasts = dict(zip(["do_nothing", *plans], found, strict=False))
     results = {"forecast": _by_class(forecasts, classes, tables, settings)}
+    results |= forecast_ranges(forecasts, classes, tables, settings) | major_events(tables)
     if tables["asset_models"]["inspected_score"].is_not_null().any():
         results["notes"] = notes(("Forecast", _FIXED_CONDITION))
     if plans:

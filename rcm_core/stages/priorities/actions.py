@@ -75,7 +75,9 @@ def _rules(settings: Settings) -> list[_Rule]:
         .then(must_go())
         .otherwise(pl.format("replacement pays from {}", later_year))
     )
-    priced = pl.col("new_unit_euac").is_not_null()
+    # A model in doubt is no ground for leaving an asset to fail.
+    doubt = pl.col("review_reason")
+    priced = pl.col("new_unit_euac").is_not_null() & doubt.is_null()
     override = pl.coalesce(
         pl.format("{}, and until then {}", later, task),
         pl.when(priced).then(pl.format("costs alone would let it run to failure, but {}", task)),
@@ -98,6 +100,13 @@ def _rules(settings: Settings) -> list[_Rule]:
         ),
         _Rule(soon, "inspect", (inspecting, task, later), first, yearly_inspections),
         _Rule(redesign, "redesign", (override, inspecting), first, _NO_COST),
+        _Rule(
+            doubt.is_not_null() & (later_year.is_null() | remote),
+            "review",
+            (doubt, task, next_one),
+            _NO_YEAR,
+            _NO_COST,
+        ),
         _Rule(task.is_not_null(), "maintain", (override, next_one), _NO_YEAR, _NO_COST),
         _Rule(interval.is_not_null(), "monitor", (next_one, later), next_date.dt.year(), _NO_COST),
         _Rule(remote, "run_to_failure", (f"no replacement pays within {horizon} years",), _NO_YEAR, _NO_COST),
@@ -106,7 +115,7 @@ def _rules(settings: Settings) -> list[_Rule]:
         _Rule(
             no_model,
             "gather_data",
-            ("its class needs failure records or stated parameters",),
+            ("its class needs failure records or mean_life_years",),
             _NO_YEAR,
             _NO_COST,
         ),

@@ -3,6 +3,7 @@
 import polars as pl
 
 from rcm_core.numbers import counted
+from rcm_core.stages import text
 from rcm_core.stages.fleet import lacks_fleet
 from rcm_core.stages.plan.assets import fleet_assets
 from rcm_core.stages.priorities.actions import with_actions
@@ -31,20 +32,45 @@ def _notes(ranked: pl.DataFrame) -> pl.DataFrame:
     return notes(("Priorities", after))
 
 
+def _review_reasons(tables: Tables) -> pl.Series:
+    """Why an asset's model or costs are no ground for letting it fail; null where they are."""
+    classes = tables["class_models"].select("asset_class", pl.col("review_reason").cast(pl.String))
+    assets = (
+        tables["fleet"]
+        .select(
+            "asset_class",
+            "replacement_cost",
+            "failure_cost",
+            can_end=tables["asset_models"]["life_shape"] > 0,
+        )
+        .join(classes, on="asset_class", how="left", maintain_order="left")
+    )
+    cheap = pl.when("can_end", pl.col("failure_cost") < pl.col("replacement_cost")).then(
+        pl.format(
+            "its failure_cost of {} is below its replacement cost, which it should include",
+            text.figure(pl.col("failure_cost"), 3),
+        )
+    )
+    return assets.select(pl.coalesce("review_reason", cheap)).to_series()
+
+
 def run(tables: Tables, settings: Settings) -> Tables:
     arrays = fleet_assets(tables, settings)
     assets = tables["asset_models"].with_columns(
         *facts(arrays, tables, settings),
         *tables["fleet"].select("site", "feeder", "latitude", "longitude"),
         tables["consequences"]["consequence_cost"],
+        review_reason=_review_reasons(tables),
     )
     ranked = (
         assets.with_columns(risk_per_year=pl.col("expected_failures_per_year") * pl.col("consequence_cost"))
         .sort(
             "risk_per_year",
             "expected_failures_per_year",
+            "score",
+            "age_years",
             "asset_id",
-            descending=[True, True, False],
+            descending=[True, True, True, True, False],
             nulls_last=True,
         )
         .with_columns(rank=pl.int_range(1, pl.len() + 1))

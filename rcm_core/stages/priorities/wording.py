@@ -24,7 +24,9 @@ def standing(currency: str) -> pl.Expr:
         .otherwise(pl.format("{} failures expected a year", text.figure(failures)))
     )
     return pl.concat_str(
-        pl.format("Aged {}", age),
+        pl.when("age_assumed")
+        .then(pl.format("Age unknown, taken as about {}", age))
+        .otherwise(pl.format("Aged {}", age)),
         pl.format(", score {}", pl.col("inspected_score").round(2)),
         pl.when(pl.col("repairs") > 0).then(
             pl.format(", {}", text.counted(pl.col("repairs"), "past repair"))

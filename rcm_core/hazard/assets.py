@@ -1,0 +1,200 @@
+"""From a class's model to the future hazard of each asset in service, and of its successor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.failure import Weibull
+from rcm_core.failure.from_inspections import nearest_weibull
+from rcm_core.failure.repairs import history_factor
+from rcm_core.hazard.ages import GUESSES
+from rcm_core.hazard.chain import MOST_HAZARD, STATES
+from rcm_core.hazard.curve import Curve
+from rcm_core.hazard.future import YEARS, Hazard, joined, mixture
+from rcm_core.hazard.history import History
+from rcm_core.hazard.process import Process
+
+_CHUNK = 50_000
+_RATIO_STEP = 0.02  # of the log: successors this alike share one table
+
+
+@dataclass(frozen=True)
+class AssetHazards:
+    """By asset in service. The coming year's hazard is the class's times the size and the three factors."""
+
+    own: Hazard
+    age: FloatArray
+    score: FloatArray  # the mean of its hidden state; nan without a model of condition
+    class_hazard: FloatArray
+    covariate_factor: FloatArray
+    condition_factor: FloatArray
+    history_factor: FloatArray
+    frailty_variance: FloatArray  # of its own multiplier, relative to the mean
+
+
+def curve_rates(curve: Curve, age: FloatArray, ratio: FloatArray, ending: bool) -> FloatArray:
+    """The table of the years ahead, by the curve alone."""
+    grid = np.arange(0, age.max(initial=0) + YEARS[-1] + 1, 0.125)
+    whole, part = np.divmod(age * 8, 1)
+    at = whole.astype(np.int64)[:, None] + 8 * YEARS
+    others = curve.between(grid, grid + 1, 0.0)
+    rates = np.zeros(at.shape)
+    for values, factor in ((curve.between(grid, grid + 1) - others, ratio[:, None]), (others, 1.0)):
+        if values.any():
+            rates += factor * (values[at] + part[:, None] * np.diff(values)[at])
+    return floats(rates.clip(0, MOST_HAZARD if ending else 1e6))
+
+
+def _early(curve: Curve, age: FloatArray) -> FloatArray:
+    """Early failures fade exponentially, so what is left of them at an age scales the whole table."""
+    if not curve.form.early:
+        return np.zeros((len(age), 1))
+    left = 1 - curve.early(age) / curve.early(np.inf)
+    return floats(left[:, None] * (curve.early(YEARS + 1.0) - curve.early(YEARS + 0.0)))
+
+
+def _known(process: Process, history: History) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """For assets with an age: the table, the mean state, the repairs due, and the likelihood of the records."""
+    curve, model, age, log_ratio = (
+        process.fitted.curve,
+        process.deterioration,
+        -history.born,
+        process.log_ratio(history),
+    )
+    counts = history.failures.totals(len(history))
+    if model is None:
+        due = np.zeros(len(history)) if history.ending else process.due(history)
+        failed = history.failures
+        failed_at = failed.time - history.born[failed.asset]
+        rate = curve.between(failed_at, failed_at + 0.5)
+        likelihood = np.bincount(failed.asset, failed.value * np.log(rate + 1e-300), len(history)) - due
+        rates, score = curve_rates(curve, age, np.exp(log_ratio), history.ending), np.full(len(age), np.nan)
+    else:
+        state, (score, due, likelihood) = np.empty((len(age), STATES)), np.empty((3, len(age)))
+        for assets, found in model.filters(history, log_ratio):
+            rows = found.rows
+            state[assets], score[assets] = (
+                found.following[rows.last],
+                found.state[rows.last] @ model.chain.states,
+            )
+            # That an asset has lasted is already in the ages of its class, so it is no further evidence.
+            lasted = rows.served * model.tables.mean_hazard[rows.age] * history.ending
+            likelihood[assets] = np.bincount(rows.asset, found.log_likelihood + lasted, len(assets))
+            due[assets] = 0 if history.ending else np.bincount(rows.asset, found.expected(), len(assets))
+        rates = model.rates(state, age, log_ratio) + _early(curve, age)
+    if variance := process.frailty_variance:
+        likelihood += due - (counts + 1 / variance) * np.log1p(variance * due)
+    return rates, score, due, likelihood
+
+
+def _part(process: Process, rows: IntArray, guesses: int) -> tuple[Hazard, FloatArray]:
+    """The hazards of assets that are all dated, or all undated; and the other fields of AssetHazards."""
+    history = process.ages.guesses(rows) if guesses > 1 else process.history.take(rows)
+    curve, ending, variance = process.fitted.curve, history.ending, process.frailty_variance
+    rates, score, due, likelihood = _known(process, history)
+    counts, age, ratio = (
+        history.failures.totals(len(history)),
+        -history.born,
+        np.exp(process.log_ratio(history)),
+    )
+    likelihood = likelihood.reshape(-1, guesses)
+    weights = np.exp(likelihood - likelihood.max(axis=1, keepdims=True))
+    weights /= weights.sum(axis=1, keepdims=True)
+
+    def mean(values: FloatArray) -> FloatArray:
+        return floats((weights * values.reshape(-1, guesses)).sum(axis=1))
+
+    def first_year(hazard: FloatArray) -> FloatArray:
+        hazard = hazard.clip(1e-30, MOST_HAZARD if ending else np.inf)
+        return floats(-np.log1p(mean(np.expm1(-hazard)))) if ending else mean(hazard)
+
+    plain, with_covariates = (first_year(curve.between(age, age + 1, z)) for z in (1.0, ratio))
+    without_history = first_year(rates[:, 0])
+    rates *= history_factor(counts, due, variance)[:, None]
+    if guesses > 1:
+        rates = mixture(rates.reshape(-1, guesses, len(YEARS)), weights, ending)
+    own_history = rates[:, 0].clip(1e-30) / without_history
+    age, ratio, size = mean(age), mean(ratio), history.size[::guesses]
+    if curve.is_weibull and guesses == 1 and not process.deterioration:
+        exact = curve.weibull.times(ratio * own_history * size)
+        hazard, without_history = Hazard.weibull(exact.shape, exact.scale), with_covariates
+    else:
+        hazard = _tabulated(process, rates, age, ratio).times(size)
+    factors = with_covariates / plain, without_history / with_covariates, own_history
+    return hazard, np.array([age, mean(score), plain, *factors, variance / (1 + variance * mean(counts))])
+
+
+def _tabulated(process: Process, rates: FloatArray, age: FloatArray, ratio: FloatArray) -> Hazard:
+    """Looking back from today, the part of the hazard that is wear falls as the class's does."""
+    curve = process.fitted.curve
+    ages = np.linspace(0, process.history.oldest, 101)
+    shape = float(curve.weibull.shape)
+    if curve.form.shape.name != "Weibull":
+        shape = float(nearest_weibull(ages, np.diff(curve.wear(ages)), not process.history.ending).shape)
+    others = curve.beside_wear(ratio) * (curve.chance + _early(curve, age)[:, 0])
+    chance, span = np.minimum(others, rates[:, 0]), age + 1
+    wear = (rates[:, 0] - chance).clip(1e-30)
+    with np.errstate(over="ignore"):
+        scale = span * ((1 - (age / span) ** shape) / wear) ** (1 / shape)
+    rows, ones = np.arange(len(age)), np.ones(len(age))
+    return Hazard(Weibull(shape * ones, scale), chance, age, ones, rows, rates.astype(np.float32))
+
+
+def asset_hazards(process: Process) -> AssetHazards:
+    serving, undated = process.history.in_service, process.ages.undated
+    groups = [
+        (rows[first : first + _CHUNK // guesses], guesses)
+        for rows, guesses in (
+            (np.flatnonzero(serving & ~undated), 1),
+            (np.flatnonzero(serving & undated), GUESSES),
+        )
+        for first in range(0, len(rows), _CHUNK // guesses)
+    ]
+    hazards, figures = zip(*(_part(process, *group) for group in groups), strict=True)
+    back = np.argsort(np.concatenate([rows for rows, _ in groups]))
+    return AssetHazards(joined(list(hazards))[back], *np.hstack(figures)[:, back])
+
+
+def successor_hazards(process: Process) -> tuple[Hazard, Weibull]:
+    """A new asset in each one's place, and the Weibull nearest to it.
+
+    It has the covariates of the place, and the class's average of those that leave with the unit.
+    """
+    history = process.history
+    leaving = {covariate.name for covariate in history.covariates if covariate.leaves_with_unit}
+    size = history.size[history.in_service]
+    log_ratio = np.zeros(len(size))
+    for name, log in process.fitted.log_ratios(history.covariates).items():
+        log = log[history.in_service]
+        log_ratio += np.log(np.exp(log).mean()) if name in leaving else log
+    step = max(_RATIO_STEP, float(np.ptp(log_ratio)) / 50)
+    _, first, row = np.unique(np.rint(log_ratio / step), return_index=True, return_inverse=True)
+    alike, factor = _new(process, log_ratio[first]), size * np.exp(log_ratio - log_ratio[first][row])
+    return alike[row].times(factor), nearest_from_new(alike, history)[row].times(factor)
+
+
+def typical_hazard(process: Process) -> Hazard:
+    """Of one new asset with average covariates and a size of 1."""
+    return _new(process, np.log([process.mean_ratio]))
+
+
+def _new(process: Process, log_ratio: FloatArray) -> Hazard:
+    curve, model, zeros = process.fitted.curve, process.deterioration, np.zeros(len(log_ratio))
+    if model:
+        state = np.tile(model.tables.start[0], (len(zeros), 1))
+        return Hazard.from_new(model.rates(state, zeros, log_ratio) + _early(curve, zeros))
+    if curve.is_weibull:
+        exact = curve.weibull.times(np.exp(log_ratio))
+        return Hazard.weibull(exact.shape, exact.scale)
+    return Hazard.from_new(curve_rates(curve, zeros, np.exp(log_ratio), process.history.ending))
+
+
+def nearest_from_new(hazard: Hazard, history: History) -> Weibull:
+    """Over the ages on record, and ten years more."""
+    if (hazard.row < 0).all():
+        return hazard.wear
+    ages = np.linspace(0, history.oldest, 101)
+    steps = hazard.between(np.tile(ages[:, None], len(hazard))).T
+    curves = [nearest_weibull(ages, step, not history.ending) for step in steps]
+    return Weibull(floats([curve.shape for curve in curves]), floats([curve.scale for curve in curves]))

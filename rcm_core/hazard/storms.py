@@ -1,0 +1,39 @@
+"""Major event days: those with far more failures than the rest of the log allows."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import pdtrc
+
+from rcm_core.arrays import BoolArray, FloatArray
+
+_FEWEST = 5
+_FALSE_ALARM = 0.001  # the chance that a whole log without storms is given one
+_NEARBY_DAYS = 182
+_SPREADS = 2.5  # as in the 2.5 beta method of IEEE 1366
+
+
+def major_event_days(days: NDArray[np.datetime64], counts: FloatArray) -> BoolArray:
+    """Which of these distinct days, in order, had a major event.
+
+    A day must be beyond Poisson chance at the rate of the year round it. It must also stand out among the
+    days that had any failure, by 2.5 standard deviations of the log, so that a log that is written up by the
+    month or year has none. Nor has a date that recurs, such as 1 January.
+    """
+    if not len(days):
+        return np.zeros(0, dtype=bool)
+    number, logs = days.astype(np.int64), np.log(counts)
+    middle, upper = np.quantile(logs, [0.5, 0.84])
+    unusual = (counts >= _FEWEST) & (logs > middle + _SPREADS * (upper - middle))
+    span = int(np.ptp(number)) + 1
+    first, after = (np.searchsorted(number, number + side) for side in (-_NEARBY_DAYS, _NEARBY_DAYS + 1))
+    covered = np.minimum(number + _NEARBY_DAYS, number[-1]) - np.maximum(number - _NEARBY_DAYS, number[0]) + 1
+    running = np.concatenate([[0], np.cumsum(counts * ~unusual)])
+    rate = np.maximum((running[after] - running[first]) / covered, running[-1] / span)
+    found = unusual & (pdtrc(counts - 1, rate) < _FALSE_ALARM / span)
+
+    months = days.astype("datetime64[M]")
+    day_of_month = (days - months).astype(np.int64)
+    date = months.astype(np.int64) % 12 * 31 + day_of_month
+    recurs = np.bincount(date[found], minlength=12 * 31)[date] >= 3
+    firsts = (day_of_month == 0) & (np.count_nonzero(found & (day_of_month == 0)) >= 3)
+    return np.asarray(found & ~recurs & ~firsts & (date > 0))

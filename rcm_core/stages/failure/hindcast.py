@@ -1,0 +1,104 @@
+"""What the failure models would have forecast on an earlier date."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from rcm_core.arrays import FloatArray, floats
+from rcm_core.hazard import Hazard, expected_failures
+from rcm_core.hazard.assets import asset_hazards
+from rcm_core.hazard.ranges import DRAWS, Outcomes, log_variances, moments
+from rcm_core.stages.failure.classes import AssetClass, asset_classes
+from rcm_core.stages.models import column
+from rcm_core.stages.register import DAYS_PER_YEAR, register_on
+from rcm_core.stages.stage import Tables
+from rcm_core.study.settings import Settings
+
+_SAMPLE_YEARS = 30_000  # less than for the plan, since there are several periods
+_ONE_EVENT_DAYS = 2
+
+Totals = list[tuple[FloatArray, bool, tuple[float, float]]]
+
+
+def _in_storms(group: AssetClass, served: FloatArray) -> FloatArray:
+    """The failures on major event days that each asset's time in service brings, at their long-run rate."""
+    expected = np.zeros(len(served))
+    for history, outcome in ((group.records.life, "replaced"), (group.records.repairs, "repaired")):
+        if count := group.failures.filter("major_event", outcome=outcome).height:
+            expected += (
+                count
+                / (history.size @ (history.end - history.start))
+                * history.size[history.in_service]
+                * served
+            )
+    return expected
+
+
+def _class_forecast(group: AssetClass, served: FloatArray, years: float, totals: Totals) -> pl.DataFrame:
+    model, assets = group.fit(_SAMPLE_YEARS), group.assets.filter("in_service")
+    age, none = -column(assets, "born"), np.zeros(len(assets))
+    never = Hazard.weibull(1.0, none + np.inf)
+    own, plain, variances = [never, never], [never, never], [none + 1, none]
+    for kind, process in enumerate((model.life, model.repairs)):
+        if process:
+            found, curve = asset_hazards(process), process.fitted.plain.weibull
+            curve = curve.times(process.history.size[process.history.in_service])
+            own[kind], plain[kind] = found.own, Hazard.weibull(curve.shape, curve.scale)
+            variances[kind] = variances[kind] + found.frailty_variance
+    expected = expected_failures(own[0], own[1], age, served)
+    for process, count, variance in zip((model.life, model.repairs), expected, variances, strict=True):
+        if process:
+            sums = moments(none.astype(np.int64), 1, count, variance, none, none)[0]
+            totals.append((sums, process.history.ending, log_variances(process, years)))
+    storms = _in_storms(group, served)
+    return assets.select(
+        *("asset_id", "asset_class", "length_km"),
+        model=sum(expected_failures(own[0], own[1], age, years)),
+        age=age,
+        class_and_age=sum(expected_failures(plain[0], plain[1], age, years)),
+        latest_score="inspected_score",
+        in_storms=storms,
+        expected=sum(expected) + storms,
+        modelled=bool(model.processes),
+    )
+
+
+def _storm_draws(days: pl.DataFrame, expected: float, years: float) -> FloatArray:
+    """Each event on record recurs as a Poisson process, scaled to the assets then in service."""
+    event = (pl.col("failure_date").diff().dt.total_days() > _ONE_EVENT_DAYS).fill_null(True).cum_sum()
+    events = (
+        days.sort("failure_date")
+        .group_by(event, maintain_order=True)
+        .agg(pl.len(), pl.col("years_on_record").max())
+    )
+    if events.is_empty():
+        return np.zeros(DRAWS)
+    sizes, rates = column(events, "len"), years / column(events, "years_on_record")
+    return floats(
+        np.random.default_rng(0).poisson(rates, (DRAWS, len(rates))) @ sizes * expected / (rates @ sizes)
+    )
+
+
+def hindcast(tables: Tables, settings: Settings, cut: date, end: date) -> tuple[pl.DataFrame, FloatArray]:
+    """The assets in service at the cut, and simulated totals of their failures until `end`.
+
+    The rankings know nothing of later years. `expected` stops where an asset was retired in working order, and
+    includes major events, as the failures that it is held against do.
+    """
+    years = (end - cut).days / DAYS_PER_YEAR
+    retired = pl.when(pl.col("ended_date").is_null()).then((pl.col("retire_date") - cut).dt.total_days())
+    later = register_on(tables, end).filter(pl.col("install_date") <= cut)
+    served = column(later.select(served=(retired / DAYS_PER_YEAR).fill_null(years).clip(0)), "served")
+    parts, days = [], []
+    totals: Totals = []
+    for group in asset_classes(tables, settings, cut):
+        days.append(group.failures.filter("major_event"))
+        if len(positions := group.assets.filter("in_service")["position"].to_numpy()):
+            parts.append(_class_forecast(group, served[positions], years, totals))
+    assets = pl.concat(parts)
+    draws = _storm_draws(pl.concat(days), column(assets, "in_storms").sum(), years)
+    if totals:
+        sums, ending, variances = map(np.array, zip(*totals, strict=True))
+        draws = draws + Outcomes(sums, ending, variances).draws()[0]
+    return assets, draws.round()

@@ -1,0 +1,59 @@
+"""Rows of `life_shapes`: what each shape of wear-out would make of a class's replacements."""
+
+import numpy as np
+import polars as pl
+
+from rcm_core.hazard import Hazard
+from rcm_core.hazard.selection import GAIN
+from rcm_core.numbers import counted, whole
+from rcm_core.replacement import ReplacementCosts, tabulated
+from rcm_core.stages.failure.caveats import TOPIC
+from rcm_core.stages.models import column, finite
+from rcm_core.stages.stage import Tables, notes
+from rcm_core.study.settings import Settings
+
+# A shape changes the plan if the assets due differ by this share, and by this share of the class.
+_OF_THOSE_DUE, _OF_THE_CLASS = 1 / 3, 0.02
+
+
+def _compared(shapes: pl.DataFrame, assets: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """By age alone, at the class's median costs."""
+    life = Hazard.from_new(np.array(shapes["rates"].to_list()))
+    new = tabulated.Steps.of(life, Hazard.weibull(1.0, life.age + np.inf), life.age)
+    prices = (
+        np.median(column(assets, name, 0.0)) for name in ("replacement_cost", "failure_consequence_cost")
+    )
+    best = tabulated.best_age(new, ReplacementCosts(*prices), settings.study.discount_rate)
+    last_age = column(assets, "age_years") + settings.budget.years - 1
+    return shapes.with_columns(
+        best_age_years=finite(best), assets_due=pl.Series([np.count_nonzero(last_age >= age) for age in best])
+    )
+
+
+def life_shapes(priced: pl.DataFrame, tables: Tables, settings: Settings) -> dict[str, pl.DataFrame]:
+    """`priced` are the assets that have a replacement time. Warns where a shape that fits as well disagrees."""
+    parts, warnings = [], [notes()]
+    for (name,), shapes in tables["rival_shapes"].group_by("asset_class", maintain_order=True):
+        assets = priced.filter(asset_class=name)
+        if assets.is_empty():
+            continue
+        shapes = _compared(shapes, assets, settings)
+        due = pl.col("assets_due").filter("used").first()
+        gap = (pl.col("assets_due") - due).abs()
+        shapes = shapes.with_columns(
+            # Where condition is in use it decides, and the shape of wear-out hardly does.
+            changes_plan=(pl.col("log_likelihood") > pl.col("log_likelihood").max() - GAIN)
+            & (gap > _OF_THOSE_DUE * pl.max_horizontal(due, "assets_due"))
+            & (gap > max(_OF_THE_CLASS * len(assets), 2))
+            & ~pl.col("by_condition")
+        )
+        used = shapes.row(by_predicate=pl.col("used"), named=True)
+        for other in shapes.filter("changes_plan").sort(gap, descending=True).head(1).iter_rows(named=True):
+            warning = (
+                f"For {str(name)[:60]}, {other['shape']} wear-out fits the records as well as the {used['shape']} "
+                f"that is used, but would make {counted(other['assets_due'], 'asset')} due for replacement within "
+                f"the plan, not {whole(used['assets_due'])}. Inspect the oldest before committing."
+            )
+            warnings.append(notes((TOPIC, warning), warning=True))
+        parts.append(shapes.drop("rates", "by_condition"))
+    return {"notes": pl.concat(warnings)} | ({"life_shapes": pl.concat(parts)} if parts else {})

@@ -1,0 +1,34 @@
+"""Rows of `forecast_ranges`."""
+
+import polars as pl
+
+from rcm_core.hazard.ranges import QUANTITIES, Outcomes, ninety_per_cent
+from rcm_core.portfolio import Forecast
+from rcm_core.stages.models import KINDS
+from rcm_core.stages.stage import Tables
+from rcm_core.study.settings import Settings
+
+
+def forecast_ranges(
+    forecasts: dict[str, Forecast], classes: pl.Series, tables: Tables, settings: Settings
+) -> dict[str, pl.DataFrame]:
+    """For the first year and for all the plan's years. A quantity that nothing is known of has no rows."""
+    keys = classes.to_frame().join(pl.DataFrame({"kind": KINDS}), how="cross", maintain_order="left_right")
+    errors = keys.join(tables["forecast_errors"], on=keys.columns, how="left", maintain_order="left")
+    ending, first, rows = (keys["kind"] == "life").to_numpy(), settings.study.first_plan_year, []
+    spans = {first: "first_year", first + settings.budget.years - 1: "all_years"}
+    for strategy, forecast in forecasts.items():
+        for last, span in spans.items():
+            moments = forecast.moments[:, int(last > first)].reshape(len(keys), -1)
+            variances = errors.select(f"{span}_fit", f"{span}_future").fill_null(0.0).to_numpy()
+            ends = ninety_per_cent(Outcomes(moments, ending, variances).draws())
+            for quantity, expected, (low, high) in zip(
+                QUANTITIES, moments.sum(axis=0)[::2], ends.T, strict=True
+            ):
+                if expected > 0:
+                    rows.append((strategy, quantity, first, last, expected, low, high))
+    schema = dict.fromkeys(("strategy", "quantity"), pl.String) | dict.fromkeys(
+        ("first_year", "last_year"), pl.Int64
+    )
+    schema |= dict.fromkeys(("expected", "low", "high"), pl.Float64)
+    return {"forecast_ranges": pl.DataFrame(rows, schema=schema, orient="row")}
