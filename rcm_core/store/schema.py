@@ -26,7 +26,7 @@ _LATER = re.compile(
     re.MULTILINE,
 )
 
-_SQL_TYPES = {
+_SQL_TYPES: dict[object, str] = {
     pl.String: "VARCHAR",
     pl.Float64: "DOUBLE",
     pl.Int64: "BIGINT",

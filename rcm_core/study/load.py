@@ -1,13 +1,15 @@
 """Reading and checking a study, or one file of lifetimes. Nothing is written."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.study.checks import history, identity, patterns
+from rcm_core.study.checks import ages, history, identity, period
+from rcm_core.study.checks.covariates import note_lacking, settle_kinds
+from rcm_core.study.checks.register import RECORDS, check_register
 from rcm_core.study.checks.repeats import check_repeats
 from rcm_core.study.checks.rules import check_rules
 from rcm_core.study.findings import Finding, findings_frame, listed
@@ -33,7 +35,7 @@ _READ_FIRST = ("asset_classes", "assets", "generators")
 class Study:
     folder: Path
     settings: Settings
-    """As given, with `records_start` filled in where the failure log implies it."""
+    """As given, with `records_start` and `retirements_start` filled in where the records imply them."""
     tables: dict[str, pl.DataFrame]
     """The tables that have rows in use, each with its declared schema and in file order."""
     rejected: pl.DataFrame
@@ -52,21 +54,22 @@ def load_study(folder: Path, *, strict: bool = False, settings: Settings | None 
     ledgers: list[Rows] = []
     read: dict[str, Rows] = {}
     early_failures = pl.DataFrame()
-    for name in sorted(TABLES, key=lambda name: name not in _READ_FIRST):
-        job = Job(TABLES[name], settings)
-        rows = Rows(job, *extract(files.sources(job), job))
+    for rows in _extracted(files, settings):
+        name = rows.job.table.name
         ledgers.append(rows)
         if rows.frame.height:
             early = _check(rows, spellings, read)
             early_failures = early if name == "failures" else early_failures
             read[name] = rows
-            if name not in ("inspections", "failures"):  # these two wait for the lives to be known
+            if name not in RECORDS:
                 rows.close(strict)
-    settings = _check_register(read, early_failures, settings, strict)
+    settings = check_register(read, early_failures, settings, strict)
+    with_covariates = [rows for rows in read.values() if rows.job.covariates]
+    not_found = note_lacking(with_covariates, settings.failure.covariates)
     tables = {name: rows.used() for name, rows in read.items() if rows.frame.height}
     if not tables:
         raise _nothing_to_use(folder, ledgers, files.unused)
-    findings = [finding for rows in ledgers for finding in rows.job.findings]
+    findings = [finding for rows in ledgers for finding in rows.job.findings] + not_found
     unused = files.unused + files.sheets_like([rows.job.table.name for rows in ledgers if not rows.parts])
     if unused:
         action = (
@@ -123,43 +126,38 @@ def load_lifetimes(
     return rows.used(), rows.rejected()
 
 
+def _extracted(files: Folder, settings: Settings) -> Iterator[Rows]:
+    """Each table's rows as text, one at a time, but for those that must agree on their covariates."""
+
+    def rows_of(name: str) -> Rows:
+        job = Job(TABLES[name], settings)
+        return Rows(job, *extract(files.sources(job), job))
+
+    ahead = {}
+    if settings.failure.covariates:
+        ahead = {name: rows_of(name) for name, table in TABLES.items() if table.takes_covariates}
+        settle_kinds(list(ahead.values()))
+    for name in sorted(TABLES, key=lambda name: name not in _READ_FIRST):
+        yield ahead.get(name) or rows_of(name)
+
+
 def _check(rows: Rows, spellings: identity.Spellings, read: dict[str, Rows]) -> pl.DataFrame:
     """The checks of one table, each row falling at the first that it fails. Returns as `check_period`."""
     read_cells(rows)
+    if rows.job.table.name == "assets":
+        ages.date_from_ages(rows)
     spellings.respell(rows)
     identity.match_references(rows, read)
     if rows.job.table.name == "failures" and "generators" in read:
         history.repair_units(rows, read["generators"])
-    early = history.check_period(rows)
+    early = period.check_period(rows, read)
     check_repeats(rows)
     if rows.job.table.name == "assets":
         history.retire_after_installation(rows)
     check_rules(rows)
-    identity.check_references(rows, read)
+    if rows.job.table.name not in RECORDS:
+        identity.check_references(rows, read)
     return early
-
-
-def _check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Settings, strict: bool) -> Settings:
-    """The checks across the register and its records. Returns the settings with `records_start` resolved."""
-    assets, failures, inspections = read.get("assets"), read.get("failures"), read.get("inspections")
-    if assets:
-        patterns.note_register(assets, read.get("asset_classes"))
-        patterns.note_crowded_dates(assets)
-        history.check_lives(assets, failures, inspections, early)
-    for rows, same in ((inspections, ("inspection_date", "item")), (failures, ("failure_date",))):
-        if rows:
-            rows.close(strict)
-            patterns.note_crowded_dates(rows)
-            patterns.note_same_day(rows, *same)
-    if inspections:
-        patterns.note_partial_inspections(inspections)
-    if not failures:
-        return settings
-    start = patterns.start_of_records(failures)
-    if assets and start and failures.frame.height:
-        patterns.note_late_classes(failures, assets, start)
-    study = settings.study.model_copy(update={"records_start": start})
-    return settings.model_copy(update={"study": study})
 
 
 def _nothing_to_use(folder: Path, ledgers: list[Rows], unused: list[str]) -> InputError:

@@ -40,6 +40,11 @@ def when_blank(table: Table, column: Column) -> str:
     for group in table.one_of:
         if column.name in group:
             return f"this or {' or '.join(name for name in group if name != column.name)}"
+    for group in table.one_header_of:
+        if column.name in group:
+            return (
+                f"this column or {' or '.join(name for name in group if name != column.name)}; may be blank"
+            )
     return "required" if column.required else "optional"
 
 
@@ -70,7 +75,7 @@ def inputs_page() -> str:
             "A bad row is set aside." if table.bad_rows == "set_aside" else "A bad row stops the run."
         )
         if table.takes_covariates:
-            notes.append("Columns named in `failure.covariates` are read too, as numbers.")
+            notes.append("Columns named in `failure.covariates` are read too, as numbers or text.")
         rows: list[tuple[str, ...]] = [
             (f"`{c.name}`", when_blank(table, c), allowed_values(c), c.unit, c.description)
             for c in table.columns

@@ -17,7 +17,16 @@ from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES
 
 # Columns that the reader keeps beside a table's own.
-_WORKING_NAMES = {"covariates", "source_file", "source_row", "part", "rest", "overflows", "position"}
+_WORKING_NAMES = {
+    "covariates",
+    "covariate_values",
+    "source_file",
+    "source_row",
+    "part",
+    "rest",
+    "overflows",
+    "position",
+}
 
 _EXPECTED = {
     "date": "must be a date such as 2026-12-31",
@@ -122,14 +131,15 @@ def _suggest(keys: list[str]) -> str:
 
 def _check_covariates(names: tuple[str, ...], where: str) -> None:
     declared = [column for table in TABLES.values() if table.takes_covariates for column in table.columns]
-    taken = {column.name for column in declared if column.kind != "number"} | {"time"} | _WORKING_NAMES
+    taken = {column.name for column in declared if column.kind not in ("number", "text", "id")}
+    taken |= {"asset_id", "asset_class", "time"} | _WORKING_NAMES
     for name in names:
         if names.count(name) > 1:
             raise InputError(f"{where}: the covariate '{name}' is named twice. Name it once.")
         if name in taken or not re.match(r"\w", name):
             raise InputError(
                 f"{where}: '{name}' cannot be a covariate, since the name has another use or does not start "
-                "with a letter. Give a column of numbers a name of its own."
+                "with a letter. Give the column a name of its own."
             )
 
 

@@ -16,7 +16,7 @@ def test_defaults_covariates_and_rejected_rows(file):
     file.write_text("Time;Event;Salt\n3,5;1,0;0,25\n-1;0;1\n")
     table, rejected = load_lifetimes(file, ["salt"])
     assert dict(table.schema) == TABLES["lifetimes"].schema
-    assert table.rows() == [(3.5, True, "all", 0, 1, None, [0.25], "my data.csv", 2)]
+    assert table.rows() == [(3.5, True, "all", 0, 1, None, [0.25], ["0.25"], "my data.csv", 2)]
     assert rejected.select("row_number", "column_name", "value").rows() == [(3, "time", "-1")]
     with pytest.raises(InputError, match="row 3, column 'Time'"):
         load_lifetimes(file, strict=True)

@@ -30,9 +30,10 @@ def test_a_citys_register_and_break_log_need_only_a_mapping(tmp_path):
     study = load(tmp_path, base=settings)
     mains, breaks = (pl.read_csv(file, infer_schema=False) for file in study.files["file"])
     laid, broke = pl.col("INSTALLATION_DATE").str.head(10), pl.col("INCIDENT_DATE").str.head(10)
-    mains = mains.filter(laid > "1900/01/01", laid < "2022")
+    undated = laid.is_null() | (laid <= "1900/01/01")
+    mains = mains.filter(undated | (laid < "2022"))
     breaks = breaks.filter(pl.col("STATUS") != "CANCELLED", broke > "1997", broke < "2022")
-    breaks = breaks.join(mains, left_on="ASSETID", right_on="WATMAINID").filter(broke >= laid)
+    breaks = breaks.join(mains, left_on="ASSETID", right_on="WATMAINID").filter(undated | (broke >= laid))
     assert study.files.select("rows_read", "rows_used").rows() == [
         (7705, mains.height),
         (1387, breaks.height),

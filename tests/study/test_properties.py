@@ -52,7 +52,10 @@ PLAUSIBLE = {
 
 
 def random_table(rng, table):
-    columns = [c for c in table.columns if c.required or rng.random() < 3 / len(table.columns)]
+    needed = {rng.choice(group) for group in table.one_header_of}
+    columns = [
+        c for c in table.columns if c.required or c.name in needed or rng.random() < 3 / len(table.columns)
+    ]
 
     def value(column):
         usual = column.choices or PLAUSIBLE.get(column.kind, ["0.5", "1"])

@@ -48,7 +48,9 @@ def test_settings_are_read_and_survive_storage(tmp_path, encoding):
         ("[backtest]\nyears = true", "backtest.years must be a number"),
         ("study = 1", "study must be a section"),
         ("[study]\nname = Plan", "line 2"),
-        ("[failure]\ncovariates = ['site']", "'site' cannot be a covariate"),
+        ("[failure]\ncovariates = ['retire_date']", "'retire_date' cannot be a covariate"),
+        ("[failure]\nunit_covariates = ['make']", "'make', which is not in covariates"),
+        ("[study]\nas_of = 2020-01-01\nretirements_start = 2021-01-01", "must not come after as_of"),
         ("[failure]\ncovariates = ['a', 'a']", "named twice"),
     ],
 )

@@ -164,6 +164,8 @@ def test_placeholders_are_blanks(tmp_path):
     assert study.tables["assets"]["retire_date"].to_list() == [None] * 7
     assert findings(study)["placeholder_dates"] == 7
     study = load(tmp_path, assets=register("install_date", ["1900-01-01", "1990-01-01"]))
+    assert study.tables["assets"]["install_date"].to_list() == [None, date(1990, 1, 1)]
+    study = load(tmp_path, failures="asset_id,failure_date\nA,1900-01-01\n")
     assert "placeholder" in study.rejected["reason"][0]
 
 

@@ -1,15 +1,23 @@
-"""Dates against the study's period, and each asset's records against its life."""
+"""Each asset's records against its life."""
 
 from datetime import timedelta
 
 import polars as pl
 
+from rcm_core.study.checks import ages
 from rcm_core.study.checks.coarse_dates import has_coarse_dates, last_day, move_after
+from rcm_core.study.checks.period import DATED
+from rcm_core.study.checks.retire_reasons import check_reasons
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import is_blank
 
-DATED = {"assets": "install_date", "inspections": "inspection_date", "failures": "failure_date"}
-
+_ENDS = {
+    "asset_id": pl.String,
+    "end_early": pl.Boolean,
+    "end_date": pl.Date,
+    "end_part": pl.UInt32,
+    "end_row": pl.Int64,
+}
 _FAILED = pl.col("failure_date")
 _REPLACED = pl.col("outcome") == "replaced"
 _RETIRED_WITHIN = timedelta(days=365)  # a register may lag behind the log
@@ -31,53 +39,44 @@ def repair_units(failures: Rows, generators: Rows) -> None:
     failures.frame = failures.frame.with_columns(outcome=outcome)
 
 
-def check_period(rows: Rows) -> pl.DataFrame:
-    """Set aside rows outside the period. Returns the failures from before it, which may have ended lives."""
-    study, name = rows.job.settings.study, rows.job.table.name
-    early = pl.DataFrame()
-    if name in DATED:
-        late = pl.col(DATED[name]) > study.as_of
-        rows.set_aside(late, "after_as_of", DATED[name], f"After as_of ({study.as_of}).", "out_of_period")
-    if name == "failures" and study.records_start:
-        early = rows.frame.filter(study.records_start > _FAILED)
-        reason = f"Before records_start ({study.records_start})."
-        rows.set_aside(
-            study.records_start > _FAILED, "before_records_start", "failure_date", reason, "out_of_period"
-        )
-    return early
-
-
 def check_lives(assets: Rows, failures: Rows | None, inspections: Rows | None, early: pl.DataFrame) -> None:
-    """Set aside the records that fall outside their asset's life."""
-    _order_coarse_dates(assets, [rows for rows in (failures, inspections) if rows])
+    """Set aside the records that fall outside their asset's life. `early` has the failures before the records."""
+    records = [rows for rows in (failures, inspections) if rows]
+    dated = [(rows, rows.frame, DATED[rows.job.table.name]) for rows in records]
+    ages.install_before(assets, [*dated, (failures, early, "failure_date")] if failures else dated)
+    _order_coarse_dates(assets, records)
     lives = assets.frame.select("asset_id", "install_date", "retire_date")
-    logs = [log for log in (early, failures.frame if failures else early) if log.height]
-    ends = pl.DataFrame(
-        schema={"asset_id": pl.String, "end_date": pl.Date, "end_part": pl.UInt32, "end_row": pl.Int64}
-    )
-    if logs:
-        in_life = _FAILED.is_between("install_date", pl.coalesce("retire_date", _FAILED))
+    ends = pl.DataFrame(schema=_ENDS)
+    if failures:
+        in_life = _FAILED.is_between(
+            pl.coalesce("install_date", _FAILED), pl.coalesce("retire_date", _FAILED)
+        )
         ends = (
             pl.concat(
-                log.filter(_REPLACED).select("asset_id", "failure_date", "part", "source_row") for log in logs
+                log.filter(_REPLACED).select(
+                    "asset_id", _FAILED, "part", "source_row", end_early=log is early
+                )
+                for log in (early, failures.frame)
             )
             .join(lives, on="asset_id")
             .filter(in_life)
             .sort("failure_date", "part", "source_row")
             .unique("asset_id", keep="first", maintain_order=True)
-            .select("asset_id", end_date="failure_date", end_part="part", end_row="source_row")
+            .select("asset_id", "end_early", end_date="failure_date", end_part="part", end_row="source_row")
         )
     lives = lives.join(ends, on="asset_id", how="left", maintain_order="left")
-    for rows in (failures, inspections):
-        if rows:
-            _check_records(rows, lives)
+    for rows in records:
+        _check_records(rows, lives)
     _retire_before_records(assets, lives)
+    check_reasons(assets, lives["end_date"].is_not_null())
     if failures:
         _note_replaced_not_retired(assets, failures)
 
 
 def retire_after_installation(assets: Rows) -> None:
+    ages.install_before(assets, [(assets, assets.frame, "retire_date")])
     move_after(assets, "retire_date", assets.frame.select("asset_id", day="install_date"))
+    ages.check_retirements(assets)
 
 
 def _order_coarse_dates(assets: Rows, logs: list[Rows]) -> None:
@@ -145,11 +144,7 @@ def _check_records(rows: Rows, lives: pl.DataFrame) -> None:
 
 def _retire_before_records(assets: Rows, lives: pl.DataFrame) -> None:
     """The analyses never see a failure from before the records, so the register must show the life's end."""
-    start = assets.job.settings.study.records_start
-    if start is None:
-        return
-    end = pl.col("end_date")
-    gone = lives.select(((end < start) & end.ne_missing(pl.col("retire_date"))).fill_null(False)).to_series()
+    gone = (lives["end_early"] & lives["end_date"].ne_missing(lives["retire_date"])).fill_null(False)
     if gone.any():
         assets.job.note(
             "replaced_before_records",

@@ -6,7 +6,7 @@ import polars as pl
 
 from rcm_core.distribution.topology import SOURCE
 from rcm_core.errors import InputError
-from rcm_core.study.checks.history import DATED
+from rcm_core.study.checks.period import DATED
 from rcm_core.study.findings import listed
 from rcm_core.study.reading.extract import text_of
 from rcm_core.study.reading.rows import Kind, Rows
@@ -25,8 +25,9 @@ class Spellings:
 
     def respell(self, rows: Rows) -> None:
         table = rows.job.table
-        for column in table.columns:
-            if column.kind != "id" or column.refers_to or rows.frame[column.name].is_null().all():
+        for column in rows.job.columns.values():
+            is_name = column.kind == "id" or column.name in rows.job.text_covariates
+            if not is_name or column.refers_to or rows.frame[column.name].is_null().all():
                 continue
             if table.key == (column.name,) and table.bad_rows == "set_aside":
                 self._known[column.namespace or column.name] = _keep_apart(rows, column.name)
@@ -124,6 +125,12 @@ def _all_ids(target: Rows, name: str) -> pl.Series:
     return pl.concat([used, aside])
 
 
+def is_orphan(rows: Rows, done: dict[str, Rows]) -> pl.Expr:
+    """Whether a record's asset is in no row of the register, used or set aside, and is no generating unit."""
+    known = pl.concat([_all_ids(done["assets"], "asset_id"), _unit_ids(rows, done)])
+    return ~pl.col("asset_id").is_in(known.implode())
+
+
 def check_references(rows: Rows, done: dict[str, Rows]) -> None:
     for column, target, name in _references(rows, done):
         value, table = pl.col(column.name), target.job.table.name
@@ -134,6 +141,8 @@ def check_references(rows: Rows, done: dict[str, Rows]) -> None:
         rows.frame = rows.frame.with_columns(unknown=unknown)
         _follow_those_set_aside(rows, column.name, target, text_of(name))
         reason = f"No {name} in {table} is this, or more than one could be. Correct it, or add it to {table}."
+        if rows.job.table.name in DATED:
+            reason += " If retired assets were deleted from it, set retirements_start under [study]."
         rows.set_aside(pl.col("unknown"), "unknown_reference", column.name, reason)
         rows.frame = rows.frame.drop("unknown")
 

@@ -1,17 +1,13 @@
 """Patterns in valid rows that bias the results. Each is reported, and no row is changed."""
 
-from datetime import date, timedelta
-
 import polars as pl
 
+from rcm_core.study.checks.ages import FROM_AGE
 from rcm_core.study.checks.repeats import repeated
 from rcm_core.study.findings import listed
 from rcm_core.study.reading.rows import Rows
 
 _CROWD_ROWS, _CROWD_SHARE, _CROWD_TIMES_USUAL = 10, 0.05, 5
-_GAP_DAYS = 365
-_GAP_FAILURES = 3  # a log would be silent through this many expected failures one time in twenty
-_CLASS_GAP_FAILURES = 15  # higher, since a young class fails less than it later does
 
 
 def note_crowded_dates(rows: Rows) -> None:
@@ -19,8 +15,11 @@ def note_crowded_dates(rows: Rows) -> None:
     for column in rows.job.table.columns:
         if column.kind != "date":
             continue
+        day = pl.col(column.name)
+        written = day.filter(~pl.col(FROM_AGE)) if column.name == "install_date" else day
         days = (
-            rows.frame.drop_nulls(column.name)
+            rows.frame.select(written)
+            .drop_nulls()
             .group_by(day=column.name)
             .len()
             .sort("len", "day", descending=True)
@@ -96,25 +95,14 @@ def note_register(assets: Rows, classes: Rows | None) -> None:
             "survivors remain, and the fitted lives are too long.",
             "Used as it is. Add the retired assets, with their retire_date.",
         )
-    leaving = (assets.frame["retire_date"] > job.settings.study.as_of).fill_null(False)
-    if leaving.any():
-        job.note(
-            "retires_later",
-            int(leaving.sum()),
-            f"{assets.first('retire_date', leaving)} is after as_of.",
-            "Taken as staying in service, so the plan may spend on it. For a replacement that is settled, give "
-            "replace_by_year; for an asset that is to go without one, exclude the row.",
-        )
-    without = assets.frame.select(
-        pl.any_horizontal(False, *(pl.col(c).is_null() for c in job.covariates))
-    ).to_series()
-    if without.any() and any(name in part.headers for part in assets.parts for name in job.covariates):
-        job.note(
-            "covariates_missing",
-            int(without.sum()),
-            f"{assets.first('asset_id', without)} lacks one of {listed(list(job.covariates))}.",
-            "Kept, as assets with no covariates.",
-        )
+    assets.note(
+        pl.col("retire_date") > job.settings.study.as_of,
+        "retires_later",
+        "retire_date",
+        "is after as_of.",
+        "Taken as staying in service, so the plan may spend on it. For a replacement that is settled, give "
+        "replace_by_year; for an asset that is to go without one, exclude the row.",
+    )
     if classes:
         unlisted = assets.frame["asset_class"].filter(
             ~assets.frame["asset_class"].is_in(classes.frame["asset_class"].implode())
@@ -126,67 +114,3 @@ def note_register(assets: Rows, classes: Rows | None) -> None:
                 f"asset_classes has no row for {listed(unlisted.unique(maintain_order=True).to_list())}.",
                 "Kept, with only the costs and parameters that the register gives.",
             )
-
-
-def note_late_classes(failures: Rows, assets: Rows, start: date) -> None:
-    """One class's failures may have been logged only from a later year than the others'."""
-    register, day = assets.frame.select("asset_id", "asset_class", "install_date"), pl.col("failure_date")
-    built = register.group_by("asset_class").agg(built=pl.col("install_date").quantile(0.5, "lower"))
-    since = pl.max_horizontal("built", pl.lit(start), pl.lit(failures.frame["failure_date"].min()))
-    gap = (pl.col("first") - since).dt.total_days()
-    per_day = pl.col("len") / (failures.job.settings.study.as_of - pl.col("first")).dt.total_days().clip(
-        _GAP_DAYS
-    )
-    late = (
-        failures.frame.select("asset_id", day)
-        .join(register, on="asset_id")
-        .group_by("asset_class")
-        .agg(pl.len(), first=day.min())
-        .join(built, on="asset_class")
-        .filter(gap > _GAP_DAYS, gap * per_day >= _CLASS_GAP_FAILURES)
-        .sort("asset_class")
-    )
-    for name, count, first in late.select("asset_class", "len", "first").rows():
-        failures.job.note(
-            "class_log_starts_late",
-            count,
-            f"The first failure of '{name[:60]}' is on {first}, long after the log starts. If its earlier "
-            "failures went unrecorded, its rates are too low and rise too fast with age.",
-            "The gap counts as time without failures. If it was not, move records_start.",
-        )
-
-
-def start_of_records(failures: Rows) -> date | None:
-    """The stated or assumed start of the failure log, noting where the log does not fill its period."""
-    job, study = failures.job, failures.job.settings.study
-    days = failures.frame["failure_date"].sort()
-    if days.is_empty():
-        return study.records_start
-    first: date = days[0]
-    last: date = days[-1]
-    start = study.records_start or min(date(first.year, 1, 1), study.as_of - timedelta(days=1))
-    if study.records_start is None:
-        job.note(
-            "records_start_assumed",
-            len(days),
-            f"records_start is not set, and the first failure is on {first}.",
-            f"Failures are taken as recorded from {start}. Set records_start under [study] in study.toml.",
-        )
-    per_day = len(days) / max((last - first).days, _GAP_DAYS)
-    for finding, gap, where, setting in (
-        (
-            "log_starts_late",
-            first - start,
-            f"starts on {first}, but records_start is {start}",
-            "records_start",
-        ),
-        ("log_ends_early", study.as_of - last, f"ends on {last}, but as_of is {study.as_of}", "as_of"),
-    ):
-        if gap.days > _GAP_DAYS and gap.days * per_day >= _GAP_FAILURES:
-            job.note(
-                finding,
-                len(days),
-                f"The failure log {where}. If failures went unrecorded in between, the rates are too low.",
-                f"The gap counts as time without failures. If it was not, move {setting}.",
-            )
-    return start

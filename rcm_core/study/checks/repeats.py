@@ -20,7 +20,8 @@ def repeated(frame: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
 
 def check_repeats(rows: Rows) -> None:
     table = rows.job.table
-    values = [name for name in rows.job.columns if rows.frame[name].is_not_null().any()]
+    strict = [name for name, column in rows.job.columns.items() if not column.lenient]
+    values = [name for name in strict if rows.frame[name].is_not_null().any()]
     if table.rows_may_repeat or not values:
         return
     # With a key, rows that agree in all that is read are one thing, whatever their other columns say.

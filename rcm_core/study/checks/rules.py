@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rcm_core.errors import InputError
+from rcm_core.study.checks.covariates import require_numbers
 from rcm_core.study.reading.rows import Rows
 
 _RATES = ("rate_best", "rate_average", "rate_worst")
@@ -89,21 +89,4 @@ def check_rules(rows: Rows) -> None:
     for where, column, reason in _RULES.get(rows.job.table.name, ()):
         rows.set_aside(where, "inconsistent_row", column, reason)
     if rows.job.table.name == "lifetimes":
-        _require_covariates(rows)
-
-
-def _require_covariates(rows: Rows) -> None:
-    """Lifetimes have all the covariates or none. A single file is read for them, so it must have all."""
-    job = rows.job
-    given = {name for part in rows.parts for name in part.headers} | job.options.defaults.keys()
-    if job.has_study and given.isdisjoint(job.covariates):
-        return
-    for name in job.covariates:
-        if name not in given:
-            raise InputError(
-                f"{rows.parts[0].label} has no column '{name}', which is named as a covariate. "
-                "Add the column, or leave the covariate out."
-            )
-        rows.set_aside(
-            pl.col(name).is_null(), "missing_value", name, "Blank, but it is a covariate. Fill it in."
-        )
+        require_numbers(rows)

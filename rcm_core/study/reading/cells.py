@@ -21,7 +21,10 @@ _TEXT = pl.col("text")
 
 
 def read_cells(rows: Rows) -> None:
-    """Give `rows.frame` a typed column for each of the job's, with defaults filled in."""
+    """Give `rows.frame` a typed column for each of the job's, with defaults filled in.
+
+    A lenient column's bad cells are left blank, and marked under `fault_of`.
+    """
     job = rows.job
     _set_aside_what_is_not_data(rows)
     for column in job.columns.values():
@@ -32,12 +35,12 @@ def read_cells(rows: Rows) -> None:
     for group in job.table.one_of:
         reason = f"Blank, but one of {', '.join(group)} is required. Fill one in."
         rows.set_aside(pl.all_horizontal(pl.col(group).is_null()), "missing_value", group[0], reason)
-    rows.frame = rows.frame.drop(
-        "overflows", "says_total", "is_header", "excluded_by", "^(number|fault):.*$", strict=False
-    )
+    faults = [fault_of(name) for name, column in job.columns.items() if not column.lenient]
+    marks = ("overflows", "says_total", "is_header", "excluded_by", "^number:.*$")
+    rows.frame = rows.frame.drop(*marks, *faults, strict=False)
 
 
-def _fault_of(name: str) -> str:
+def fault_of(name: str) -> str:
     return f"fault:{name}"
 
 
@@ -69,7 +72,7 @@ def _set_aside_what_is_not_data(rows: Rows) -> None:
 
 
 def _read_column(rows: Rows, column: Column) -> None:
-    """Add the column's values and, under `_fault_of`, which cells could not be read."""
+    """Add the column's values and, under `fault_of`, which cells could not be read."""
     name, dtype = column.name, DTYPES[column.kind]
     value, fault = pl.lit(None, dtype), pl.lit(False)
     if text_of(name) in rows.frame:
@@ -78,7 +81,7 @@ def _read_column(rows: Rows, column: Column) -> None:
         masks = {word: pl.select(is_one_of(pl.lit(texts), (word,))).to_series() for word in words}
         for mask in masks.values():
             texts = texts.set(mask, None)
-        values, unreadable = _parse(rows, column, texts)
+        values, unreadable = (_parse_leniently if column.lenient else _parse)(rows, column, texts)
         value, fault = pl.lit(values), pl.lit(unreadable)
         for word, mask in masks.items():
             value = pl.when(mask).then(_setting(rows.job, column, words[word], "values")).otherwise(value)
@@ -86,7 +89,7 @@ def _read_column(rows: Rows, column: Column) -> None:
         value = value.fill_null(_setting(rows.job, column, rows.job.options.defaults[name], "defaults"))
     if column.default is not None:
         value = value.fill_null(pl.lit(column.default).cast(dtype))
-    rows.frame = rows.frame.with_columns(value.alias(name), fault.alias(_fault_of(name)))
+    rows.frame = rows.frame.with_columns(value.alias(name), fault.alias(fault_of(name)))
 
 
 def _setting(job: Job, column: Column, text: str, key: str) -> pl.Expr:
@@ -108,7 +111,7 @@ def _choice_key(text: pl.Expr) -> pl.Expr:
     return word_key(text).str.replace_all(r"[_\-–]", "")
 
 
-def _without_blanks(job: Job, column: Column, texts: pl.Series) -> pl.Series:
+def without_blanks(job: Job, column: Column, texts: pl.Series) -> pl.Series:
     short = texts.filter(texts.str.len_bytes() <= 8).unique().to_frame("text")
     blank = is_blank(_TEXT)
     if column.kind not in ("id", "text", "choice", "boolean"):
@@ -122,7 +125,7 @@ def _without_blanks(job: Job, column: Column, texts: pl.Series) -> pl.Series:
 
 def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The values, and which cells are neither blank nor readable."""
-    texts = _without_blanks(rows.job, column, texts)
+    texts = without_blanks(rows.job, column, texts)
     filled = texts.is_not_null()
     match column.kind:
         case "text":
@@ -151,6 +154,23 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
     return values, filled & values.is_null()
 
 
+def _parse_leniently(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """As `_parse`, with values out of range as unreadable. An ambiguous column that can be spared is."""
+    try:
+        values, bad = _parse(rows, column, texts)
+    except InputError as error:
+        if any(
+            {name for name in group if text_of(name) in rows.frame} == {column.name}
+            for group in rows.job.required
+        ):
+            raise
+        rows.job.note("column_not_used", texts.count(), str(error), "The column is not used.")
+        values, bad = _parse(rows, column, texts.clear(len(texts)))
+    for where, _ in _range_faults(column):
+        bad |= values.to_frame(column.name).select(where.fill_null(False)).to_series()
+    return pl.select(pl.when(~bad).then(values)).to_series(), bad
+
+
 def _look_up(texts: pl.Series, meaning: pl.Expr) -> pl.Series:
     distinct = texts.drop_nulls().unique().to_frame("text").with_columns(value=meaning)
     return texts.replace_strict(distinct["text"], distinct["value"], default=None)
@@ -160,8 +180,11 @@ def _set_aside_totals(rows: Rows) -> None:
     """A row that starts with "Total" and is no valid record; or is last, with that word as its key."""
     job = rows.job
     required = [pl.col(group).is_null() for group in job.required if len(group) == 1]
-    broken = pl.any_horizontal(*required, *(pl.col(_fault_of(name)) for name in job.columns))
-    if job.table.key and not any(c.required and c.kind == "date" for c in job.table.columns):
+    faults = [pl.col(fault_of(name)) for name, column in job.columns.items() if not column.lenient]
+    broken = pl.any_horizontal(*required, *faults)
+    if job.table.name == "assets":  # a total has no date, but nor need an asset named SUM1
+        broken |= pl.col("install_date").is_null() & ~rows.text("asset_id").str.contains(r"\p{L}[0-9]")
+    elif job.table.key and not any(c.required and c.kind == "date" for c in job.table.columns):
         is_last = pl.col("part").ne_missing(pl.col("part").shift(-1))
         broken |= is_last & rows.text(job.table.key[0]).str.contains(TOTAL)
     rows.set_aside(pl.col("says_total") & broken, "not_data", None, "A totals row.", "excluded")
@@ -197,9 +220,9 @@ def _range_faults(column: Column) -> list[tuple[pl.Expr, str]]:
 
 def _set_aside_faults(rows: Rows, column: Column) -> None:
     name = column.name
-    if text_of(name) not in rows.frame and not column.required:
+    if column.lenient or (text_of(name) not in rows.frame and not column.required):
         return
-    rows.set_aside(pl.col(_fault_of(name)), "bad_value", name, _unreadable(rows.job, column))
+    rows.set_aside(pl.col(fault_of(name)), "bad_value", name, _unreadable(rows.job, column))
     if column.required:
         blank = pl.when(is_blank(rows.text(name))).then(pl.lit("Blank, but required. Fill it in."))
         reason = blank.otherwise(pl.lit("A placeholder for a blank, but a value is required. Fill it in."))

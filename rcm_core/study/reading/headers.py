@@ -16,6 +16,7 @@ _SYNONYMS = {
     "class": "type category group material kind family",
     "install": "commission service built startup energi construct",
     "retire": "decommission removal removed disposal scrap abandon",
+    "reason": "cause why",
     "failure": "fail fault outage incident break event out report",
     "inspection": "insp survey assess test visit",
     "date": "year dt day time",
@@ -151,7 +152,10 @@ def _mapping_advice(
     columns: dict[str, int],
     missing: list[tuple[str, ...]],
 ) -> str:
-    proposed = proposals(row, job, columns, {group[0] for group in missing})
+    needed = {group[0] for group in missing}
+    proposed = proposals(row, job, columns, needed)
+    needed |= {name for group in missing if group[0] not in proposed for name in group}
+    proposed = proposals(row, job, columns, needed)
     # A lone file is fitted in whatever unit it has. In a study, a mapping would misread the figures.
     misfits = {
         name: text for name, text in proposed.items() if job.has_study and other_unit(job.columns[name], text)

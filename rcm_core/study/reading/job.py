@@ -21,6 +21,7 @@ class Job:
     settings: Settings
     has_study: bool = True  # without one, a message must name a command's option and not a setting
     findings: list[Finding] = field(default_factory=list)
+    text_covariates: frozenset[str] = frozenset()
 
     @cached_property
     def options(self) -> InputSettings:
@@ -30,11 +31,19 @@ class Job:
     def covariates(self) -> tuple[str, ...]:
         return self.settings.failure.covariates if self.table.takes_covariates else ()
 
+    @property
+    def numeric_covariates(self) -> tuple[str, ...]:
+        return tuple(name for name in self.covariates if name not in self.text_covariates)
+
     @cached_property
     def columns(self) -> dict[str, Column]:
         """The declared columns, then the covariates that are not among them."""
         columns = {column.name: column for column in self.table.columns}
-        return columns | {name: Column(name, "number", "") for name in self.covariates if name not in columns}
+        return columns | {
+            name: Column(name, "text" if name in self.text_covariates else "number", "")
+            for name in self.covariates
+            if name not in columns
+        }
 
     @property
     def required(self) -> list[tuple[str, ...]]:

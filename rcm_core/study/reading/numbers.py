@@ -63,6 +63,12 @@ def _percent_exponent(column: Column) -> str | None:
     return "e-2" if not column.unit or column.unit.startswith("per ") or column.maximum == 1 else None
 
 
+def are_numbers(texts: pl.Series, column: Column, currency: str) -> pl.Series:
+    """Which texts are numbers with either decimal mark. Nothing is decided, and nothing noted."""
+    readings = _readings(texts, _percent_exponent(column), currency)
+    return texts.is_in(readings.filter(pl.coalesce(".", ",").is_not_null())["text"].implode())
+
+
 def read_numbers(rows: Rows, column: Column, texts: pl.Series) -> pl.Series:
     """The value of each text, and null where it is not a finite number."""
     stored = rows.frame.get_column(stored_number_of(column.name), default=None)

@@ -38,6 +38,7 @@ _CAUSES = {
     "after_replacement": "Records dated after a failure that ended the asset's life.",
     "after_as_of": "Rows dated after as_of.",
     "before_records_start": "Failures dated before records_start.",
+    "before_retirements_start": "Records of assets that were deleted from the register when they left service.",
 }
 
 
@@ -69,6 +70,11 @@ class Rows:
         """The place and content of the first such cell, to open a message."""
         part, row, text = self.frame.filter(where).select("part", "source_row", self.text(column)).row(0)
         return f"{self.place(part, row, column)}: '{(text or '')[:80]}'"
+
+    def note(self, where: pl.Expr, finding: str, column: str, what: str, action: str) -> None:
+        """A finding about such rows, if there are any, that opens with the first one's cell."""
+        if count := self.frame.select(where.sum()).item():
+            self.job.note(finding, count, f"{self.first(column, where)} {what}", action)
 
     def set_aside(
         self,
@@ -145,20 +151,18 @@ class Rows:
 
     def used(self) -> pl.DataFrame:
         """The rows in use, as the table is declared."""
-        table = self.job.table
-        covariates = pl.lit(None, pl.List(pl.Float64))
-        if self.job.covariates:
-            values = [pl.col(name).cast(pl.Float64) for name in self.job.covariates]
-            covariates = pl.when(pl.all_horizontal(v.is_not_null() for v in values)).then(
-                pl.concat_list(values)
-            )
+        job = self.job
+        numbers, values = pl.lit(None, pl.List(pl.Float64)), pl.lit(None, pl.List(pl.String))
+        if job.covariates:
+            values = pl.concat_list(pl.col(name).cast(pl.String) for name in job.covariates)
+        if numeric := job.numeric_covariates:
+            places = [
+                pl.col(name) if name in numeric else pl.lit(None, pl.Float64) for name in job.covariates
+            ]
+            numbers = pl.when(pl.all_horizontal(pl.col(numeric).is_not_null())).then(pl.concat_list(places))
         return (
-            self.frame.with_columns(
-                covariates=covariates,
-                covariate_values=covariates.cast(pl.List(pl.String)),
-                source_file=self.file(),
-            )
-            .select(*table.schema)
+            self.frame.with_columns(covariates=numbers, covariate_values=values, source_file=self.file())
+            .select(*job.table.schema)
             .rechunk()
         )
 
