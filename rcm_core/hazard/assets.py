@@ -71,18 +71,20 @@ def _known(process: Process, history: History) -> tuple[FloatArray, FloatArray, 
         likelihood = np.bincount(failed.asset, failed.value * np.log(rate + 1e-300), len(history)) - due
         rates, score = curve_rates(curve, age, np.exp(log_ratio), history.ending), np.full(len(age), np.nan)
     else:
-        state, (score, due, likelihood) = np.empty((len(age), STATES)), np.empty((3, len(age)))
-        for assets, found in model.filters(history, log_ratio):
+        state, (score, due, likelihood, marks) = np.empty((len(age), STATES)), np.zeros((4, len(age)))
+        for assets, found, by_row in model.filters(history, log_ratio):
             rows = found.rows
             state[assets], score[assets] = (
                 found.following[rows.last],
                 found.state[rows.last] @ model.chain.states,
             )
+            if model.latest_score.coefficient:
+                marks[assets] = model.latest_score.marks(rows)[rows.last]
             # That an asset has lasted is already in the ages of its class, so it is no further evidence.
             lasted = rows.served * model.tables.mean_hazard[rows.age] * history.ending
-            likelihood[assets] = np.bincount(rows.asset, found.log_likelihood + lasted, len(assets))
+            likelihood[assets] = np.bincount(rows.asset, by_row + lasted, len(assets))
             due[assets] = 0 if history.ending else np.bincount(rows.asset, found.expected(), len(assets))
-        rates = model.rates(state, age, log_ratio) + _early(curve, age)
+        rates = model.rates(state, age, log_ratio) * model.latest_score.multipliers(marks) + _early(curve, age)
     if variance := process.frailty_variance:
         likelihood += due - (counts + 1 / variance) * np.log1p(variance * due)
     return rates, score, due, likelihood

@@ -39,7 +39,7 @@ _PRIORS = {
     **{f"hazard_rise_{knot}": (0.8, 1.5) for knot in range(_KNOTS - 1)},
     "wear": (-2.0, 2.0),
     "wear_with_age": (0.0, 1.0),
-    "wear_with_state": (1.5, 2.0),
+    **{f"wear_rise_{knot}": (0.0, 1.5) for knot in range(_KNOTS - 1)},
     "covariates": (1.0, 0.7),  # the power of their hazard ratio that is left once the state is known
 }
 PRIOR_MEAN, PRIOR_DEVIATION = (floats(part) for part in zip(*_PRIORS.values(), strict=True))
@@ -105,20 +105,18 @@ class Chain:
         warped = (1 - warp) * edges + warp * np.interp(edges, self.states, ranks)
         warped = np.where(edges <= 0, -np.inf, np.where(edges >= 1, np.inf, warped))
         low, high = (warped[..., None] - place[:, None]) / np.exp(named["noise"])[:, None]
-        reading = expit(high) * expit(-low) * -np.expm1(low - high) + 1e-200
+        reading = expit(high) * expit(-low) * -np.expm1(low - high) + 1e-12
 
         age = np.minimum(np.arange(ages), self.oldest)
         suspect = expit((self.states - expit(named["suspect_from"])) / 0.05)
         by_state = 1 + np.expm1(np.abs(named["visits_to_suspects"])) * suspect
         by_age = np.exp(named["visits"] + named["visits_with_age"] * (age / self.oldest - 0.5))
 
-        ramps = np.clip(place[:, None] * (_KNOTS - 1) - np.arange(_KNOTS - 1)[:, None], 0, 1)
-        rises = np.logaddexp(0, np.hstack([named[f"hazard_rise_{knot}"] for knot in range(_KNOTS - 1)]))
-        condition = self.mean_rate * np.exp(named["hazard"] + np.einsum("pk,pks->ps", rises, ramps))
+        condition = self.mean_rate * np.exp(named["hazard"]) * _rising(named, "hazard")
         wear = self.wear[:ages] * np.exp(
             named["wear"] + named["wear_with_age"] * np.log((age + 2) / self.oldest)
         )
-        worn = np.exp(np.logaddexp(0, named["wear_with_state"]) * place)
+        worn = _rising(named, "wear")
         hazard = condition[:, None] + wear[:, :, None] * worn[:, None] + self.early[:ages, None]
         hazard = MOST_HAZARD * np.tanh(hazard / MOST_HAZARD) if self.ending else hazard
 
@@ -166,6 +164,14 @@ _HATS = np.array(
     [np.interp(np.linspace(0, _KNOTS - 1, STATES), range(_KNOTS), unit) for unit in np.eye(_KNOTS)]
 )
 
+_RAMPS = np.cumsum(_HATS[::-1], axis=0)[-2::-1]
+
+
+def _rising(named: dict[str, FloatArray], name: str) -> FloatArray:
+    """By state: a multiplier that starts at 1 and never falls, straight on the log scale between the knots."""
+    rises = np.hstack([named[f"{name}_rise_{knot}"] for knot in range(_KNOTS - 1)])
+    return floats(np.exp(np.logaddexp(0, rises) @ _RAMPS))
+
 
 def _reach(distance: FloatArray, mean: FloatArray) -> FloatArray:
     """The chance of passing each state but the last, for an exponential step towards them.
@@ -179,4 +185,4 @@ def _reach(distance: FloatArray, mean: FloatArray) -> FloatArray:
 
 def _landing(beyond: FloatArray) -> FloatArray:
     """The chance of each state, from those of being beyond each."""
-    return floats(np.maximum(-np.diff(beyond, axis=-1, prepend=1.0, append=0.0), 1e-12))
+    return floats(np.maximum(-np.diff(beyond, axis=-1, prepend=1.0, append=0.0), 1e-9))

@@ -1,18 +1,20 @@
 """The parameters of a class's chain, at the mode of their posterior."""
 
+from dataclasses import replace
+
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.optimize import OptimizeResult, minimize
 
 from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.hazard.asset_years import YEARS_READ, AssetYears
 from rcm_core.hazard.chain import COVARIATE_POWER, PRIOR_DEVIATION, PRIOR_MEAN, Chain
-from rcm_core.hazard.filtering import YEARS_READ, Filter, Rows
+from rcm_core.hazard.filtering import Smoother
 from rcm_core.hazard.history import History
 
 _STEP = 1e-6
-_ROUNDS = (6, 12, 40)  # the search is rescaled after each
-_SETTLED = 0.05  # gain in log-likelihood over the last three steps
-_FURTHEST = 6  # prior standard deviations
+_NUDGES = np.vstack([np.zeros(len(PRIOR_MEAN)), _STEP * np.eye(len(PRIOR_MEAN))])
+_PRECISION = np.diag(PRIOR_DEVIATION**-2)
+_MOST_STEPS = 60
+_SETTLED = 0.02  # gain in log-likelihood over the last three steps; more for a larger sample
 
 
 def sample(history: History, most_years: float) -> tuple[IntArray, FloatArray]:
@@ -33,60 +35,79 @@ def sample(history: History, most_years: float) -> tuple[IntArray, FloatArray]:
     return np.concatenate(chosen), np.concatenate(weights) * sum(map(len, chosen)) / len(history)
 
 
-def fit_chain(rows: Rows, chain: Chain, weights: FloatArray, log_ratio: FloatArray) -> FloatArray:
-    """`weights` and `log_ratio`, of the covariates, are by asset.
+class _Posterior:
+    def __init__(self, rows: AssetYears, chain: Chain, weights: FloatArray, log_ratio: FloatArray) -> None:
+        self.rows, self.chain, self.weights, self.log_ratio = rows, chain, weights[rows.asset], log_ratio[rows.asset]
+        self.smoother = Smoother(rows, chain, self.weights)
+        self.unseen = np.flatnonzero(rows.recorded < 1)
 
-    It is a quasi-Newton search, scaled by the information that there would be if the states were known.
-    """
-    weights, log_ratio = weights[rows.asset], log_ratio[rows.asset]
-    unseen = weights * rows.served * (1 - rows.recorded)
-    unseen_rows = np.flatnonzero(unseen)
-    unseen, unseen_age = unseen[unseen_rows], rows.age[unseen_rows]
-    nudges = np.vstack([np.zeros(len(PRIOR_MEAN)), _STEP * np.eye(len(PRIOR_MEAN))])
-
-    def evaluate(point: FloatArray, with_information: bool = False) -> tuple[float, FloatArray]:
-        """The log posterior, with its gradient or its information."""
-        distance = (point - PRIOR_MEAN) / PRIOR_DEVIATION
-        point = PRIOR_MEAN + PRIOR_DEVIATION * distance.clip(-_FURTHEST, _FURTHEST)
-        nearby = chain.tables(point + nudges, rows.ages)
+    def __call__(self, point: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+        """Its log, its gradient, and the information that there would be if the states were known."""
+        rows, log_ratio, unseen = self.rows, self.log_ratio, self.unseen
+        nearby = self.chain.tables(point + _NUDGES, rows.ages)
         flat, tables = nearby.flat(), nearby[0]
         log_slopes = (flat[1:] / flat[0] - 1) / _STEP
-        ratio = np.exp(point[COVARIATE_POWER] * log_ratio)
-        found = Filter(rows, chain, tables, ratio)
-        slopes, information, surplus = found.slopes(weights)
+        likelihood = self.weights @ self.smoother.forward(tables, point[COVARIATE_POWER] * log_ratio)
+        slopes, information, surplus = self.smoother.backward(tables)
         # Years before the records began were survived for certain: they are left truncation, not exposure.
-        truncated = unseen * ratio[unseen_rows] * tables.mean_hazard[unseen_age]
-        value = float(weights @ found.log_likelihood + truncated.sum() - distance @ distance / 2)
-        if with_information:
-            matrix = (log_slopes * information.flat()) @ log_slopes.T + np.diag(PRIOR_DEVIATION**-2)
-            matrix[COVARIATE_POWER, COVARIATE_POWER] += (weights * rows.failures) @ log_ratio**2
-            return value, floats(matrix)
-        gradient = log_slopes @ slopes.flat()
-        gradient[COVARIATE_POWER] += surplus @ log_ratio + truncated @ log_ratio[unseen_rows]
-        return value, floats(gradient * (np.abs(distance) < _FURTHEST) - distance / PRIOR_DEVIATION)
+        lasted = self.weights[unseen] * rows.served[unseen] * (1 - rows.recorded[unseen])
+        lasted *= np.exp(point[COVARIATE_POWER] * log_ratio[unseen]) * tables.mean_hazard[rows.age[unseen]]
+        slopes = replace(slopes, mean_hazard=floats(np.bincount(rows.age[unseen], lasted, rows.ages)))
 
-    def search(origin: FloatArray, steps: int) -> tuple[FloatArray, bool]:
-        scaling = solve_triangular(
-            np.linalg.cholesky(evaluate(origin, True)[1]), np.eye(len(origin)), lower=True
-        )
-        losses: list[float] = []
+        distance = (point - PRIOR_MEAN) / PRIOR_DEVIATION
+        gradient = log_slopes @ slopes.flat() - distance / PRIOR_DEVIATION
+        gradient[COVARIATE_POWER] += surplus @ log_ratio + lasted @ log_ratio[unseen]
+        known = (log_slopes * information.flat().clip(0)) @ log_slopes.T
+        known[COVARIATE_POWER, COVARIATE_POWER] += (self.weights * rows.failures) @ log_ratio**2
+        return float(likelihood + lasted.sum() - distance @ distance / 2), gradient, known
 
-        def loss(move: FloatArray) -> tuple[float, FloatArray]:
-            value, gradient = evaluate(origin + move @ scaling)
-            return -value, -scaling @ gradient
 
-        def watch(intermediate_result: OptimizeResult) -> None:
-            losses.append(intermediate_result.fun)
-            if len(losses) > 3 and losses[-4] - losses[-1] < _SETTLED:
-                raise StopIteration
+def fit_chain(rows: AssetYears, chain: Chain, weights: FloatArray, log_ratio: FloatArray) -> FloatArray:
+    """`weights` and `log_ratio`, of the covariates, are by asset.
 
-        options = {"maxiter": steps, "maxcor": 30, "ftol": 0, "gtol": 0.02}
-        found = minimize(loss, 0 * origin, jac=True, method="L-BFGS-B", callback=watch, options=options)
-        return origin + found.x @ scaling, len(losses) < steps
-
-    point = PRIOR_MEAN
-    for steps in _ROUNDS:
-        point, settled = search(point, steps)
-        if settled:
+    Newton steps with the information of known states are those of the EM algorithm, and as slow. So a secant
+    update learns how much of it is missing (after Lange, 1995).
+    """
+    posterior, point = _Posterior(rows, chain, weights, log_ratio), PRIOR_MEAN
+    (value, gradient, known), kept = posterior(point), np.eye(len(point))
+    gains, settled = [], _SETTLED * (1 + len(rows.asset) / 2000)
+    for _ in range(_MOST_STEPS):
+        root = _root(known + _PRECISION)
+        step = _short_step(root @ kept @ root, gradient)
+        for _ in range(6):
+            found = posterior(point + step)
+            if found[0] > value:
+                break
+            step /= 3
+        else:
             break
-    return floats(point.clip(*(PRIOR_MEAN + side * _FURTHEST * PRIOR_DEVIATION for side in (-1, 1))))
+        kept = _updated(kept, root @ step, np.linalg.solve(root, gradient - found[1]))
+        gains.append(found[0] - value)
+        point, (value, gradient, known) = point + step, found
+        if len(gains) > 3 and sum(gains[-3:]) < settled:
+            break
+    return point
+
+
+def _root(matrix: FloatArray) -> FloatArray:
+    values, vectors = np.linalg.eigh(matrix)
+    return floats((vectors * np.sqrt(values)) @ vectors.T)
+
+
+def _short_step(information: FloatArray, gradient: FloatArray) -> FloatArray:
+    """Damped, as by Levenberg, until no parameter moves by more than its prior's standard deviation."""
+    damping, step = 0.1, np.linalg.solve(information, gradient)
+    while np.abs(step / PRIOR_DEVIATION).max() > 1:
+        step, damping = np.linalg.solve(information + damping * _PRECISION, gradient), 2 * damping
+    return floats(step)
+
+
+def _updated(kept: FloatArray, moved: FloatArray, turned: FloatArray) -> FloatArray:
+    """Powell's damped form of the BFGS update, for the share of the information that is not missing."""
+    foreseen = kept @ moved
+    curvature, seen = moved @ foreseen, moved @ turned
+    share = 1.0 if seen > 0.2 * curvature else 0.8 * curvature / (curvature - seen)
+    turned = share * turned + (1 - share) * foreseen
+    kept = kept + np.outer(turned, turned) / (moved @ turned) - np.outer(foreseen, foreseen) / curvature
+    values, vectors = np.linalg.eigh(kept)
+    return floats((vectors * values.clip(0.01, 2)) @ vectors.T)

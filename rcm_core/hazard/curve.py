@@ -19,6 +19,8 @@ from rcm_core.hazard.shapes import WEIBULL, Shape
 HEIGHT, STEEPNESS, CHANCE, EARLY, DURATION = range(5)
 BASE = 5
 _DURATION_PRECISION = 2.0  # early failures fade within about a year, give or take a factor of two
+USUAL_SHAPE = 3.5  # of wear-out: ReLife's transformers have 3.5, and its breakers 3.7
+_WEAR_PRECISION = 6.0  # so that the shape is most likely between 1.6 and 8
 _VAGUE = 0.01
 _STEP = 1e-6
 
@@ -109,6 +111,7 @@ class Cells:
     prior_shape: float
     shape_precision: float
     dispersion: float = 1.0  # above 1 where failures cluster on assets, and so say less
+    is_steep: bool = False  # whether one Weibull would be steeper than wear-out usually is
 
     def rates(self, curve: Curve) -> FloatArray:
         ratio = np.exp(design(curve.form, len(self.time)) @ curve.coefficients)[:, None]
@@ -135,6 +138,11 @@ def fit_curve(cells: Cells, start: Curve) -> Curve:
     centre = np.concatenate([start.parameters[:DURATION], np.zeros(1 + x.shape[1])])
     centre[STEEPNESS] = form.shape.near_weibull(0.0, float(np.log(cells.prior_shape)))[1]
     base = [1e-9, cells.shape_precision, _VAGUE, _VAGUE, _DURATION_PRECISION]
+    if form.chance or form.early or cells.is_steep:
+        # A few failures at the oldest ages could make wear-out a cliff, the more so with the rest explained otherwise.
+        usual = form.shape.near_weibull(0.0, float(np.log(max(USUAL_SHAPE, cells.prior_shape))))[1]
+        base[STEEPNESS] += _WEAR_PRECISION
+        centre[STEEPNESS] += (usual - centre[STEEPNESS]) * _WEAR_PRECISION / base[STEEPNESS]
     precision = cells.dispersion * np.concatenate([base, *(term.precision for term in form.terms)])
 
     def parts(point: FloatArray) -> tuple[FloatArray, FloatArray]:

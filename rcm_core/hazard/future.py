@@ -152,6 +152,10 @@ def mixture(rates: FloatArray, weights: FloatArray, ending: bool) -> FloatArray:
     """
     if not ending:
         return floats(np.einsum("ij,ijk->ik", weights, rates))
-    spent = rates @ _CUMULATIVE[YEARS].T
-    alive = weights[:, :, None] * np.exp(spent.min(axis=1, keepdims=True) - spent) + 1e-300
-    return floats(-np.log1p((alive * np.expm1(-rates)).sum(axis=1) / alive.sum(axis=1)))
+    with np.errstate(divide="ignore"):
+        log_alive = np.log(weights)[:, :, None] - rates @ _CUMULATIVE[YEARS].T
+    alive = np.exp(log_alive - log_alive.max(axis=1, keepdims=True))
+    # Measured from the lowest, so that hazards which leave no survivor stay finite.
+    least = rates.min(axis=1)
+    beyond = (alive * np.expm1(least[:, None] - rates)).sum(axis=1) / alive.sum(axis=1)
+    return floats(least - np.log1p(beyond))

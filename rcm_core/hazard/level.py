@@ -7,17 +7,21 @@ likelihood, which is the product of each year's chance as predicted from the yea
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.special import gammaln
 
-from rcm_core.arrays import BoolArray, FloatArray, floats
+from rcm_core.arrays import FloatArray, floats
 
 _MIN_FAILURES, _MIN_YEARS = 30, 4
-# Standard deviations a year, of the walk and of the weather. The first of each stands for none.
-_DRIFTS = np.array([1e-4, 0.015, 0.03, 0.05, 0.08, 0.12, 0.2, 0.3, 0.5])
-_SWINGS = np.array([1e-3, 0.05, 0.1, 0.2, 0.35, 0.6, 1.0])
-_PRIOR_OF_NONE = 0.85
+# The walk's standard deviation a year, and the weather's as a multiple of it. So however rough the years, the
+# level remembers no more than the last ten or so. The first pair is a level that never moves.
+_PAIRS = [(1e-4, 10), *product((0.015, 0.03, 0.05, 0.08, 0.12, 0.2, 0.35), (0.1, 1, 2, 3))]
+_DRIFT, _SWING = np.array([(drift, drift * multiple) for drift, multiple in _PAIRS]).T[:, :, None]
+_USUAL_DRIFT = 0.1
+_PRIOR = np.exp(-_DRIFT[:, 0] / _USUAL_DRIFT)
+_PRIOR[0] = 3 * _PRIOR[1:].sum()  # three to one that it does not move
 
 
 @dataclass(frozen=True)
@@ -33,33 +37,35 @@ class Level:
     swing: float = 0.0  # that of one year's departure from it
     change: float = 1.0  # `now` over the mean level on record
 
+    @property
+    def weights(self) -> FloatArray:
+        """How far each year's failures count, in a fit of what tells assets apart.
 
-def _prior(values: FloatArray) -> FloatArray:
-    return floats([_PRIOR_OF_NONE, *[(1 - _PRIOR_OF_NONE) / (len(values) - 1)] * (len(values) - 1)])
+        A wave of failures has one cause, and an early year other practices, so each says less than its number:
+        by Kish's design effect, 1 + n·(swing² + drift²·years ago).
+        """
+        if not self.drifts:
+            return np.ones(len(self.past))
+        counts, ago = self.past * self.expected, np.arange(len(self.past))[::-1]
+        weights = 1 / (1 + counts * (self.swing**2 + self.drift**2 * ago))
+        return floats(weights * (weights @ counts) / (weights**2 @ counts))
 
 
 def fit_level(failures: FloatArray, expected: FloatArray) -> Level:
     """From each year's failures and those expected at a level of 1. It stays 1 unless the records object."""
     if failures.sum() < _MIN_FAILURES or np.count_nonzero(expected) < _MIN_YEARS:
         return Level(failures, expected, *np.ones((2, len(failures))))
-    drift, swing = (grid.reshape(-1, 1) for grid in np.meshgrid(_DRIFTS, _SWINGS, indexing="ij"))
-    walk, variance, likelihood = _posterior(failures, np.maximum(expected, 1e-9), drift, swing**-2)
-    chance = np.exp(likelihood - likelihood.max()) * np.outer(_prior(_DRIFTS), _prior(_SWINGS)).ravel()
+    size = _SWING**-2
+    walk, variance, likelihood = _posterior(failures, np.maximum(expected, 1e-9), _DRIFT, size)
+    chance = np.exp(likelihood - likelihood.max()) * _PRIOR
     chance /= chance.sum()
-
-    def supported(values: FloatArray) -> tuple[bool, BoolArray]:
-        some = values[:, 0] > values.min()
-        found = bool(chance[some].sum() > 0.5)
-        return found, np.asarray(some == found)
-
-    (drifts, by_drift), (swings, by_swing) = supported(drift), supported(swing)
-    used = chance * (by_drift & by_swing) + 1e-300
+    drifts = bool(chance[0] < 0.5)
+    used = np.where((np.arange(len(chance)) > 0) == drifts, chance, 0)
     used /= used.sum()
     level, latest = np.exp(walk), used @ walk[:, -1]
-    weather = (swing**-2 + failures) / (swing**-2 + level * expected)
-    past, now = (
-        (used @ (level * weather), np.exp(latest)) if drifts or swings else (np.ones(len(failures)), 1)
-    )
+    weather = (size + failures) / (size + level * expected)
+    past, now = (used @ (level * weather), np.exp(latest)) if drifts else (np.ones(len(failures)), 1.0)
+    # The spreads weigh every pair, since a level that has kept still may yet move.
     error = chance @ (variance + (walk[:, -1] - latest) ** 2) - 1 / failures.sum()
     return Level(
         failures,
@@ -69,8 +75,8 @@ def fit_level(failures: FloatArray, expected: FloatArray) -> Level:
         float(now),
         drifts,
         error=float(np.sqrt(max(error, 0))),
-        drift=float(np.sqrt(chance @ drift[:, 0] ** 2)),
-        swing=float(np.sqrt(chance @ swing[:, 0] ** 2)),
+        drift=float(chance @ _DRIFT[:, 0]),
+        swing=float(chance @ _SWING[:, 0]),
         change=float(now * expected.sum() / (past @ expected)),
     )
 

@@ -10,11 +10,11 @@ from rcm_core.failure import ConditionCurve, ScoreTrend, Weibull, fit_score_tren
 from rcm_core.failure.defaults import EquipmentDefaults
 from rcm_core.failure.from_inspections import mttf_regression, weibull_from_scores
 from rcm_core.failure.score_trend import shows_a_trend
+from rcm_core.hazard.curve import USUAL_SHAPE
 from rcm_core.hazard.history import History
 from rcm_core.hazard.process import Beliefs, Process, fit_process
 from rcm_core.hazard.selection import Prior
 
-USUAL_SHAPE = 3.5  # the middle of the published shapes of transformers, breakers and poles
 
 
 def weibull_with_mean(mean_years: float, shape: float | None) -> Weibull:

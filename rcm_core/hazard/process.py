@@ -9,8 +9,9 @@ from rcm_core.failure import ConditionCurve
 from rcm_core.failure.repairs import fit_frailty_variance
 from rcm_core.hazard.ages import UnknownAges
 from rcm_core.hazard.condition_prior import ConditionPrior
-from rcm_core.hazard.deterioration import Deterioration, fit_deterioration
-from rcm_core.hazard.filtering import yearly_scores
+from rcm_core.hazard.deterioration import Deterioration
+from rcm_core.hazard.deterioration_fit import fit_deterioration
+from rcm_core.hazard.asset_years import yearly_scores
 from rcm_core.hazard.history import History
 from rcm_core.hazard.level import Level
 from rcm_core.hazard.selection import FEW_FAILURES, ClassCurve, Prior, class_curve
@@ -125,7 +126,7 @@ def fit_process(
         return process
     due = process.due(filled)
     if process.deterioration:
-        for assets, found in process.deterioration.filters(filled, process.log_ratio(filled)):
+        for assets, found, _ in process.deterioration.filters(filled, process.log_ratio(filled)):
             due[assets] = np.bincount(found.rows.asset, found.expected(), len(assets))
     counts = history.failures.totals(len(history))
     return replace(process, frailty_variance=fit_frailty_variance(counts[rows], due[rows]))

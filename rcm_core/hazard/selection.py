@@ -8,7 +8,6 @@ from scipy.special import chdtrc
 
 from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import Weibull
-from rcm_core.failure.repairs import fit_frailty_variance
 from rcm_core.hazard import covariates
 from rcm_core.hazard.covariates import HazardRatio, Term
 from rcm_core.hazard.curve import (
@@ -17,11 +16,13 @@ from rcm_core.hazard.curve import (
     EARLY,
     HEIGHT,
     STEEPNESS,
+    USUAL_SHAPE,
     Cells,
     Curve,
     fit_curve,
     from_weibull,
 )
+from rcm_core.hazard.dispersion import dispersion
 from rcm_core.hazard.exposure import Exposure
 from rcm_core.hazard.history import Covariate, History
 from rcm_core.hazard.level import Level, fit_level
@@ -99,13 +100,15 @@ def class_curve(
         count / (time.sum(axis=0) @ (np.diff(start.cumulative_hazard(edges)) / np.diff(edges)))
     )
     curve = fit_curve(cells, from_weibull(start, reference))
+    cells = replace(
+        cells,
+        dispersion=dispersion(history, curve) if has_years and count >= FEW_FAILURES else 1.0,
+        is_steep=bool(curve.weibull.shape > USUAL_SHAPE),
+    )
+    curve = fit_curve(cells, curve)
     found = ClassCurve(curve, curve, cells, count, prior, 1 / (1 + share), expected)
     if count < FEW_FAILURES:
         return found
-    if not history.ending:
-        due = history.size * curve.between(history.start - history.born, history.end - history.born)
-        variance = fit_frailty_variance(history.failures.totals(len(history)), due)
-        cells = replace(cells, dispersion=1 + variance * float(due @ due / due.sum()))
 
     def relevelled(cells: Cells, curve: Curve, rounds: int) -> tuple[Cells, Curve, Level | None]:
         """Fit the level and the curve in turn. The curve is that of today's level."""
@@ -118,7 +121,7 @@ def class_curve(
                 break
         return cells, curve, level
 
-    cells, curve, _ = relevelled(cells, curve, 3)
+    cells, curve, _ = relevelled(cells, curve, 8)
     if has_ages:
         curve = _with_parts(cells, curve)
     terms = [
@@ -128,7 +131,7 @@ def class_curve(
     curve, unused = _with_covariates(cells, curve, [forms for forms in terms if forms])
     rivals = _with_each_shape(cells, curve) if has_ages and history.ending else ()
     best = max(rivals, key=lambda rival: rival.score, default=curve)
-    cells, curve, level = relevelled(cells, best if best.score > curve.score + GAIN else curve, 4)
+    cells, curve, level = relevelled(cells, best if best.score > curve.score + GAIN else curve, 8)
     ratios = [ratio for index in range(len(curve.form.terms)) for ratio in _ratios(curve, index, used=True)]
     return replace(
         found,

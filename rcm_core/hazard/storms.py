@@ -6,24 +6,27 @@ from scipy.special import pdtrc
 
 from rcm_core.arrays import BoolArray, FloatArray
 
-_FEWEST = 5
+_FEWEST, _FEWEST_IN_A_SHORT_LOG, _LARGE_SHARE = 10, 5, 0.05
 _FALSE_ALARM = 0.001  # the chance that a whole log without storms is given one
 _NEARBY_DAYS = 182
-_SPREADS = 2.5  # as in the 2.5 beta method of IEEE 1366
+_LARGEST = 5  # days that are kept out of the measure of an ordinary bad day
 
 
 def major_event_days(days: NDArray[np.datetime64], counts: FloatArray) -> BoolArray:
     """Which of these distinct days, in order, had a major event.
 
     A day must be beyond Poisson chance at the rate of the year round it. It must also stand out among the
-    days that had any failure, by 2.5 standard deviations of the log, so that a log that is written up by the
-    month or year has none. Nor has a date that recurs, such as 1 January.
+    days that had any failure, much as in the 2.5 beta method of IEEE 1366: on the log scale, twice as far
+    above their median as their 95th percentile is. So a log that is written up in batches has none. Nor has a
+    date that recurs, such as 1 January.
     """
     if not len(days):
         return np.zeros(0, dtype=bool)
     number, logs = days.astype(np.int64), np.log(counts)
-    middle, upper = np.quantile(logs, [0.5, 0.84])
-    unusual = (counts >= _FEWEST) & (logs > middle + _SPREADS * (upper - middle))
+    ordinary = np.sort(logs)[: max(len(logs) - _LARGEST, (len(logs) + 1) // 2)]
+    middle, upper = np.quantile(ordinary, [0.5, 0.95])
+    fewest = np.clip(_LARGE_SHARE * counts.sum(), _FEWEST_IN_A_SHORT_LOG, _FEWEST)
+    unusual = (counts >= fewest) & (logs > middle + 2 * (upper - middle))
     span = int(np.ptp(number)) + 1
     first, after = (np.searchsorted(number, number + side) for side in (-_NEARBY_DAYS, _NEARBY_DAYS + 1))
     covered = np.minimum(number + _NEARBY_DAYS, number[-1]) - np.maximum(number - _NEARBY_DAYS, number[0]) + 1

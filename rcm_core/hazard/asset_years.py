@@ -1,0 +1,96 @@
+"""A class's records as one row for each year of each asset.
+
+Rows are ordered by whole years of age, so that a year of the class is one product of matrices.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.hazard.chain import RESOLUTION, Chain
+from rcm_core.hazard.history import Events, History, year_of
+
+YEARS_READ = 40  # older scores say nothing more of today
+SERVED, VISITS_DUE, FAILURES, VISITED = range(4)
+
+
+def yearly_scores(scores: Events) -> Events:
+    """One score for each asset and year: half that year's mean, and half its last."""
+    scores = scores.where(scores.time > -YEARS_READ + 0.01)
+    year = year_of(scores.time)
+    last = scores.is_latest | (np.diff(year, append=1) != 0)
+    number = np.cumsum(last) - last
+    mean = np.bincount(number, scores.value) / np.bincount(number)
+    return Events(scores.asset[last], scores.time[last], floats((mean + scores.value[last]) / 2))
+
+
+@dataclass(frozen=True)
+class AssetYears:
+    asset: IntArray
+    year: IntArray
+    age: IntArray
+    previous: IntArray  # the asset's row of the year before; for its first, len(rows) + its age
+    reading: IntArray  # the place of the year's score among the chain's levels; -1 for none
+    inputs: FloatArray  # years served times size and level, inspections due, failures, whether inspected
+    recorded: FloatArray  # the share of the years served in which a failure would have been recorded
+    blocks: IntArray  # where each age begins
+    last: IntArray  # by asset
+
+    @classmethod
+    def of(cls, history: History, chain: Chain, levels: FloatArray, visit_rates: FloatArray) -> Self:
+        """`history` has yearly scores; `levels` and `visit_rates` are by year, the last being the latest."""
+        scores, failures = history.scores, history.failures
+        born, end = np.minimum(history.born, -1e-6), history.end
+        opens = np.minimum(history.start, end - 1e-6)
+        np.minimum.at(opens, scores.asset, scores.time - 0.01)
+        born_year = np.floor(born).astype(np.int64)
+        last_year = np.maximum(year_of(end), born_year)
+        first_year = (
+            np.floor(opens + 0.005).astype(np.int64).clip(np.maximum(born_year, -YEARS_READ), last_year)
+        )
+        counts = last_year - first_year + 1
+        firsts = np.cumsum(counts) - counts
+        asset = np.repeat(np.arange(len(history)), counts)
+        year = np.arange(len(asset)) + (first_year - firsts)[asset]
+        age = year - born_year[asset]
+        order = np.argsort(age.astype(np.int16), kind="stable")
+        place = np.empty_like(order)
+        place[order] = np.arange(len(order))
+        previous = np.roll(place, 1)
+        previous[firsts] = len(order) + age[firsts]
+        asset, year, previous = asset[order], year[order], previous[order]
+
+        def rows_of(events: Events) -> IntArray:
+            later = (year_of(events.time) - first_year[events.asset]).clip(0, counts[events.asset] - 1)
+            return np.asarray(place[firsts[events.asset] + later])
+
+        closes = np.minimum(end[asset], year + 1)
+        served = np.maximum(closes - np.maximum(born[asset], year), 1e-4)
+        recorded = np.maximum(closes - np.maximum(history.start[asset], year), 0) / served
+        if not history.ending:  # lasting is evidence even where a failure would have gone unrecorded
+            served, recorded = served * recorded, np.ones(len(order))
+        inputs, reading = np.zeros((len(order), 4)), np.full(len(order), -1)
+        inputs[:, SERVED] = served * history.size[asset] * levels[year.clip(-len(levels))]
+        inputs[:, VISITS_DUE] = (closes - np.maximum(born[asset], year)) * visit_rates[
+            year.clip(-YEARS_READ)
+        ]
+        failures = failures.where(failures.time > -YEARS_READ)
+        np.add.at(inputs[:, FAILURES], rows_of(failures), failures.value)
+        inputs[rows_of(scores), VISITED] = 1
+        reading[rows_of(scores)] = np.searchsorted(chain.levels, np.rint(scores.value * RESOLUTION))
+        blocks = np.concatenate([[0], np.cumsum(np.bincount(age))])
+        return cls(asset, year, age[order], previous, reading, inputs, recorded, blocks, place[firsts + counts - 1])
+
+    @property
+    def ages(self) -> int:
+        return len(self.blocks) - 1
+
+    @property
+    def served(self) -> FloatArray:
+        return self.inputs[:, SERVED]
+
+    @property
+    def failures(self) -> FloatArray:
+        return self.inputs[:, FAILURES]

@@ -1,0 +1,138 @@
+"""Fitting a class's model of condition, leaning it on its prior, and judging it against age alone."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import gammaln
+
+from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.failure.repairs import fit_frailty_variance
+from rcm_core.hazard.asset_years import YEARS_READ, AssetYears, yearly_scores
+from rcm_core.hazard.chain import COVARIATE_POWER, Chain
+from rcm_core.hazard.chain_fit import fit_chain, sample
+from rcm_core.hazard.condition_prior import ConditionPrior, prior_hazard
+from rcm_core.hazard.curve import Curve
+from rcm_core.hazard.deterioration import Deterioration
+from rcm_core.hazard.future import YEARS
+from rcm_core.hazard.history import History, year_of
+from rcm_core.hazard.latest_score import MARKS, LatestScore
+from rcm_core.hazard.level import Level, fit_level
+
+
+def _visit_rates(history: History) -> FloatArray:
+    """The share of the class that was inspected in each year."""
+    edges = np.arange(-YEARS_READ, 1.0)
+    served = np.diff(
+        [(np.minimum(history.end, edge) - np.minimum(history.born, edge)).sum() for edge in edges]
+    )
+    return floats(
+        np.bincount(year_of(history.scores.time) + YEARS_READ, minlength=YEARS_READ) / served.clip(1)
+    )
+
+
+def _chain(history: History, scores: FloatArray, curve: Curve, prior: ConditionPrior, oldest: float) -> Chain:
+    edges = (np.arange(int(oldest) + YEARS[-1] + 6) - 0.5).clip(0)
+    wear, early = (np.diff(part(edges)) / np.diff(edges) for part in (curve.wear, curve.early))
+    age = history.end - history.born
+    mean_rate = float(np.mean(curve.between(age / 2, age + 1) / (age / 2 + 1)))
+    half_gap = min(np.diff(np.unique(history.scores.value.round(3))).min(initial=1), 0.5) / 2
+    half_gap = max(half_gap if len(np.unique(history.scores.value)) > 2 else 0, 0.0025)
+    states, last = Chain.states_for(scores), max(int(age.max()), 10)
+    chain = Chain(
+        history.ending,
+        states,
+        np.empty(0, np.int64),
+        half_gap,
+        last,
+        prior.life_years,
+        mean_rate,
+        wear,
+        early,
+    )
+    return replace(chain, wear=wear.clip(1e-12, 1e3), mean_rate=max(mean_rate, 1e-9)).with_scores(scores)
+
+
+def fit_deterioration(
+    history: History,
+    fitted: IntArray,
+    log_ratio: FloatArray,
+    curve: Curve,
+    level: Level | None,
+    prior: ConditionPrior,
+    most_years: float,
+) -> Deterioration:
+    """From the assets in `fitted`, which have scores among them. It can then read any asset of `history`."""
+    every_score, oldest = yearly_scores(history.scores).value, float(-history.born.min()) + prior.extra_years
+    history, log_ratio = history.take(fitted), log_ratio[fitted]
+    chain = _chain(history, every_score, curve, prior, oldest)
+    yearly = replace(history, scores=yearly_scores(history.scores))
+    levels, visits = level.past / level.now if level else np.ones(1), _visit_rates(yearly)
+    chosen, weights = sample(history, most_years)
+    rows = AssetYears.of(yearly.take(chosen), chain, levels, visits)
+    point = fit_chain(rows, chain, weights, log_ratio[chosen])
+    tables = chain.tables(point[None], len(chain.wear))[0]
+
+    after = float(history.failures.value[history.scores.latest_before(history.failures) >= 0].sum())
+    weight = after**2 / (after**2 + (4 * prior.failures) ** 2)
+    hazard = weight * tables.hazard + (1 - weight) * prior_hazard(history, chain, tables, curve, prior)
+    start, mean = chain.survivors(tables.start[None, 0], tables.young[None], tables.old[None], hazard[None])
+    tables = replace(tables, hazard=hazard, start=start[0], mean_hazard=mean[0])
+    power = weight * float(point[COVARIATE_POWER]) + 1 - weight
+    model = Deterioration(chain, tables, LatestScore.of(rows, chain), power, levels, visits, after, weight)
+    return _judged(model, history, log_ratio, curve, prior.failures) if history.count else model
+
+
+def _judged(
+    model: Deterioration, history: History, log_ratio: FloatArray, curve: Curve, prior_failures: float
+) -> Deterioration:
+    """Foresee each year's failures from the scores of earlier years, against age alone; and set the level."""
+    edges = (np.arange(len(model.chain.wear)) - 0.5).clip(0)
+    with_wear, others = (curve.between(edges[:-1], edges[1:], ratio) / np.diff(edges) for ratio in (1.0, 0.0))
+    # The first of each pair is with the scores, and the second by age alone.
+    by_asset, (by_year, log_rates) = np.zeros((2, len(history))), np.zeros((2, 2, YEARS_READ))
+    by_mark = np.zeros((2, YEARS_READ * len(MARKS)))  # failures, and those expected
+    for assets, found, _ in model.filters(history, log_ratio):
+        rows, failed = found.rows, np.flatnonzero(found.rows.failures)
+        year, ratio = (rows.year + YEARS_READ).clip(0), np.exp(log_ratio[assets])[rows.asset]
+        by_age = rows.served * (others[rows.age] + ratio * (with_wear - others)[rows.age])
+        both = found.expected(), by_age
+        for index, expected in enumerate(both):
+            logs = rows.failures[failed] * np.log(expected[failed] + 1e-12)
+            log_rates[index] += np.bincount(year[failed], logs, YEARS_READ)
+            by_asset[index, assets] = np.bincount(rows.asset, expected * rows.recorded, len(assets))
+            by_year[index] += np.bincount(year, expected * rows.recorded, YEARS_READ)
+        cell = year * len(MARKS) + model.latest_score.places(rows)
+        by_mark += [np.bincount(cell, part, by_mark.shape[1]) for part in (rows.failures, both[0] * rows.recorded)]
+    failures, expected = by_mark.reshape(2, YEARS_READ, -1)
+    seen, first = failures.sum(axis=1), int(np.argmax(by_year[0] > 0))
+
+    # The prior has had its say in the curve, so it holds the total only as far as failures are few.
+    total = ((seen.sum() + prior_failures) / (by_year[0].sum() + prior_failures)) ** model.records_weight
+    past = model.past_levels[np.arange(-YEARS_READ, 0).clip(-len(model.past_levels))]
+    level = fit_level(seen[first:], (total * by_year[0] / past)[first:])
+    hazard, mean = (total * level.now * part for part in (model.tables.hazard, model.tables.mean_hazard))
+
+    weights = np.pad(level.weights, (first, 0))
+    latest, gain = model.latest_score.fitted(failures, expected, weights, model.records_weight)
+    # Each model is given each year's total, so that only its telling assets apart is judged.
+    likelihood = (log_rates - seen * np.log(by_year + 1e-300)).sum(axis=1)
+    if not history.ending:
+        counts = history.failures.where(history.failures.time > -YEARS_READ).totals(len(history))
+        likelihood += [_gain_of_frailty(counts, due * counts.sum() / due.sum()) for due in by_asset]
+    return replace(
+        model,
+        tables=replace(model.tables, hazard=hazard, mean_hazard=mean),
+        latest_score=latest,
+        gain=float(likelihood[0] - likelihood[1]) + gain,
+        level=level,
+        past_levels=level.past / level.now,
+    )
+
+
+def _gain_of_frailty(counts: FloatArray, expected: FloatArray) -> float:
+    """The negative binomial log-likelihood of each asset's repairs, less the Poisson one."""
+    if not counts.any():
+        return 0.0
+    size = 1 / fit_frailty_variance(counts, expected)
+    repeats = gammaln(counts + size) - gammaln(size) - counts * np.log(size)
+    return float((repeats - (counts + size) * np.log1p(expected / size) + expected).sum())
