@@ -16,6 +16,7 @@ from rcm_core.examples.fleet import synthetic_fleet
 from rcm_core.examples.fleet_classes import CLASSES
 from rcm_core.examples.plan import extend_utility
 from rcm_core.examples.utility import SETTINGS
+from rcm_core.hazard import Hazard
 from rcm_core.portfolio import Menu, ideal_plan, yearly_cost
 from rcm_core.replacement.rcmr import Assets, Money, overhaul_or_replace
 from rcm_core.stages.pipeline import survey
@@ -96,12 +97,11 @@ def true_assets(tables: Tables, settings: Settings, truth: pl.DataFrame) -> Asse
     )
     assets, repaired = fleet_assets(tables, settings), rows["repairable"].to_numpy()
 
-    def curves(shape: str, scale: str) -> dict[str, FloatArray]:
+    def curves(shape: str, scale: str) -> dict[str, Hazard]:
+        shapes = rows[shape].to_numpy()
         return {
-            "life_shape": rows[shape].to_numpy(),
-            "life_scale_years": np.where(repaired, 1e30, rows[scale]),
-            "repair_shape": rows[shape].to_numpy(),
-            "repair_scale_years": np.where(repaired, rows[scale], np.inf),
+            "life": Hazard.weibull(shapes, np.where(repaired, 1e30, rows[scale])),
+            "repairs": Hazard.weibull(shapes, np.where(repaired, rows[scale], np.inf)),
         }
 
     old = replace(assets.old, **curves("true_shape", "true_scale_years"))

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from tests.stages.distribution.studies import write
-from tests.stages.plan.studies import small_study, tables_of
+from tests.stages.plan.studies import CLASSES, small_study, tables_of
 
 
 def test_a_class_failure_cost_is_no_ceiling_for_a_dearer_or_longer_asset(tmp_path):
@@ -27,7 +27,7 @@ def test_a_class_failure_cost_is_no_ceiling_for_a_dearer_or_longer_asset(tmp_pat
         """,
     )
     costs = tables_of(tmp_path, "consequences")
-    assert costs["consequence_cost"].to_list() == pytest.approx([400, 1000, 300, 60, 1000, 60])
+    assert costs["consequence_cost"].to_list() == pytest.approx([400, 1300, 300, 60, 1000, 60])
     said = [
         "",
         "own replacement cost",
@@ -38,6 +38,38 @@ def test_a_class_failure_cost_is_no_ceiling_for_a_dearer_or_longer_asset(tmp_pat
     ]
     for basis, words in zip(costs["consequence_basis"], said, strict=True):
         assert words in basis if words else ";" not in basis
+
+
+def test_a_dearer_or_longer_asset_keeps_its_classs_premium_for_failure(tmp_path):
+    small_study(
+        tmp_path,
+        """
+        asset_id,asset_class,install_date,replacement_cost,failure_cost,length_km
+        cheap,unit,1970-01-01,40,,
+        usual,unit,1970-01-01,,,
+        dearer,unit,1970-01-01,150,,
+        dearest,unit,1970-01-01,1000,,
+        stated,unit,1970-01-01,150,420,
+        short,cable,1970-01-01,,,0.5
+        median,cable,1970-01-01,,,1
+        long,cable,1970-01-01,,,6
+        """,
+        classes="""
+        asset_class,shape,scale_years,replacement_cost,replacement_cost_per_km,failure_cost
+        unit,3,60,100,,400
+        cable,3,60,50,200,900
+        """,
+    )
+    costs, times = tables_of(tmp_path, "consequences", "replacement_times")
+    # A class that is priced by length has the price of its median asset: 50 + 200, and so a premium of 650.
+    expected = [400, 400, 150 + 300, 1000 + 300, 420, 900, 900, 50 + 6 * 200 + 650]
+    assert costs["consequence_cost"].to_list() == pytest.approx(expected)
+    explained = costs.filter(pl.col("consequence_basis").str.contains("premium for failure"))
+    assert explained["asset_id"].to_list() == ["dearer", "dearest", "long"]
+    # With a premium replacement still pays, and the later the dearer the asset is.
+    ages = times["age_years"][:4]
+    assert ages.null_count() == 0
+    assert (ages.diff().drop_nulls() > 0).all()
 
 
 def test_an_unmeasured_line_is_no_longer_than_its_section(tmp_path):
@@ -65,10 +97,15 @@ def test_a_worksheet_is_not_read_as_run_to_failure_for_want_of_answers(tmp_path)
         tables_of(tmp_path, "rcm_classes")
 
 
-def test_a_shape_that_the_records_leave_open_is_noted(tmp_path):
+@pytest.mark.parametrize(
+    "classes", [CLASSES, "asset_class,replacement_cost\nworn,100"], ids=["stated shape", "records alone"]
+)
+def test_a_shape_that_the_records_leave_open_is_noted(tmp_path, classes):
     lives = "asset_class,time,event\nworn,20,1\nworn,35,1\nworn,50,0"
-    small_study(tmp_path, "asset_id,asset_class,install_date\nA,worn,1990-01-01", lifetimes=lives)
-    assert tables_of(tmp_path, "notes")["note"].str.contains("hardly show how fast .* for worn").any()
+    small_study(
+        tmp_path, "asset_id,asset_class,install_date\nA,worn,1990-01-01", classes=classes, lifetimes=lives
+    )
+    assert tables_of(tmp_path, "notes")["note"].str.contains("do not show how fast .* for worn").any()
 
 
 def test_a_failure_that_costs_nothing_is_run_to_at_no_cost(tmp_path):

@@ -1,10 +1,11 @@
 """Assets for the tests and the benchmark of overhaul decisions and the budget."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 
 from rcm_core.consequence import DAMAGE_PER_KW, Damage
+from rcm_core.hazard import Hazard
 from rcm_core.replacement.rcmr import Assets, StatedRates, Units
 
 DEFAULTS = {
@@ -36,10 +37,21 @@ def make_assets(curve=None, **given):
     values = dict(zip(values, (a.copy() for a in arrays), strict=True))
     count = len(arrays[0])
     stated = StatedRates((curve,) if curve else (), np.full(count, 0 if curve else -1), np.ones(count))
-    own = [f.name for f in fields(Units) if f.name != "stated_rates"]
-    old = Units(stated_rates=stated, **{name: values[name] for name in own})
-    new = Units(stated_rates=stated, **{name: values.get(f"new_{name}", values[name]) for name in own})
-    return Assets(old, new, **{f.name: values[f.name] for f in fields(Assets)[2:]})
+
+    def units(own):
+        life = Hazard.weibull(own["life_shape"], own["life_scale_years"])
+        repairs = Hazard.weibull(own["repair_shape"], own["repair_scale_years"])
+        return Units(life, repairs, stated, own["running_cost_per_year"], own["resale_basis"])
+
+    new = {name: values.get(f"new_{name}", value) for name, value in values.items()}
+    return Assets(units(values), units(new), **{f.name: values[f.name] for f in fields(Assets)[2:]})
+
+
+def bathtub_asset(life, repairs, age, **given):
+    """One asset of this age, and its successor, that follow the tables of two `Bathtub`s."""
+    asset = make_assets(age_years=age, **given)
+    old = replace(asset.old, life=life.aged(age).hazard(), repairs=repairs.aged(age).hazard())
+    return replace(asset, old=old, new=replace(asset.new, life=life.hazard(), repairs=repairs.hazard()))
 
 
 def thesis_transformer():

@@ -13,8 +13,8 @@ from tests.replacement.rcmr.fleets import make_assets, mixed_fleet
 
 def present_cost(one, overhauls, end, rate, new_units):
     """By quadrature, from the definition: a life-ending failure is paid in full and new units follow it."""
-    shape, scale = one.old.life_shape[0], one.old.life_scale_years[0]
-    repairs = Weibull(one.old.repair_shape[0], one.old.repair_scale_years[0])
+    shape, scale = one.old.life.wear.shape[0], one.old.life.wear.scale[0]
+    repairs = Weibull(one.old.repairs.wear.shape[0], one.old.repairs.wear.scale[0])
     age, floor = one.age_years[0], one.wear_out_years[0]
     weight, total, worn = 1.0, 0.0, age - floor
     for year in range(end):
@@ -86,10 +86,7 @@ def test_joint_optimum_and_programmes_equal_enumeration_with_imperfect_overhauls
 @pytest.mark.parametrize("rate", [0.0, 0.06])
 def test_without_overhauls_the_year_agrees_with_the_continuous_optimum(rate):
     assets = mixed_fleet(400, 1, overhaul_share=0)
-    own, new = (
-        FailureModel(Weibull(u.life_shape, u.life_scale_years), Weibull(u.repair_shape, u.repair_scale_years))
-        for u in (assets.old, assets.new)
-    )
+    own, new = (FailureModel(u.life.wear, u.repairs.wear) for u in (assets.old, assets.new))
     costs = ReplacementCosts(assets.replacement_cost, assets.failure_cost, assets.repair_cost)
     best = optimal_replacement(new, costs, rate)
     left = np.maximum(due_age(own, new, best, assets.age_years, costs, rate) - assets.age_years, 0)
