@@ -59,7 +59,7 @@ class Hazard:
     def __getitem__(self, index: Any) -> "Hazard":
         parts = (self.chance, self.age, self.factor, self.row)
         chance, age, factor, row = (part[index] for part in parts)
-        return Hazard(self.wear[index], chance, age, factor, row, self.table)  # type: ignore[arg-type]
+        return Hazard(self.wear[index], chance, age, factor, row, self.table)
 
     def times(self, factor: Floats) -> "Hazard":
         return replace(
