@@ -73,15 +73,15 @@ class AssetYears:
             served, recorded = served * recorded, np.ones(len(order))
         inputs, reading = np.zeros((len(order), 4)), np.full(len(order), -1)
         inputs[:, SERVED] = served * history.size[asset] * levels[year.clip(-len(levels))]
-        inputs[:, VISITS_DUE] = (closes - np.maximum(born[asset], year)) * visit_rates[
-            year.clip(-YEARS_READ)
-        ]
+        inputs[:, VISITS_DUE] = (closes - np.maximum(born[asset], year)) * visit_rates[year.clip(-YEARS_READ)]
         failures = failures.where(failures.time > -YEARS_READ)
         np.add.at(inputs[:, FAILURES], rows_of(failures), failures.value)
         inputs[rows_of(scores), VISITED] = 1
         reading[rows_of(scores)] = np.searchsorted(chain.levels, np.rint(scores.value * RESOLUTION))
         blocks = np.concatenate([[0], np.cumsum(np.bincount(age))])
-        return cls(asset, year, age[order], previous, reading, inputs, recorded, blocks, place[firsts + counts - 1])
+        return cls(
+            asset, year, age[order], previous, reading, inputs, recorded, blocks, place[firsts + counts - 1]
+        )
 
     @property
     def ages(self) -> int:

@@ -84,7 +84,9 @@ def _known(process: Process, history: History) -> tuple[FloatArray, FloatArray, 
             lasted = rows.served * model.tables.mean_hazard[rows.age] * history.ending
             likelihood[assets] = np.bincount(rows.asset, by_row + lasted, len(assets))
             due[assets] = 0 if history.ending else np.bincount(rows.asset, found.expected(), len(assets))
-        rates = model.rates(state, age, log_ratio) * model.latest_score.multipliers(marks) + _early(curve, age)
+        rates = model.rates(state, age, log_ratio) * model.latest_score.multipliers(marks) + _early(
+            curve, age
+        )
     if variance := process.frailty_variance:
         likelihood += due - (counts + 1 / variance) * np.log1p(variance * due)
     return rates, score, due, likelihood
@@ -199,4 +201,4 @@ def nearest_from_new(hazard: Hazard, history: History) -> Weibull:
     ages = np.linspace(0, history.oldest, 101)
     steps = hazard.between(np.tile(ages[:, None], len(hazard))).T
     curves = [nearest_weibull(ages, step, not history.ending) for step in steps]
-    return Weibull(floats([curve.shape for curve in curves]), floats([curve.scale for curve in curves]))
+    return Weibull(*np.array([(curve.shape, curve.scale) for curve in curves]).T)

@@ -17,6 +17,7 @@ STATES = 16
 RESOLUTION = 200  # scores are read to the nearest half per cent
 _SEVERE = 0.85
 _KNOTS = 4
+_FEW_SEEN = 5.0  # where hardly any asset was inspected, the prior has the worst inspected e^5 times as often
 MOST_HAZARD = 4.0  # of a life-ending failure, in a year
 
 # Each parameter's normal prior: its mean and standard deviation. Rates are logs, and chances logits.
@@ -76,6 +77,7 @@ class Chain:
     half_gap: float  # a score stands for everything this near to it
     oldest: int
     life_years: float
+    unseen_share: float  # of the assets in service, those never inspected
     mean_rate: float
     wear: FloatArray  # the class's wear-out by age, far beyond the oldest
     early: FloatArray  # and its early failures
@@ -109,7 +111,9 @@ class Chain:
 
         age = np.minimum(np.arange(ages), self.oldest)
         suspect = expit((self.states - expit(named["suspect_from"])) / 0.05)
-        by_state = 1 + np.expm1(np.abs(named["visits_to_suspects"])) * suspect
+        by_state = (
+            1 + np.expm1(np.abs(named["visits_to_suspects"] + _FEW_SEEN * self.unseen_share**2)) * suspect
+        )
         by_age = np.exp(named["visits"] + named["visits_with_age"] * (age / self.oldest - 0.5))
 
         condition = self.mean_rate * np.exp(named["hazard"]) * _rising(named, "hazard")

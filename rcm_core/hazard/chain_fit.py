@@ -37,7 +37,12 @@ def sample(history: History, most_years: float) -> tuple[IntArray, FloatArray]:
 
 class _Posterior:
     def __init__(self, rows: AssetYears, chain: Chain, weights: FloatArray, log_ratio: FloatArray) -> None:
-        self.rows, self.chain, self.weights, self.log_ratio = rows, chain, weights[rows.asset], log_ratio[rows.asset]
+        self.rows, self.chain, self.weights, self.log_ratio = (
+            rows,
+            chain,
+            weights[rows.asset],
+            log_ratio[rows.asset],
+        )
         self.smoother = Smoother(rows, chain, self.weights)
         self.unseen = np.flatnonzero(rows.recorded < 1)
 

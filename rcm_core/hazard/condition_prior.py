@@ -63,7 +63,7 @@ def prior_hazard(
         state /= state.sum()
     # Where even the greatest tilt leaves too many failures, records overrule the worst rate.
     served = np.bincount((history.end - history.born).astype(np.int64), minlength=len(target))
-    excess = (served @ reached) / (served @ target)
+    excess = float(served @ reached / (served @ target))
     return floats(hazard / max(excess, 1) ** prior.curve_weight + chain.early[:, None])
 
 

@@ -92,7 +92,7 @@ class Curve:
 def from_weibull(curve: Weibull, reference_age: float, height_error: float = 0.0) -> Curve:
     height = curve.shape * np.log(reference_age / curve.scale)
     covariance = np.diag([height_error**2, height_error**2 / 4, 0, 0, 0])
-    return Curve(Form(), reference_age, floats([height, np.log(curve.shape), 0, 0, 0]), covariance)
+    return Curve(Form(), reference_age, np.array([height, np.log(curve.shape), 0, 0, 0]), covariance)
 
 
 @dataclass(frozen=True)

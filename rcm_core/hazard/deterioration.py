@@ -47,14 +47,20 @@ class Deterioration:
         """How many times as often the worst are inspected as the best."""
         return float(self.tables.visits[0, -1] / self.tables.visits[0, 0])
 
-    def filters(self, history: History, log_ratio: FloatArray) -> Iterator[tuple[IntArray, Filter, FloatArray]]:
+    def filters(
+        self, history: History, log_ratio: FloatArray
+    ) -> Iterator[tuple[IntArray, Filter, FloatArray]]:
         """Some assets at a time: their filter, and the log-likelihood of its rows."""
         history = replace(history, scores=yearly_scores(history.scores))
         for first in range(0, len(history), _CHUNK):
             assets = np.arange(first, min(first + _CHUNK, len(history)))
             rows = AssetYears.of(history.take(assets), self.chain, self.past_levels, self.visit_rates)
             found = Filter(rows, self.chain)
-            yield assets, found, found.forward(self.tables, self.covariate_power * log_ratio[assets][rows.asset])
+            yield (
+                assets,
+                found,
+                found.forward(self.tables, self.covariate_power * log_ratio[assets][rows.asset]),
+            )
 
     def rates(self, state: FloatArray, age: FloatArray, log_ratio: FloatArray) -> FloatArray:
         """The table of the years ahead, without early failures, from the chances of the coming year's states."""

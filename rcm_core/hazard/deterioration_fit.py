@@ -45,6 +45,7 @@ def _chain(history: History, scores: FloatArray, curve: Curve, prior: ConditionP
         half_gap,
         last,
         prior.life_years,
+        history.unseen_share,
         mean_rate,
         wear,
         early,
@@ -102,7 +103,9 @@ def _judged(
             by_asset[index, assets] = np.bincount(rows.asset, expected * rows.recorded, len(assets))
             by_year[index] += np.bincount(year, expected * rows.recorded, YEARS_READ)
         cell = year * len(MARKS) + model.latest_score.places(rows)
-        by_mark += [np.bincount(cell, part, by_mark.shape[1]) for part in (rows.failures, both[0] * rows.recorded)]
+        by_mark += [
+            np.bincount(cell, part, by_mark.shape[1]) for part in (rows.failures, both[0] * rows.recorded)
+        ]
     failures, expected = by_mark.reshape(2, YEARS_READ, -1)
     seen, first = failures.sum(axis=1), int(np.argmax(by_year[0] > 0))
 

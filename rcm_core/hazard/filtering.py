@@ -21,7 +21,9 @@ class Filter:
     def __init__(self, rows: AssetYears, chain: Chain) -> None:
         self.rows, self._ending, self._old_share = rows, chain.ending, chain.old_share(rows.ages)
         count, self._inputs = len(rows.asset), rows.inputs.astype(_REAL)
-        self._blocks = [(age, slice(*ends)) for age, ends in enumerate(pairwise(rows.blocks)) if ends[0] < ends[1]]
+        self._blocks = [
+            (age, slice(*ends)) for age, ends in enumerate(pairwise(rows.blocks)) if ends[0] < ends[1]
+        ]
         self.state, self._evidence = np.empty((2, count, STATES), _REAL)
         # A row's state a year later; then that of an asset of each age about which nothing is known.
         self.following = np.empty((count + rows.ages, STATES), _REAL)
@@ -34,11 +36,16 @@ class Filter:
         self._hazard, self._mean = tables.hazard[:ages].astype(_REAL), tables.mean_hazard[:ages]
         moves = tables.young + self._old_share[:, None, None] * (tables.old - tables.young)
         self._moves, visits, mean = moves.astype(_REAL), tables.visits[:ages], self._mean[:, None]
-        logs = np.stack([mean - self._hazard, -visits, np.log(self._hazard / mean), np.log(visits)], 1, dtype=_REAL)
+        logs = np.stack(
+            [mean - self._hazard, -visits, np.log(self._hazard / mean), np.log(visits)], 1, dtype=_REAL
+        )
         reading = np.vstack([tables.reading, _ONES], dtype=_REAL)
         self.following[len(inputs) :] = tables.start[:ages]
         for age, block in self._blocks:
-            evidence, state = np.matmul(inputs[block], logs[age], out=self._evidence[block]), self.state[block]
+            evidence, state = (
+                np.matmul(inputs[block], logs[age], out=self._evidence[block]),
+                self.state[block],
+            )
             np.exp(evidence.clip(-_MOST_LOG, _MOST_LOG, out=evidence), out=evidence)
             evidence *= reading.take(rows.reading[block], axis=0)
             before = self.following.take(rows.previous[block], axis=0)
@@ -52,7 +59,10 @@ class Filter:
         """Each row's cumulative hazard, as it was foreseen at the start of its year."""
         found = np.empty(len(self._chance))
         for age, block in self._blocks:
-            before, served = self.following.take(self.rows.previous[block], axis=0), self._inputs[block, SERVED]
+            before, served = (
+                self.following.take(self.rows.previous[block], axis=0),
+                self._inputs[block, SERVED],
+            )
             if self._ending:
                 before *= np.expm1(np.outer(served, -self._hazard[age]))
                 found[block] = -np.log1p(np.maximum(before @ _ONES, -1 + 1e-6))

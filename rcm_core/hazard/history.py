@@ -94,6 +94,12 @@ class History:
         """The ages that matter to a plan end here: ten years past the oldest on record, and 30 at least."""
         return float(np.nanmax(self.end - self.born, initial=20.0)) + 10
 
+    @property
+    def unseen_share(self) -> float:
+        """Of the assets in service, those never inspected."""
+        seen = np.bincount(self.scores.asset, minlength=len(self)) > 0
+        return float(1 - seen[self.in_service].mean()) if self.in_service.any() else 0.0
+
     def spells(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """From each inspection to the asset's next: the score, the exposure and the failures."""
         scores, failures = self.scores, self.failures

@@ -34,7 +34,9 @@ class LatestScore:
     def of(cls, rows: AssetYears, chain: Chain) -> Self:
         ranks = np.interp(chain.levels / RESOLUTION, chain.states, np.linspace(0, 1, STATES))
         read = rows.reading >= 0
-        counts, sums = (np.bincount(rows.age[read], part, len(chain.wear)) for part in (None, ranks[rows.reading[read]]))
+        counts, sums = (
+            np.bincount(rows.age[read], part, len(chain.wear)) for part in (None, ranks[rows.reading[read]])
+        )
         ages = np.arange(len(counts))
         near = np.exp(-np.abs(ages[:, None] - ages) / 3)
         return cls(floats(ranks), floats(near @ sums / (near @ counts)))
@@ -65,7 +67,9 @@ class LatestScore:
         """
         years = failures.sum(axis=1) > 0
         failures, expected = (weights[:, None] * failures)[years], expected[years] + 1e-12
-        totals = np.log(expected @ np.exp(np.outer(MARKS, _COEFFICIENTS)) / expected.sum(axis=1, keepdims=True))
+        totals = np.log(
+            expected @ np.exp(np.outer(MARKS, _COEFFICIENTS)) / expected.sum(axis=1, keepdims=True)
+        )
         gains = _COEFFICIENTS * (failures.sum(axis=0) @ MARKS) - failures.sum(axis=1) @ totals
         posterior = softmax(gains - _COEFFICIENTS / _PRIOR_MEAN)
         coefficient = records_weight * float(posterior @ _COEFFICIENTS)

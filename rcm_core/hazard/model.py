@@ -15,6 +15,7 @@ from rcm_core.hazard.history import History
 from rcm_core.hazard.process import Beliefs, Process, fit_process
 from rcm_core.hazard.selection import Prior
 
+_POOR = 0.6
 
 
 def weibull_with_mean(mean_years: float, shape: float | None) -> Weibull:
@@ -69,6 +70,8 @@ class ClassModel:
 def _trend(history: History, stated: Assumptions) -> tuple[ScoreTrend | None, bool]:
     age = history.scores.time - history.born[history.scores.asset]
     age, score = age[~np.isnan(age)].clip(0), history.scores.value[~np.isnan(age)]
+    if history.unseen_share > 0.5 and len(score) and np.median(score) > _POOR:  # suspects are not typical
+        age, score = age[:0], score[:0]
     if not shows_a_trend(age) and stated.defaults and stated.defaults.scores:
         return stated.defaults.scores, True
     return (fit_score_trend(age, score) if len(age) else None), False

@@ -8,10 +8,10 @@ from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.failure import ConditionCurve
 from rcm_core.failure.repairs import fit_frailty_variance
 from rcm_core.hazard.ages import UnknownAges
+from rcm_core.hazard.asset_years import yearly_scores
 from rcm_core.hazard.condition_prior import ConditionPrior
 from rcm_core.hazard.deterioration import Deterioration
 from rcm_core.hazard.deterioration_fit import fit_deterioration
-from rcm_core.hazard.asset_years import yearly_scores
 from rcm_core.hazard.history import History
 from rcm_core.hazard.level import Level
 from rcm_core.hazard.selection import FEW_FAILURES, ClassCurve, Prior, class_curve
@@ -151,11 +151,13 @@ def _condition(
     fitted, prior = process.fitted, beliefs.prior
     years = np.arange(1.0, 150)
     half_gone = float(years[np.argmin(np.abs(fitted.curve.between(0.0, years) - np.log(2)))])
-    life_years = min(half_gone, 2 * USUAL_LIFE_YEARS) if filled.ending else USUAL_LIFE_YEARS
+    from_rates = prior.curve if prior and prior.source.endswith("rates") else None
+    knows_life = filled.ending and (from_rates is None or fitted.records_weight > 0.5)
+    life_years = min(half_gone, 2 * USUAL_LIFE_YEARS) if knows_life else USUAL_LIFE_YEARS
     condition_prior = ConditionPrior(
         beliefs.rates,
         beliefs.proportions,
-        prior.curve if prior and prior.source.endswith("rates") else None,
+        from_rates,
         fitted.records_weight,
         beliefs.prior_failures,
         life_years,

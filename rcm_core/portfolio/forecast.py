@@ -100,7 +100,7 @@ class Forecaster:
             for total, figure in zip(totals, figures, strict=True):
                 total += np.bincount(cell, figure.ravel(), total.size).reshape(total.shape)
             kinds = (
-                (1.0, self.assets.failure_cost[at], self.failure_spend[at]),
+                (np.ones(len(at)), self.assets.failure_cost[at], self.failure_spend[at]),
                 (self.frailty_variance[at], self.assets.repair_cost[at], self.repair_spend[at]),
             )
             for kind, (yearly, rest) in enumerate(zip(figures, kinds, strict=False)):

@@ -71,7 +71,7 @@ def _lacks(tables: Tables, settings: Settings) -> str | None:
 
 
 def _periods(tables: Tables, settings: Settings) -> Iterator[tuple[date, date, date]]:
-    """Latest first: the start of the period before, the cut, and the end. Earlier ones need a whole period to fit on."""
+    """Latest first: the start of the period before, the cut, and the end."""
     study, years = settings.study, settings.backtest.years
     start = max(study.records_start or date.min, study.retirements_start or date.min)
     for number in range(_PERIODS):

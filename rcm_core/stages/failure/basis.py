@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from rcm_core.hazard.model import USUAL_SHAPE, ClassModel
+from rcm_core.hazard.curve import USUAL_SHAPE
+from rcm_core.hazard.model import ClassModel
 from rcm_core.hazard.process import Process
 from rcm_core.hazard.selection import FEW_FAILURES
 from rcm_core.lists import joined
@@ -52,10 +53,11 @@ def _additions(process: Process) -> Iterator[str]:
 
 def _full(process: Process) -> str:
     words, condition = _evidence(process), process.condition
+    plain = "one Weibull" if process.history.ending else "one power law"
     if added := joined(_additions(process)):
-        words += f", with {added}, which predicted left-out failures better than one Weibull"
+        words += f", with {added}, which predicted left-out failures better than {plain}"
     elif process.fitted.failures >= FEW_FAILURES:
-        words += ", as one Weibull, since no addition predicted left-out failures better"
+        words += f", as {plain}, since no addition predicted left-out failures better"
     if condition and not condition.is_supported:
         words += ", and without the scores, which foretold failures no better than age did"
     elif condition and not condition.is_proven:
@@ -77,7 +79,7 @@ def short_basis(model: ClassModel, has_curve: bool) -> str:
 
 def class_basis(group: AssetClass, model: ClassModel) -> str:
     parts = [_full(process) for process in model.processes]
-    storm = group.failures["major_event"].sum()
+    storm = group.failures.filter("major_event").height
     if parts and storm:
         parts.append(f"{counted(storm, 'failure')} on major event days left out")
     undated = group.assets.filter("in_service")["born"].null_count()
@@ -99,7 +101,7 @@ def asset_basis() -> pl.Expr:
         pl.format("length taken as {}", "length_assumed"),
     )
     return (
-        pl.when(pl.col("expected_failures_per_year").is_null())
+        pl.when(pl.all_horizontal(pl.col("life_class_hazard", "repair_class_hazard").is_null()))
         .then("class_basis")
         .otherwise(pl.concat_str("class_basis", *own, separator="; ", ignore_nulls=True))
     )

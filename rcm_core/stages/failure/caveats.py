@@ -16,6 +16,7 @@ from rcm_core.lists import listed
 from rcm_core.numbers import counted, figure, percent, whole
 from rcm_core.stages.failure.basis import SOURCES
 from rcm_core.stages.failure.classes import AssetClass, history
+from rcm_core.stages.models import column
 from rcm_core.stages.stage import notes
 
 TOPIC = "Failure models"
@@ -56,11 +57,20 @@ def _of_the_curve(process: Process) -> Iterator[Caveat]:
             is_warning=ending,
             review="its class's records do not show whether it wears out",
         )
+    elif unsettled and fitted.failures:
+        yield Caveat(
+            "The records do not show how fast failures rise with age for {}, so replacement times rest mostly on "
+            "the stated or built-in shape.",
+            False,
+        )
     if fitted.prior and not fitted.failures and fitted.expected_by_prior >= _SILENCE:
         yield Caveat(
             f"The log has no {'life-ending failure' if process.history.ending else 'repair'} of {{}}, where "
             f"{SOURCES[fitted.prior.source]} would have given {whole(fitted.expected_by_prior)}, so the forecast is "
-            "far lower. If the log omits the class, set its records_start to as_of."
+            "far lower. If the log omits the class, set its records_start to as_of.",
+            review="its class's log has none of the failures that were expected"
+            if process.history.ending
+            else None,
         )
     if fitted.prior and not fitted.records_weight:
         yield Caveat(
@@ -106,7 +116,7 @@ def _if_retirements_failed(group: AssetClass, rows: pl.DataFrame) -> Iterator[Ca
         yield Caveat(
             f"{percent(len(unexplained) / len(left))} of the retirements of {{}} have no failure or reason. If they "
             f"were failures, expect {figure(otherwise, 2)} life-ending failures in the coming year, not "
-            f"{figure(rows['failure_probability'].sum(), 2)}. Fill in retire_reason to settle it."
+            f"{figure(column(rows, 'failure_probability', 0.0).sum(), 2)}. Fill in retire_reason to settle it."
         )
 
 
@@ -133,7 +143,7 @@ def class_caveats(
         yield from _of_the_curve(process)
     yield from _of_condition(model)
     yield from _if_retirements_failed(group, rows)
-    if undated := rows["age_assumed"].sum():
+    if undated := rows.filter("age_assumed").height:
         source = (
             "their class's dated assets"
             if all(p.ages.from_class for p in model.processes)

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy.special import gammaincinv
 
-from rcm_core.arrays import FloatArray
+from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import Lifetimes, kaplan_meier
 from rcm_core.failure.condition import pool_by_score
 from rcm_core.hazard import Hazard
@@ -79,7 +79,7 @@ def _by_age(process: Process, name: str) -> Points:
     band = (share / 2 * np.clip(cells.failures.sum() // 5, 1, 12)).astype(np.int64)
     band = np.where(curve.form.early & (ages < _YOUTH_YEARS), 0, band + 1)
     failures, exposure, weighted = (
-        np.bincount(band, part) for part in (cells.failures.sum(axis=0), years, years * ages)
+        floats(np.bincount(band, part)) for part in (cells.failures.sum(axis=0), years, years * ages)
     )
     seen = exposure > 0
     yield name, _points(weighted[seen] / exposure[seen], None, *_rates(failures[seen], exposure[seen]))

@@ -10,20 +10,25 @@ from rcm_core.stages.models import column
 from rcm_core.stages.register import table_or_empty
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
+from rcm_core.study.tables import TABLES
 
 _POINTS = 8  # the ages over which a failure within an interval is spread
 
 
 class Covariates:
-    """Those named in the settings. One is numeric if all its values in the study are numbers."""
+    """Those named in the settings. One is numeric if all its values are numbers, unless it is a name such as a feeder."""
 
     def __init__(self, tables: Tables, settings: Settings) -> None:
         self._names, self._leaving = settings.failure.covariates, settings.failure.leaving_with_unit
         frames = [table_or_empty(tables, name).select("covariate_values") for name in ("assets", "lifetimes")]
         self._levels: list[tuple[str, ...]] = []
-        for texts in self._texts(pl.concat(frames)):
+        names = {declared.name for declared in TABLES["assets"].columns if declared.kind in ("id", "text")}
+        for name, texts in zip(self._names, self._texts(pl.concat(frames)), strict=True):
             distinct = texts.drop_nulls().unique().sort()
-            is_text = distinct.cast(pl.Float64, strict=False).has_nulls()
+            is_text = (
+                name in names
+                or not distinct.cast(pl.Float64, strict=False).is_finite().fill_null(False).all()
+            )
             self._levels.append(tuple(distinct) if is_text else ())
 
     def _texts(self, rows: pl.DataFrame) -> list[pl.Series]:

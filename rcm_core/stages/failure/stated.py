@@ -6,7 +6,6 @@ from rcm_core.failure import ConditionCurve, Weibull
 from rcm_core.failure.defaults import defaults_for
 from rcm_core.hazard.model import Assumptions, weibull_with_mean
 from rcm_core.hazard.selection import Prior
-from rcm_core.numbers import figure
 from rcm_core.study.settings import Settings
 
 _SHAPES = (0.2, 20.0)
@@ -21,14 +20,14 @@ def _life(row: dict[str, Any]) -> tuple[Prior | None, str | None]:
     if not row.get(name):
         return None, None
     if shape and not _SHAPES[0] <= shape <= _SHAPES[1]:
-        return None, f"its shape of {figure(shape)} is implausible, and may have changed places with the life"
+        return None, f"its shape of {shape:,.10g} is implausible, and may have changed places with the life"
     if name == "scale_years":
         prior = Prior(Weibull(row["shape"], row[name]), "stated_weibull")
     else:
         prior = Prior(weibull_with_mean(row[name], shape), "stated_weibull" if shape else "stated_mean_life")
     first_failures = prior.curve.scale * 0.01 ** (1 / prior.curve.shape)
     if row[name] < _SHORTEST_LIFE_YEARS or first_failures > _LONGEST_WAIT_YEARS:
-        return None, f"its {name} of {figure(row[name], 6)} is implausible, and may not be in years"
+        return None, f"its {name} of {row[name]:,.10g} is implausible, and may not be in years"
     return prior, None
 
 
@@ -37,7 +36,7 @@ def _rates(row: dict[str, Any], limits: tuple[float, float]) -> tuple[ConditionC
         return None, None
     for name, limit in zip(("rate_average", "rate_worst"), limits, strict=True):
         if row[name] > limit:
-            return None, f"its {name} of {figure(row[name])} a year is implausible, and may be a percentage"
+            return None, f"its {name} of {row[name]:,.10g} a year is implausible, and may be a percentage"
     return ConditionCurve(row["rate_best"], row["rate_average"], row["rate_worst"]), None
 
 

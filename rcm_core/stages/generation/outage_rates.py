@@ -55,9 +55,11 @@ def _estimates(units: pl.DataFrame, tables: Tables, settings: Settings) -> pl.Da
         .group_by("asset_id")
         .agg(outages=pl.len(), timed=hours.count(), hours_out=hours.mean() * pl.len())
     )
-    since = pl.max_horizontal("install_date", pl.lit(study.records_start or date.min))
+    since = pl.max_horizontal("install_date", pl.coalesce("records_start", study.records_start or date.min))
     on_record = ((study.as_of - since).dt.total_days() + 1) * 24
-    for records in (register_on(tables, study.as_of).select("asset_id", "in_service", "install_date"), log):
+    starts = table_or_empty(tables, "asset_classes").select("asset_class", "records_start")
+    register = register_on(tables, study.as_of).join(starts, on="asset_class", how="left")
+    for records in (register.select("asset_id", "in_service", "install_date", "records_start"), log):
         units = units.join(records, left_on="unit_id", right_on="asset_id", how="left", maintain_order="left")
     units = units.with_columns(on_record=on_record)
     for wrong, reason in (

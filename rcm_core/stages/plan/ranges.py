@@ -8,6 +8,12 @@ from rcm_core.stages.models import KINDS
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
+_SCHEMA = {
+    **dict.fromkeys(("strategy", "quantity"), pl.String()),
+    **dict.fromkeys(("first_year", "last_year"), pl.Int64()),
+    **dict.fromkeys(("expected", "low", "high"), pl.Float64()),
+}
+
 
 def forecast_ranges(
     forecasts: dict[str, Forecast], classes: pl.Series, tables: Tables, settings: Settings
@@ -27,8 +33,4 @@ def forecast_ranges(
             ):
                 if expected > 0:
                     rows.append((strategy, quantity, first, last, expected, low, high))
-    schema = dict.fromkeys(("strategy", "quantity"), pl.String) | dict.fromkeys(
-        ("first_year", "last_year"), pl.Int64
-    )
-    schema |= dict.fromkeys(("expected", "low", "high"), pl.Float64)
-    return {"forecast_ranges": pl.DataFrame(rows, schema=schema, orient="row")}
+    return {"forecast_ranges": pl.DataFrame(rows, schema=_SCHEMA, orient="row")}

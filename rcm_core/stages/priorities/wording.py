@@ -15,7 +15,10 @@ _TASKS = {
 
 def standing(currency: str) -> pl.Expr:
     """Why the asset ranks where it does."""
-    age, failures = text.counted(pl.col("age_years").floor(), "year"), pl.col("expected_failures_per_year")
+    age, failures = (
+        text.counted((pl.col("age_years") + 0.003).floor(), "year"),
+        pl.col("expected_failures_per_year"),
+    )
     chance = (
         pl.when(failures < 1e-4)
         .then(pl.lit("under 0.01% chance of failure a year"))
