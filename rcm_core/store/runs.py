@@ -6,34 +6,81 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import duckdb
 import polars as pl
 
 from rcm_core.errors import InputError, did_you_mean
 from rcm_core.store.database import Connection, open_results, quoted, tables_in, view_body
+from rcm_core.store.schema import migrate, result_tables
 from rcm_core.study.settings import Settings
+from rcm_core.study.tables import TABLES
+
+Columns = dict[tuple[str, str], dict[str, str]]  # each column's type, by schema and table
+
+_KINDS = {"history": "result", "inputs": "input"}
+
+
+def _run_tables(connection: Connection) -> Columns:
+    """The first column tells the product's tables from any that an analyst has put beside them."""
+    rows = connection.execute(
+        """SELECT schema_name, table_name, list(column_name ORDER BY column_index),
+                  list(data_type ORDER BY column_index)
+           FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_oid)
+           WHERE schema_name IN ('history', 'inputs') AND table_name NOT IN ('runs', 'format') GROUP BY ALL"""
+    ).fetchall()
+    return {
+        (schema, table): dict(zip(names, types, strict=True))
+        for schema, table, names, types in rows
+        if table.isidentifier() and names[0] in ("run_id", "content_hash")
+    }
+
+
+def _lacking(present: Columns) -> Columns:
+    """The columns of this version's format that a file of an earlier one does not have."""
+    declared = {
+        ("history", name): set(table.columns) for name, table in result_tables().items() if name != "runs"
+    }
+    declared |= {("inputs", name): set(table.schema) for name, table in TABLES.items()}
+    if all(names <= present.get(key, {}).keys() for key, names in declared.items()):
+        return {}
+    with duckdb.connect() as blank:
+        migrate(blank)
+        current = _run_tables(blank)
+    return {
+        key: {
+            name: kind
+            for name, kind in columns.items()
+            if name not in {"content_hash", *present.get(key, ())}
+        }
+        for key, columns in current.items()
+    }
 
 
 class StoredRun:
-    """In its queries, every view's name means this run's rows, whether or not it is the latest."""
+    """In its queries, every view's name means this run's rows, whether or not it is the latest.
+
+    A file of an earlier format reads as if it had been migrated: later tables are empty, and later columns null.
+    """
 
     def __init__(self, connection: Connection, study: Path, run_id: str) -> None:
         self._connection, self.study, self.run_id = connection, study, run_id
-        self.views = set()
-        for schema, kind in (("history", "result"), ("inputs", "input")):
-            for name in set(tables_in(connection, schema)) - {"runs", "format"}:
-                if name.isidentifier() and self._has_key(schema, name):
-                    body = view_body(kind, table=name, run=f"SELECT {quoted(run_id)}")
-                    connection.execute(f'CREATE TEMP VIEW "{name}" AS {body}')
-                    self.views.add(name)
+        present = _run_tables(connection)
+        lacking = _lacking(present)
+        self.views = {name for _, name in present | lacking}
+        for schema, name in present | lacking:
+            nulls = [
+                f'NULL::{kind} AS "{column}"' for column, kind in lacking.get((schema, name), {}).items()
+            ]
+            if (schema, name) in present:
+                rows = view_body(_KINDS[schema], table=name, run=f"SELECT {quoted(run_id)}")
+                body = f"SELECT {', '.join(['*', *nulls])} FROM ({rows})"
+            else:
+                body = f"SELECT {', '.join(nulls)} LIMIT 0"
+            connection.execute(f'CREATE TEMP VIEW "{name}" AS {body}')
         record = self.row("SELECT * FROM history.runs WHERE run_id = ?", [run_id])
         self.settings = Settings.model_validate_json(record["settings"])
         self.started_at: datetime = record["started_at"]
         self.product_version: str = record["product_version"]
-
-    def _has_key(self, schema: str, name: str) -> bool:
-        """Tells the product's tables from any that an analyst has put beside them."""
-        columns = self._connection.execute(f'SELECT * FROM {schema}."{name}" LIMIT 0').description
-        return columns[0][0] in ("run_id", "content_hash")
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
         """DuckDB sums integers into decimals; here they are integers again."""
