@@ -12,6 +12,17 @@ ACTIONS = (
     *("inspect", "maintain", "monitor", "run_to_failure", "review", "gather_data"),
 )
 
+# The assets whose model or costs are no ground for letting them fail.
+IN_DOUBT = """
+    SELECT asset_id FROM asset_models JOIN class_models c USING (asset_class)
+    LEFT JOIN consequences USING (asset_id) LEFT JOIN replacement_times USING (asset_id)
+    WHERE review_reason IS NOT NULL OR (c.life_shape IS NOT NULL AND failure_direct_cost < replacement_cost)"""
+
+
+def has_hazard_parts(run: StoredRun) -> bool:
+    """False for a run of a version that gave each class one Weibull, and described it in other words."""
+    return bool(run.row("SELECT 1 FROM asset_models WHERE age_assumed IS NOT NULL LIMIT 1"))
+
 
 def fleet_totals(run: StoredRun) -> dict[str, Any]:
     return run.row(
@@ -65,6 +76,14 @@ def forecast_by_year(run: StoredRun, strategy: str) -> pl.DataFrame:
                   sum(planned_spend) AS planned_spend
            FROM forecast WHERE strategy = ? GROUP BY 1 ORDER BY 1""",
         [strategy],
+    )
+
+
+def major_event_totals(run: StoredRun) -> dict[str, Any]:
+    return run.row(
+        """SELECT count(*) AS days, sum(failures) AS failures, sum(cost) AS cost,
+                  sum(failures_per_year) AS failures_per_year, sum(cost_per_year) AS cost_per_year
+           FROM major_events"""
     )
 
 

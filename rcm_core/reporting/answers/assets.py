@@ -4,9 +4,12 @@ from functools import partial
 from typing import Any
 
 from rcm_core.lists import joined
-from rcm_core.numbers import counted, figure, money, percent, whole
+from rcm_core.numbers import counted, figure, money, percent
+from rcm_core.reporting.answers import news
 from rcm_core.reporting.answers.record import Answers
 from rcm_core.reporting.answers.trust import model_trust
+from rcm_core.reporting.answers.unsettled import Unsettled
+from rcm_core.reporting.ranges import ForecastRanges
 from rcm_core.reporting.totals import (
     fleet_totals,
     forecast_by_year,
@@ -53,20 +56,38 @@ class _AssetPlan:
         self.span = f"{self.first}–{self.last}" if self.years > 1 else str(self.first)
         self.budget = run.row("SELECT * FROM capital_plan_summary")
         self.idle = forecast_by_year(run, "do_nothing")
+        self.ranges, self.unsettled = ForecastRanges(run), Unsettled.of(run)
 
     def standing(self) -> None:
         fleet, state = self.fleet, "no estimate"
+        aside = partial(self.ranges.aside, "do_nothing", last_year=self.first)
         if fleet["modelled"]:
-            risk = f", a risk of {self.money(fleet['risk'])} a year" * bool(fleet["priced"])
-            state = f"{figure(fleet['failures'])} failures expected in the coming year{risk}"
+            state = f"{figure(fleet['failures'])} failures expected in the coming year{aside('failures')}"
+            state += f", a risk of {self.money(fleet['risk'])} a year{aside('risk')}" * bool(fleet["priced"])
         self.answers.brief.append(f"{counted(fleet['assets'], 'asset')} in service: {state}.")
+        spend, risk = (
+            self.ranges.expected("do_nothing", name, self.first) for name in ("failure_spend", "risk")
+        )
+        if spend and self.money(spend) != self.money(risk):
+            self.answers.brief.append(f"Mending them would cost {self.money(spend)}{aside('failure_spend')}.")
+
+    def _no_work(self) -> list[str]:
+        nothing, others = (
+            f"No replacement or overhaul {self.period}",
+            self.fleet["assets"] - self.unsettled.assets,
+        )
+        if self.budget.get("unfunded_assets"):
+            return [f"{nothing}: none that pays fits the budget.", *self.unsettled.sentences]
+        if not self.unsettled.assets:
+            return [f"{nothing}: none pays."]
+        rest = [f"Work on the other {counted(others, 'asset')} does not pay {self.period}."] * bool(others)
+        return ["No replacement or overhaul can be proposed yet.", *self.unsettled.sentences, *rest]
 
     def proposal(self, strategy: str) -> None:
         answers, work = self.answers, _priced_work(self.run)
         totals = self.run.row("SELECT * FROM plan_comparison WHERE strategy = ?", [strategy])
         if not (jobs := _work(work["replacements"], work["overhauls"])):
-            why = "none that pays fits the budget" if self.budget.get("unfunded_assets") else "none pays"
-            answers.approve.append(f"No replacement or overhaul {self.period}: {why}.")
+            answers.approve += self._no_work()
             answers.brief += answers.approve
             return
         cost = self.money(totals["cost"])
@@ -89,22 +110,28 @@ class _AssetPlan:
             f"{'Plan' if self.budget else 'With no budget'}: {jobs} {self.period}, for {cost}."
         )
         self._effect(strategy, totals["benefit"])
+        answers.approve += self.unsettled.sentences
+        answers.brief += self.unsettled.sentences
 
     def _effect(self, strategy: str, benefit: float) -> None:
         answers, planned = self.answers, forecast_by_year(self.run, strategy)
         before, after = float(self.idle["risk"].sum()), float(planned["risk"].sum())
         if before:
             mending = self.money(float(planned["failure_spend"].sum()))
+            mending += self.ranges.aside(strategy, "failure_spend", self.last)
             answers.cost.append(
                 f"Mending the failures that still happen is expected to cost a further {mending}."
             )
             share, side = percent(abs(1 - after / before)), "less" if after <= before else "more"
             answers.headlines.append((f"{share} {side} risk", f"than doing nothing, {self.span}"))
             answers.brief.append(f"That leaves {share} {side} risk than doing nothing.")
-            answers.risk_removed += [
-                f"The risk over {self.span} {change(before, after, self.money)}.",
-                "Risk is the expected cost of failures: mending them, and the harm that they do.",
-            ]
+            answers.risk_removed.append(f"The risk over {self.span} {change(before, after, self.money)}.")
+            idle, left = (self.ranges.span(name, "risk", self.last) for name in ("do_nothing", strategy))
+            if idle and left:
+                answers.risk_removed.append(f"Its 90% range is {idle} without the work, and {left} with it.")
+            answers.risk_removed.append(
+                "Risk is the expected cost of failures: mending them, and the harm that they do."
+            )
             if self.years > 1:
                 moved = change(self.idle["risk"][0], planned["risk"][0], self.money)
                 answers.risk_removed.append(f"In {self.first} alone it {moved}.")
@@ -118,8 +145,10 @@ class _AssetPlan:
     def no_proposal(self) -> None:
         if not self.fleet["modelled"]:
             self.answers.approve.append("No spending can be justified yet: no asset has a failure model.")
+            self.answers.brief += self.answers.approve
             return
         self.answers.approve.append("No spending can be proposed: the study gives no replacement costs.")
+        self.answers.brief += self.answers.approve
         if self.fleet["assets"] >= 20 and (tenth := top_tenth(self.run)):
             top, share = f"the top {counted(tenth['assets'], 'asset')}", percent(tenth["share"])
             self.answers.headlines.append((share, f"of the {tenth['measure']}, in {top}"))
@@ -173,14 +202,18 @@ class _AssetPlan:
         if not self.fleet["modelled"] or idle.is_empty():
             return
         measure, words = "failures", "number of failures"
+        aside = partial(self.ranges.aside, "do_nothing", last_year=self.last)
         answers.do_nothing.append(
             f"Expect {figure(float(idle['failures'].sum()))} failures over {self.span} "
-            f"from {counted(self.fleet['modelled'], 'asset')}."
+            f"from {counted(self.fleet['modelled'], 'asset')}{aside('failures')}."
         )
         headlines = [(figure(self.fleet["failures"]), f"failures expected in {self.first}")]
         if self.fleet["priced"]:
-            mending = self.money(float(idle["failure_spend"].sum()))
+            mending = self.money(float(idle["failure_spend"].sum())) + aside("failure_spend")
             answers.do_nothing.append(f"Repairing and replacing after them would cost the utility {mending}.")
+            risk = self.money(float(idle["risk"].sum())) + aside("risk")
+            if not answers.risk_removed and risk != mending:
+                answers.do_nothing.append(f"With the harm that they do, the risk is {risk}.")
             headlines.append((self.money(self.fleet["risk"]), f"of risk in {self.first}"))
             measure, words = "risk", "risk"
         if self.years > 1:
@@ -188,6 +221,7 @@ class _AssetPlan:
             answers.do_nothing.append(
                 f"The yearly {words} would be {start} in {self.first} and {end} in {self.last}."
             )
+        answers.do_nothing += news.major_events(self.run) + news.largest_effect(self.run)
         answers.headlines += headlines[: 3 - len(answers.headlines)]
 
 
@@ -204,32 +238,3 @@ def asset_answers(run: StoredRun) -> Answers | None:
     plan.neglect()
     plan.answers.trust = model_trust(run)
     return plan.answers
-
-
-def lifetime_answers(run: StoredRun) -> Answers | None:
-    """For a study of lifetimes with no register."""
-    if run.has("maintenance_priorities") or not run.has("weibull_fits"):
-        return None
-    fits = run.row(
-        """SELECT count(*) AS classes, count(*) FILTER (status = 'ok') AS fitted, sum(failures) AS failures,
-                  count(*) FILTER (status = 'ok' AND shape_low > 1) AS wearing FROM weibull_fits"""
-    )
-    classes, failures = (
-        counted(fits["classes"], "class", "classes"),
-        counted(fits["failures"] or 0, "failure"),
-    )
-    rising = f"Failures clearly rise with age in {whole(fits['wearing'])} of {classes}"
-    unfitted = f"The records allow no estimate for {whole(fits['classes'] - fits['fitted'])} of {classes}."
-    return Answers(
-        "Lifetimes",
-        brief=[f"Lifetimes with {failures} were fitted. {rising}." if fits["fitted"] else unfitted],
-        headlines=[
-            (f"{whole(fits['wearing'])} of {classes}", "clearly wearing out"),
-            (failures, "on record"),
-        ],
-        approve=["Nothing yet.", "The study has lifetimes, but no assets in service to plan work on."],
-        cost=["Not known.", "With a register of assets and their costs, the run makes a costed plan."],
-        do_nothing=[f"{rising}.", "Only where they do can replacing early pay."] * bool(fits["fitted"]),
-        trust=[f"The fits rest on {failures}, and each comes with its 95% bounds."] * bool(fits["fitted"])
-        + [unfitted] * (fits["fitted"] < fits["classes"]),
-    )

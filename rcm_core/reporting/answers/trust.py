@@ -4,11 +4,11 @@ import polars as pl
 
 from rcm_core.lists import joined
 from rcm_core.numbers import counted, percent, whole
+from rcm_core.reporting.answers.backtest import backtest_verdict
 from rcm_core.reporting.totals import fleet_totals, input_totals, ranking_measure
 from rcm_core.reporting.wording import label, shortened
 from rcm_core.store.runs import StoredRun
 
-_FEW_FAILURES = 30
 _NOTABLE = 0.01  # a smaller share does not earn a place on the first page
 
 # The findings that bias the estimates, as against those about single rows.
@@ -18,31 +18,6 @@ _BIASES = {
     "log_starts_late": "the failure log starts late, so rates may be too low",
     "log_ends_early": "the failure log ends early, so rates may be too low",
 }
-
-
-def backtest_verdict(run: StoredRun) -> list[str]:
-    """The judgement in a sentence, then the figures behind it; nothing if there was no back-test."""
-    if not run.has("backtest_summary"):
-        return []
-    rows = run.table("backtest_summary").rows_by_key("ranking", named=True, unique=True)
-    model, age = (rows[ranking]["top_decile_capture"] for ranking in ("model", "age"))
-    expected, observed = rows["model"]["expected_failures"] or 0, rows["model"]["observed_failures"]
-    fared = "no better" if percent(model) == percent(age) else "better" if model > age else "worse"
-    judgement = f"In a test on past years the model did {fared} than age alone"
-    caveat = []
-    if observed < _FEW_FAILURES:
-        judgement += ", but so few failures make that a weak test"
-    elif abs(observed - expected) > 2 * expected**0.5:
-        amount, side = ("many", "high") if expected > observed else ("few", "low")
-        judgement += f", {'but' if fared == 'better' else 'and'} expected too {amount} failures"
-        caveat = [f"That gap is more than chance would usually leave, so the totals may be too {side}."]
-    return [
-        f"{judgement}.",
-        f"Fitted to the records up to {rows['model']['cut_date']}, its top tenth of assets held {percent(model)} "
-        f"of the later failures, against {percent(age)} for the oldest tenth. "
-        f"It expected {counted(expected, 'failure')}, and {whole(observed)} happened.",
-        *caveat,
-    ]
 
 
 def _evidence(run: StoredRun) -> list[str]:
@@ -77,9 +52,8 @@ def model_trust(run: StoredRun) -> list[str]:
         return [
             "Each class needs failure records, or stated failure rates, before anything can be estimated."
         ]
-    sentences = (backtest_verdict(run) or ["The ranking was not tested against past failures."]) + _evidence(
-        run
-    )
+    sentences = backtest_verdict(run) or ["The ranking was not tested against past failures."]
+    sentences += _evidence(run)
     unknown, unpriced = fleet["assets"] - fleet["modelled"], fleet["modelled"] - fleet["priced"]
     if gaps := joined(
         [

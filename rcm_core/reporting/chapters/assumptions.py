@@ -3,17 +3,21 @@
 import polars as pl
 
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
-from rcm_core.reporting.totals import analyses_not_run
+from rcm_core.reporting.totals import analyses_not_run, has_hazard_parts
+from rcm_core.reporting.warning_notes import run_warnings
 from rcm_core.store.runs import StoredRun
 
-_NOTES = 36
+_WARNINGS, _NOTES = 24, 36
 
 
 def _build(run: StoredRun) -> Context:
-    notes = run.table("notes")
+    warnings, notes = run_warnings(run), run.table("notes").filter(pl.col("is_warning").ne_missing(True))
     # Where not all fit, every topic keeps its first notes.
     shown = notes.filter(pl.int_range(pl.len()).over("topic").rank("ordinal") <= _NOTES)
     return {
+        "warnings": [note for _, note in warnings[:_WARNINGS]],
+        "more_warnings": max(0, len(warnings) - _WARNINGS),
+        "has_hazard_parts": has_hazard_parts(run),
         "topics": shown.group_by("topic", maintain_order=True).agg("note").rows(),
         "more_notes": len(notes) - len(shown),
         "skipped": analyses_not_run(run),
@@ -23,6 +27,7 @@ def _build(run: StoredRun) -> Context:
                 *("weibull_fits", "repair_fits", "class_models", "condition_fits", "replacement_times"),
                 *("inspection_intervals", "capital_plan_summary", "feeder_indices", "feeder_policies"),
                 "adequacy_summary",
+                "forecast_ranges",
             )
         },
         "discount_percent": f"{100 * run.settings.study.discount_rate:.6g}",

@@ -5,15 +5,19 @@ from functools import partial
 from matplotlib.ticker import MaxNLocator
 
 from rcm_core.numbers import figure, money
-from rcm_core.reporting import charts
+from rcm_core.reporting import charts, first_page
 from rcm_core.reporting.answers import Answers, all_answers
 from rcm_core.reporting.answers.trust import data_trust
 from rcm_core.reporting.chapter import Chapter, Context
 from rcm_core.reporting.totals import forecast_by_year, proposed_strategy
+from rcm_core.reporting.warning_notes import run_warnings
+from rcm_core.reporting.wording import shortened
 from rcm_core.store.runs import StoredRun
 
+_WARNING_LENGTH = 360
 
-def _outlook(run: StoredRun) -> charts.Chart | None:
+
+def _outlook(run: StoredRun, height_cm: float) -> charts.Chart | None:
     idle, currency = forecast_by_year(run, "do_nothing"), run.settings.study.currency
     measure = "risk" if idle["risk"].sum() else "failures"
     if len(idle) < 2 or not idle[measure].sum():
@@ -22,7 +26,7 @@ def _outlook(run: StoredRun) -> charts.Chart | None:
     shown = partial(money, currency=currency) if measure == "risk" else figure
     subject = "the yearly risk is" if measure == "risk" else "the expected failures are"
     title = f"In {idle['year'][-1]} {subject} {shown(idle[measure][-1])} with no planned work"
-    drawing = charts.new_figure(4.4)
+    drawing = charts.new_figure(height_cm)
     axes = drawing.subplots()
     axes.plot(idle["year"], idle[measure], "--", color=charts.GREY, label="Do nothing")
     if planned["planned_spend"].sum():
@@ -30,9 +34,7 @@ def _outlook(run: StoredRun) -> charts.Chart | None:
         axes.fill_between(idle["year"], idle[measure], planned[measure], color=charts.SKY, alpha=0.2, lw=0)
         title += f", and {shown(planned[measure][-1])} with it"
     axes.set_ylim(0, 1.1 * axes.dataLim.y1)
-    axes.set_ylabel(
-        f"Risk a year{f', {currency}' * bool(currency)}" if measure == "risk" else "Failures a year"
-    )
+    axes.set_ylabel(f"Risk{f', {currency}' * bool(currency)}" if measure == "risk" else "Failures")
     axes.xaxis.set_major_locator(MaxNLocator(10, integer=True))
     axes.grid(axis="y")
     charts.compact_ticks(axes.yaxis)
@@ -52,14 +54,21 @@ def _build(run: StoredRun) -> Context:
         "What happens if we do nothing?": lead.do_nothing,
         "How far can we trust it?": lead.trust + data_trust(run),
     }
+    answers = [(question, said[0], " ".join(said[1:])) for question, said in questions.items() if said]
+    briefs = [(subject.subject, " ".join(subject.brief)) for subject in others]
+    limits = [warning for subject in (lead, *others) for warning in subject.warnings]
+    notes = [shortened(note, _WARNING_LENGTH) for _, note in run_warnings(run)]
+    rows = [(gist, rest) for _, gist, rest in answers] + [("", brief) for _, brief in briefs]
+    fit = first_page.fit(run.settings, rows, limits, notes, bool(lead.headlines))
     return {
         "headlines": lead.headlines,
-        "warnings": [warning for answers in (lead, *others) for warning in answers.warnings],
-        "answers": [
-            (question, answer[0], " ".join(answer[1:])) for question, answer in questions.items() if answer
-        ],
-        "others": [(answers.subject, " ".join(answers.brief)) for answers in others],
-        "outlook": _outlook(run),
+        "warnings": limits,
+        "notes": notes[: fit.warnings],
+        "more_notes": len(notes) - fit.warnings,
+        "is_tight": fit.is_tight,
+        "answers": answers,
+        "others": briefs,
+        "outlook": _outlook(run, fit.chart_cm) if fit.chart_cm else None,
     }
 
 

@@ -1,25 +1,17 @@
-"""Each class's curves, drawn over its records."""
+"""Each class's model: its basis, its curves, its covariates, and the major events that it leaves out."""
 
-from collections.abc import Iterator, Sequence
+from typing import Any
 
 import polars as pl
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from rcm_core.lists import joined
 from rcm_core.numbers import counted
-from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
-from rcm_core.reporting.charts import Chart, chart, new_figure
-from rcm_core.reporting.wording import shortened
+from rcm_core.reporting.chapters.failure_charts import failure_charts
+from rcm_core.reporting.totals import has_hazard_parts, major_event_totals
 from rcm_core.store.runs import StoredRun
 
-_CLASSES, _PER_PAGE, _CONDITION_CLASSES, _ACROSS = 24, 12, 6, 3
-_AXES = {
-    "survival": ("Age, years", "Still in service"),
-    "repair_rate": ("Age, years", "Repairs a year"),
-    "condition": ("Score (0 as new, 1 worst)", "Failures a year"),
-    "score": ("Age, years", "Score"),
-}
+_FITS_LISTED, _USED, _UNUSED, _SHAPES, _DAYS = 24, 10, 6, 6, 8
 
 # One row per class and kind of failure, the riskiest classes first. A class with no model gets one row.
 _FITS = """
@@ -30,142 +22,64 @@ _FITS = """
         SELECT 'survival' AS curve, * FROM weibull_fits UNION ALL BY NAME
         SELECT 'repair_rate' AS curve, * FROM repair_fits
     )
-    SELECT fits.*, model_basis, assets_in_service, coalesce(per_km, false) AS per_km
+    SELECT fits.*, model_basis, review_reason, assets_in_service, coalesce(per_km, false) AS per_km
     FROM fits LEFT JOIN class_models USING (asset_class) LEFT JOIN risk USING (asset_class)
     WHERE curve = 'repair_rate' OR life_shape IS NOT NULL
           OR asset_class NOT IN (SELECT asset_class FROM repair_fits)
     ORDER BY risk DESC NULLS LAST, expected DESC NULLS LAST, failures DESC, asset_class, curve"""
 
-
-def _panel(axes: Axes, points: pl.DataFrame, curve: str) -> None:
-    fitted, seen = points.drop_nulls("fitted"), points.drop_nulls("observed")
-    position, low, high = seen["position"], seen["observed_low"], seen["observed_high"]
-    if curve == "survival":
-        axes.fill_between(position, low, high, step="post", color=charts.ORANGE, alpha=0.25, lw=0)
-        axes.plot(
-            position,
-            seen["observed"],
-            drawstyle="steps-post",
-            color=charts.RED,
-            lw=1,
-            marker="." * (len(seen) < 8),
-        )
-        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        axes.set_ylim(0, 1.03)
-    else:
-        axes.vlines(position, low, high, color=charts.ORANGE, lw=1)
-        axes.plot(position, seen["observed"], "o", color=charts.RED, ms=2.5)
-    axes.plot(fitted["position"], fitted["fitted"], color=charts.BLUE, lw=1.4)
-    if curve != "survival":
-        # One band with little time at risk can have a vast upper bound, which would flatten the rest.
-        tallest = max(fitted["fitted"].to_numpy().max(initial=0), seen["observed"].to_numpy().max(initial=0))
-        axes.set_ylim(0, 1 if curve == "score" else 1.3 * tallest or 1)
-        charts.compact_ticks(axes.yaxis)
-    axes.set_xlim(left=0)
-    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+# A covariate that is not used gets one row, for its largest effect.
+_EFFECTS = """
+    SELECT *, abs(ln(hazard_ratio)) AS size FROM covariate_effects WHERE hazard_ratio > 0
+    QUALIFY used OR row_number() OVER (PARTITION BY asset_class, kind, covariate ORDER BY size DESC, comparison) = 1
+    ORDER BY max(size) OVER (PARTITION BY asset_class, kind, covariate) DESC, asset_class, kind, covariate,
+             hazard_ratio DESC, comparison"""
+_RIVAL_SHAPES = """
+    SELECT asset_class, chosen.shape AS used_shape, chosen.assets_due AS used_due, rival.shape, rival.assets_due
+    FROM life_shapes rival JOIN life_shapes chosen USING (asset_class) WHERE rival.changes_plan AND chosen.used
+    ORDER BY abs(rival.assets_due - chosen.assets_due) DESC, asset_class, rival.shape"""
 
 
-def _heading(name: str) -> str:
-    """A name too long for a panel goes on two lines."""
-    short = shortened(name, 40)
-    if shortened(name, 21) == short:
-        return short
-    middle = len(short) // 2
-    space = short.find(" ", middle - 2, middle + 3)
-    cut = middle if space < 0 else space
-    return f"{short[:cut]}\n{short[cut:].lstrip()}"
+def _effects(run: StoredRun) -> dict[str, Any]:
+    effects = run.query(_EFFECTS)
+    shown = pl.concat([effects.filter(used=True).head(_USED), effects.filter(used=False).head(_UNUSED)])
+    return {"effects": shown.to_dicts(), "more_effects": len(effects) - len(shown)}
 
 
-def _grid(run: StoredRun, panels: Sequence[tuple[str, str]], title: str, caption: str) -> Chart:
-    per_km = set(
-        run.query("SELECT asset_class FROM class_models WHERE per_km AND repair_shape > 0")["asset_class"]
-    )
-    across = min(_ACROSS, len(panels))
-    down = -(-len(panels) // across)
-    drawing = new_figure(4.5 * down if across == _ACROSS else 5.5)
-    for index, (name, curve) in enumerate(panels, start=1):
-        axes = drawing.add_subplot(down, across, index)
-        points = run.query("SELECT * FROM fit_points WHERE asset_class = ? AND curve = ?", [name, curve])
-        _panel(axes, points, curve)
-        x_label, y_label = _AXES[curve]
-        by_length = name in per_km and curve in ("repair_rate", "condition")
-        axes.set(title=_heading(name), xlabel=x_label, ylabel=y_label + " per km" * by_length)
-    return chart(drawing, title, caption)
+def _shapes(run: StoredRun) -> dict[str, Any]:
+    shapes, rivals = run.table("life_shapes"), run.query(_RIVAL_SHAPES)
+    used = shapes.filter("used").group_by("shape").len().sort("len", "shape", descending=[True, False])
+    return {
+        "shapes_tried": joined(shapes["shape"].unique(maintain_order=True)),
+        "shapes_used": joined(
+            f"{shape} for {counted(count, 'class', 'classes')}" for shape, count in used.rows()
+        ),
+        "has_condition": run.has("condition_fits"),
+        "rival_shapes": rivals.head(_SHAPES).to_dicts(),
+        "more_rival_shapes": max(0, len(rivals) - _SHAPES),
+    }
 
 
-def _undrawn(panels: Sequence[object], most: int) -> str:
-    others = counted(len(panels) - most, "curve")
-    return f" Not drawn: {others} of classes that matter less. The workbook has their parameters." * (
-        len(panels) > most
-    )
-
-
-def _by_age(run: StoredRun, fits: pl.DataFrame, drawable: set[tuple[str, str]]) -> Iterator[Chart]:
-    """A page of panels at a time."""
-    fits = fits.filter(pl.Series([pair in drawable for pair in fits.select("asset_class", "curve").rows()]))
-    panels = fits.select("asset_class", "curve").rows()
-    for start in range(0, min(len(fits), _CLASSES), _PER_PAGE):
-        page = fits.slice(start, _PER_PAGE)
-        wearing = page.filter(pl.col("shape_low") > 1, status="ok").height
-        title = f"The records clearly show failures rising with age in {wearing} of these {len(page)} curves"
-        if len(page) == 1:
-            title = f"The records {'clearly' if wearing else 'do not clearly'} show failures rising with age"
-        if page.filter(status="ok").is_empty():
-            title = "The records alone are too few to give a curve"
-        caption = (
-            "Blue line: the model. Red: the records alone (Kaplan–Meier for lives, observed rates for "
-            "repairs), with 95% bounds in orange."
-        )
-        is_last = start + _PER_PAGE >= _CLASSES
-        yield _grid(
-            run, panels[start : start + _PER_PAGE], title, caption + _undrawn(panels, _CLASSES) * is_last
-        )
-
-
-def _by_condition(run: StoredRun, names: list[str], drawable: set[tuple[str, str]]) -> Iterator[Chart]:
-    scored, linked = (
-        [(n, curve) for n in names if (n, curve) in drawable] for curve in ("score", "condition")
-    )
-    if linked:
-        tied = run.row(
-            "SELECT count(*) FILTER (status = 'ok') AS ok, count(*) AS classes FROM condition_fits"
-        )
-        among = counted(tied["classes"], "inspected class", "inspected classes")
-        yield _grid(
-            run,
-            linked[:_CONDITION_CLASSES],
-            f"The records tie worse scores to more failures in {tied['ok']} of {among}",
-            "Blue line: the model. Red: the observed rate after each score, with 95% bounds."
-            + _undrawn(linked, _CONDITION_CLASSES),
-        )
-    if scored:
-        ends = run.row(
-            """SELECT arg_min(fitted, position) AS new, max(fitted) AS old FROM fit_points
-               WHERE curve = 'score' AND asset_class = ?""",
-            [scored[0][0]],
-        )
-        yield _grid(
-            run,
-            scored[:_CONDITION_CLASSES],
-            f"The typical score of {shortened(scored[0][0])} goes from {ends['new']:.2f} when new to "
-            f"{ends['old']:.2f} at the oldest",
-            "Blue line: the typical score. Red: the mean of the inspections, with the range of the middle 80%."
-            + _undrawn(scored, _CONDITION_CLASSES),
-        )
+def _major_events(run: StoredRun) -> dict[str, Any]:
+    totals = major_event_totals(run)
+    days = run.query(f"FROM (FROM major_events ORDER BY failures DESC, day LIMIT {_DAYS}) ORDER BY day")
+    return {"events": totals, "event_days": days.to_dicts(), "more_days": totals["days"] - len(days)}
 
 
 def _build(run: StoredRun) -> Context | None:
     fits = run.query(_FITS)
     if fits.is_empty():
         return None
-    drawable = set(run.query("SELECT DISTINCT asset_class, curve FROM fit_points").iter_rows())
-    names = fits["asset_class"].unique(maintain_order=True).to_list()
+    listed = fits.head(_FITS_LISTED).with_columns(is_first=pl.col("asset_class").is_first_distinct())
     return {
-        "fits": fits.head(_CLASSES).to_dicts(),
+        "fits": listed.to_dicts(),
         "has_register": run.has("class_models"),
-        "left_out": max(0, len(fits) - _CLASSES),
-        "charts": [*_by_age(run, fits, drawable), *_by_condition(run, names, drawable)],
+        "has_hazard_parts": has_hazard_parts(run),
+        "left_out": len(fits) - len(listed),
+        "charts": failure_charts(run, fits),
+        **_effects(run),
+        **_shapes(run),
+        **_major_events(run),
     }
 
 
@@ -179,5 +93,8 @@ CHAPTER = Chapter(
         Sheet("Weibull fits", "weibull_fits"),
         Sheet("Repair fits", "repair_fits"),
         Sheet("Condition fits", "condition_fits"),
+        Sheet("Covariate effects", "covariate_effects"),
+        Sheet("Life shapes", "life_shapes"),
+        Sheet("Major events", "major_events"),
     ),
 )

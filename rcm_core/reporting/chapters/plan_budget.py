@@ -10,6 +10,7 @@ from rcm_core.numbers import money, percent
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import EXCEL_ROWS, Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, compact_ticks, new_figure
+from rcm_core.reporting.ranges import ForecastRanges
 from rcm_core.reporting.totals import forecast_by_year, proposed_strategy
 from rcm_core.store.runs import StoredRun
 
@@ -163,6 +164,25 @@ def _budget(run: StoredRun) -> dict[str, Any]:
     }
 
 
+def _ranges(run: StoredRun, strategy: str) -> list[dict[str, Any]]:
+    """A row for each strategy and span of years, with each quantity's expected value and range."""
+    ranges, first = ForecastRanges(run), run.settings.study.first_plan_year
+    strategies = ["do_nothing", *[strategy] * bool(forecast_by_year(run, strategy)["planned_spend"].sum())]
+    return [
+        {
+            "name": _STRATEGIES[name][0],
+            "years": f"{first}–{last}" if last > first else str(first),
+            "totals": [
+                (ranges.expected(name, quantity, last), ranges.span(name, quantity, last))
+                for quantity in ("failures", "failure_spend", "risk")
+            ],
+        }
+        for last in sorted({first, first + run.settings.budget.years - 1})
+        for name in strategies
+        if ranges.expected(name, "failures", last)
+    ]
+
+
 def _build(run: StoredRun) -> Context | None:
     if not run.row("SELECT count(repairs) AS n FROM forecast")["n"] and not run.has("capital_plan"):
         return None
@@ -176,6 +196,8 @@ def _build(run: StoredRun) -> Context | None:
         "compared": [
             compared[name] | {"name": words} for name, (words, *_) in _STRATEGIES.items() if name in compared
         ],
+        "ranges": _ranges(run, strategy),
+        "has_major_events": run.has("major_events"),
         "spend": _spend(run, strategy, unit),
         "outlook": _outlook(run, strategy, unit),
     }
@@ -192,5 +214,6 @@ CHAPTER = Chapter(
         Sheet("Plan compared", "plan_comparison"),
         Sheet("Risk by budget", "risk_by_budget"),
         Sheet("Forecast", "forecast"),
+        Sheet("Forecast ranges", "forecast_ranges"),
     ),
 )

@@ -3,7 +3,7 @@
 import polars as pl
 
 from rcm_core.reporting.chapter import EXCEL_ROWS, Chapter, Context, Sheet
-from rcm_core.reporting.totals import ACTIONS, action_totals, fleet_totals, ranking_measure
+from rcm_core.reporting.totals import ACTIONS, action_totals, fleet_totals, has_hazard_parts, ranking_measure
 from rcm_core.reporting.wording import label
 from rcm_core.store.runs import StoredRun
 
@@ -28,6 +28,7 @@ def _build(run: StoredRun) -> Context | None:
         "fleet": fleet,
         "top": top.to_dicts(),
         "scored": run.has("inspections"),
+        "by_score_and_age": has_hazard_parts(run),
         "measure": words,
         "top_share": top[column].sum() / total if total else None,
         "actions": action_totals(run),

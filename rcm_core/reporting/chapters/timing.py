@@ -1,15 +1,16 @@
 """Replacement ages and inspection intervals, class by class."""
 
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
-from rcm_core.reporting.totals import inspection_totals
+from rcm_core.reporting.totals import IN_DOUBT, inspection_totals
 from rcm_core.store.runs import StoredRun
 
 _CLASSES = 12
 
 # A null age or interval is "never", which must count as the longest, not be left out of the median.
-_REPLACEMENT = """
+_REPLACEMENT = f"""
     WITH assets AS (
-        SELECT asset_class, risk_per_year, r.*, coalesce(typical_age_years, 'inf') AS typical
+        SELECT asset_class, risk_per_year, r.*, coalesce(typical_age_years, 'inf') AS typical,
+               asset_id IN ({IN_DOUBT}) AS in_doubt
         FROM replacement_times r JOIN maintenance_priorities USING (asset_id)
     ), classes AS (
         SELECT asset_class, sum(risk_per_year) AS risk, quantile_disc(typical, 0.5) AS typical,
@@ -20,6 +21,7 @@ _REPLACEMENT = """
         GROUP BY asset_class
     )
     SELECT * FROM middle JOIN assets USING (asset_id) JOIN classes USING (asset_class)
+    LEFT JOIN (SELECT asset_class, review_reason FROM class_models) USING (asset_class)
     ORDER BY risk DESC, asset_class"""
 _INSPECTION = """
     SELECT asset_class, count(*) AS assets, count(interval_years) AS inspected,

@@ -1,0 +1,94 @@
+"""The verdict of the back-test: the ranking against simple ones, and the total against what happened."""
+
+from typing import Any
+
+from rcm_core.numbers import counted, percent, whole
+from rcm_core.reporting.ranges import span
+from rcm_core.store.runs import StoredRun
+
+Row = dict[str, Any]
+
+RIVALS = {
+    "class_and_age": "class and age",
+    "latest_score": "the latest score",
+    "past_failures": "past failures",
+    "age": "age alone",
+}
+_FEW_FAILURES = 30
+_STANDARD_ERRORS = 1.645  # chance alone gives a lead this large one time in twenty
+
+
+def fared(model: float, rival: float, failures: int) -> str:
+    """ "better", "no better" or "worse", by the two-proportion z test.
+
+    Two rankings mostly catch the same failures, which makes the test cautious. That leaves room for repairs
+    that cluster on a few assets.
+    """
+    pooled = (model + rival) / 2
+    error = (2 * pooled * max(1 - pooled, 0) / max(failures, 1)) ** 0.5
+    if abs(model - rival) <= _STANDARD_ERRORS * error + 1e-9:
+        return "no better"
+    return "better" if model > rival else "worse"
+
+
+def rivals_to_beat(caught: dict[str, float]) -> list[str]:
+    """Class and age, where it was tried, and then the best simple ranking if that is another."""
+    tried = [ranking for ranking in RIVALS if ranking in caught]
+    return list(dict.fromkeys([tried[0], max(tried, key=caught.__getitem__)]))
+
+
+def _ranking(caught: dict[str, float], failures: int) -> str:
+    (first, name), *best = (
+        (fared(caught["model"], caught[rival], failures), RIVALS[rival]) for rival in rivals_to_beat(caught)
+    )
+    words = f"{first} than {name}"
+    for second, other in best:
+        if second == first:
+            words += f" {'or' if first == 'no better' else 'and than'} {other}"
+        else:
+            words += f", {'but' if first == 'better' else 'and'} {second} than {other}"
+    return words
+
+
+def _miss(model: Row) -> str | None:
+    """ "many" or "few" if it expected too many or too few. A run that stored no range gets Poisson's."""
+    expected, observed = model["expected_failures"] or 0, model["observed_failures"]
+    low, high = model["expected_low"], model["expected_high"]
+    if low is None:
+        if observed < _FEW_FAILURES:
+            return None
+        low, high = expected - 2 * expected**0.5, expected + 2 * expected**0.5
+    return "many" if observed < low else "few" if observed > high else None
+
+
+def _total(model: Row, years: int) -> str:
+    words = f"It expected {counted(model['expected_failures'] or 0, 'failure')}"
+    if model["expected_low"] is not None:
+        words += f" (90% range {span(model['expected_low'], model['expected_high'])})"
+    words += f", and {whole(model['observed_failures'])} happened"
+    if model["previous_failures"] is not None:
+        before = "year" if years == 1 else f"{years} years"
+        words += f"; the {before} before had {whole(model['previous_failures'])}"
+    return f"{words}."
+
+
+def backtest_verdict(run: StoredRun) -> list[str]:
+    """The judgement in a sentence, then the figures behind it; nothing if there was no back-test."""
+    if not run.has("backtest_summary"):
+        return []
+    rows = run.table("backtest_summary").rows_by_key("ranking", named=True, unique=True)
+    model, caught = rows["model"], {ranking: row["top_decile_capture"] for ranking, row in rows.items()}
+    failures, miss = model["observed_failures"], _miss(model)
+    judgement = f"In a test on past years the model did {_ranking(caught, failures)}."
+    if miss:
+        judgement += f" It expected too {miss} failures, so the totals may be too "
+        judgement += "high." if miss == "many" else "low."
+    if failures < _FEW_FAILURES:
+        judgement += " So few failures make that a weak test."
+    against = " and ".join(f"{percent(caught[name])} by {RIVALS[name]}" for name in rivals_to_beat(caught))
+    return [
+        judgement,
+        f"Fitted up to {model['cut_date']}, its top tenth of assets held {percent(caught['model'])} of the "
+        f"later failures, against {against}.",
+        _total(model, run.settings.backtest.years),
+    ]
