@@ -7,11 +7,13 @@ import polars as pl
 from rcm_core.errors import RcmError
 from rcm_core.reporting import check_house_style, render_reports
 from rcm_core.stages.pipeline import STAGES, survey
+from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.store.database import check_format
 from rcm_core.store.publish import publish, publish_left_behind
 from rcm_core.store.rewrite import recover
 from rcm_core.store.workspace import Workspace
-from rcm_core.study.load import load_study
+from rcm_core.study.load import Study, load_study
+from rcm_core.study.settings import Settings
 
 
 def read_inputs(folder: Path, strict: bool) -> list[str]:
@@ -41,14 +43,33 @@ def read_inputs(folder: Path, strict: bool) -> list[str]:
     return [stage.name for stage, lack in lacking.items() if lack is None]
 
 
-def run_stage(folder: Path, name: str) -> None:
-    workspace = Workspace(folder)
-    tables = workspace.tables()
-    (stage,) = (stage for stage in STAGES if stage.name == name)
-    results = dict(stage.run(tables, workspace.settings))
+def _results(stage: Stage, tables: Tables, settings: Settings) -> dict[str, pl.DataFrame]:
+    """The stage's tables, with its notes added to those so far."""
+    results = dict(stage.run(tables, settings))
     if "notes" in results and "notes" in tables:
         results["notes"] = pl.concat([tables["notes"], results["notes"]]).unique(maintain_order=True)
-    workspace.save("results", results)
+    return results
+
+
+def run_stage(folder: Path, name: str) -> None:
+    workspace = Workspace(folder)
+    (stage,) = (stage for stage in STAGES if stage.name == name)
+    workspace.save("results", _results(stage, workspace.tables(), workspace.settings))
+
+
+def foreseen_warnings(study: Study) -> list[str]:
+    """The warnings that a run would give about its models and costs. Works in memory, and writes nothing."""
+
+    def as_saved(tables: Tables) -> dict[str, pl.DataFrame]:
+        return {name: table.fill_nan(None) for name, table in tables.items()}
+
+    tables = as_saved(study.tables) | {"notes": notes()}
+    last = [stage.name for stage in STAGES].index("replacement")
+    for stage in STAGES[: last + 1]:
+        # The back-test fits every class again for each period, and no later stage reads it.
+        if stage.name != "backtest" and stage.lacks(study.tables, study.settings) is None:
+            tables |= as_saved(_results(stage, tables, study.settings))
+    return tables["notes"].filter("is_warning")["note"].to_list()
 
 
 def publish_run(folder: Path) -> None:

@@ -44,9 +44,11 @@ def init(
 
 
 def check(study: StudyFolder, strict: Strict = False) -> None:
-    """Read and check the inputs, and say which analyses they allow. Writes nothing."""
+    """Read and check the inputs, say which analyses they allow, and warn of weak models. Writes nothing."""
     from rcm_core.reporting import check_house_style
+    from rcm_core.reporting.warning_notes import warning_lines
     from rcm_core.stages.pipeline import survey
+    from rcm_core.steps import foreseen_warnings
     from rcm_core.study.cases import declared_cases
     from rcm_core.study.load import load_study
 
@@ -76,6 +78,8 @@ def check(study: StudyFolder, strict: Strict = False) -> None:
         print(f"  {stage.title}: {lack or 'will run'}")
     if cases:
         print(f"\n`rcm scenarios` will run {counted(len(cases), 'what-if case')}.")
+    if warnings := warning_lines(foreseen_warnings(loaded)):
+        print("", *warnings, sep="\n")
 
 
 def run(
