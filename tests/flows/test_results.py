@@ -13,6 +13,7 @@ import pytest
 from rcm_core.annual import run_study
 from rcm_core.examples.fleet import synthetic_fleet
 from rcm_core.reporting.audit.comparison import compare
+from rcm_core.reporting.audit.explanation import explain
 from rcm_core.reporting.chapters.changes import CHAPTER
 from rcm_core.reporting.document import Document
 from rcm_core.store.runs import open_run
@@ -78,17 +79,13 @@ def test_sql_cannot_change_the_database(rcm, study, tmp_path, sql):
 
 
 @pytest.mark.parametrize("asset_class", ["power transformer", "underground cable"])
-def test_an_explanations_formula_gives_the_ranked_figure(rcm, study, asset_class):
+def test_an_explanation_leads_from_the_source_row_to_the_ranked_figure(rcm, study, asset_class):
     top = query(study, f"FROM maintenance_priorities WHERE asset_class = '{asset_class}' LIMIT 1").row(
         0, named=True
     )
     text = rcm("explain", study, top["asset_id"].lower()).out
-    older, scale, shape, age = map(
-        float, re.search(r"\(([\d.]+)/([\d.]+)\)\^([\d.]+) - \(([\d.]+)/", text).groups()
-    )
-    hazard = (older / scale) ** shape - (age / scale) ** shape
-    expected = hazard if "cable" in asset_class else 1 - math.exp(-hazard)
-    assert expected == pytest.approx(top["expected_failures_per_year"], rel=1e-3)
+    assert f"Expected failures = {top['expected_failures_per_year']:.4g}" in text
+    assert "the nearest" in text
     row = int(re.search(r"assets\.csv, row (\d+)", text)[1])
     assert (study / "assets.csv").read_text().splitlines()[row - 1].startswith(top["asset_id"])
     for part in (
@@ -98,6 +95,65 @@ def test_an_explanations_formula_gives_the_ranked_figure(rcm, study, asset_class
         top["reason"],
     ):
         assert part in text
+
+
+def test_the_printed_factors_multiply_to_the_printed_results(study):
+    picks = """SELECT unnest([arg_max(asset_id, expected_failures_per_year), min(asset_id),
+                              arg_max(asset_id, age_assumed), arg_max(asset_id, repairs)]) AS asset_id
+               FROM asset_models WHERE expected_failures_per_year IS NOT NULL GROUP BY asset_class"""
+    seen = set()
+    with open_run(study) as run:
+        for asset_id in set(run.query(picks)["asset_id"]):
+            *steps, total = explain(run, asset_id)["Likelihood in the coming year"]
+            results = {}
+            for step in steps:
+                name, formula, result = step.split(" = ")
+                if name.startswith("Chance"):
+                    assert formula == f"1 - exp(-{results['Life-ending hazard']})"
+                    value = -math.expm1(-float(results["Life-ending hazard"]))
+                else:
+                    value = math.prod(float(factor.split()[0]) for factor in formula.split(" x "))
+                assert value == pytest.approx(float(result), rel=1e-3), step
+                results[name] = result
+            ends = (results.get(name, 0) for name in ("Chance of a life-ending failure", "Expected repairs"))
+            assert sum(map(float, ends)) == pytest.approx(float(total.split(" = ")[1]), rel=1e-3)
+            seen |= set(results)
+    assert {"Life-ending hazard", "Expected repairs"} <= seen
+
+
+def test_explain_names_the_covariates_and_what_needs_review(rcm, tmp_path):
+    write_study(
+        tmp_path,
+        '[study]\nas_of = 2026-12-31\n[failure]\ncovariates = ["make", "depth"]\n',
+        assets="asset_id,asset_class,install_date,make,depth\nA,k,1990-01-01,Acme,2\nB,k,1991-01-01,Best,3\n",
+        asset_classes="asset_class,shape,scale_years\nk,3,18000\n",
+    )
+    run_study(tmp_path, report=False)
+    text = rcm("explain", tmp_path, "A").out
+    assert "make Acme, depth 2" in text
+    assert "To review: its scale_years of 18,000" in text
+
+
+def test_the_forecast_check_counts_failed_retirements_and_no_major_event(tmp_path):
+    ends = {0: "2026-03-01,failed", 1: "2026-04-01,failed", 2: "2026-05-01,other"}
+    storm = "".join(f"A{number},2026-01-09\n" for number in range(100, 160))
+    ordinary = "".join(f"A{200 + number},{2000 + number}-06-01\n" for number in range(26))
+    tables = {
+        "assets": "asset_id,asset_class,install_date,retire_date,retire_reason\n"
+        + "".join(
+            f"A{number},k,{1960 + number % 30}-01-01,{ends.get(number, ',')}\n" for number in range(400)
+        ),
+        "failures": f"asset_id,failure_date\nA1,2026-04-01\n{storm}{ordinary}",
+    }
+    first, second = (
+        run_study(write_study(tmp_path, SETTINGS.format(year, 1000), **tables), report=False).run_id
+        for year in (2025, 2026)
+    )
+    with open_run(tmp_path, first) as before, open_run(tmp_path, second) as after:
+        assert after.table("major_events")["failures"].to_list() == [60]
+        checked, then = compare(before, after).forecast, before.table("asset_models")
+    assert checked["observed"].to_list() == [2]
+    assert checked["expected"].item() < 0.9 * then["expected_failures_per_year"].sum()
 
 
 def test_explain_covers_retired_and_unknown_assets(rcm, study):

@@ -1,50 +1,27 @@
 """From one asset's source rows to its recommendation, figure by figure."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
 
 from rcm_core.errors import InputError, did_you_mean
 from rcm_core.numbers import counted, figure, percent
+from rcm_core.reporting.audit.asset import Asset, Row
+from rcm_core.reporting.audit.likelihood import likelihood, model
+from rcm_core.reporting.totals import IN_DOUBT
 from rcm_core.reporting.wording import label
 from rcm_core.store.runs import StoredRun
 
-Row = dict[str, Any]
 
-
-@dataclass(frozen=True)
-class _Asset:
-    run: StoredRun
-    register: Row
-
-    def rows(self, view: str, order: str = "ALL") -> list[Row]:
-        query = f"SELECT * FROM {view} WHERE asset_id = ? ORDER BY {order}"
-        return self.run.query(query, [self.register["asset_id"]]).to_dicts()
-
-    def row(self, view: str) -> Row:
-        return next(iter(self.rows(view)), {})
-
-    def of_class(self, view: str) -> Row:
-        return self.run.row(f"SELECT * FROM {view} WHERE asset_class = ?", [self.register["asset_class"]])
-
-    def money(self, amount: float | None) -> str:
-        """To the unit, so that the sums can be checked."""
-        if amount is None:
-            return "not given"
-        return f"{self.run.settings.study.currency} {amount:,.{0 if abs(amount) >= 100 else 2}f}".strip()
-
-
-def _source(row: Row) -> str:
-    hidden = ("source_file", "source_row", "asset_id")
+def _source(asset: Asset, row: Row) -> str:
+    hidden = ("source_file", "source_row", "asset_id", "covariates", "covariate_values")
     cells = (
         f"{name} {f'{value:.12g}' if isinstance(value, float) else value}"
-        for name, value in row.items()
+        for name, value in (row | asset.covariates(row)).items()
         if value is not None and name not in hidden
     )
     return f"{row['source_file']}, row {row['source_row']}: {', '.join(cells)}"
 
 
-def _sources(asset: _Asset) -> Iterator[str]:
+def _sources(asset: Asset) -> Iterator[str]:
     rows = [asset.register, asset.of_class("asset_classes")]
     rows += asset.rows("inspections", "inspection_date, source_row") + asset.rows(
         "failures", "failure_date, source_row"
@@ -53,60 +30,12 @@ def _sources(asset: _Asset) -> Iterator[str]:
     modes = "SELECT * FROM failure_modes WHERE asset_id = ? OR (asset_id IS NULL AND asset_class = ?)"
     rows += asset.run.query(modes, [asset_id, asset_class]).to_dicts()
     rows += asset.run.query("SELECT * FROM failure_rates WHERE asset_class = ?", [asset_class]).to_dicts()
-    yield from map(_source, filter(None, rows))
+    yield from (_source(asset, row) for row in rows if row)
     if aside := asset.run.row("SELECT count(*) AS n FROM rejected_rows")["n"]:
         yield f"Not shown: {counted(aside, 'row')} of the study set aside, listed in the view rejected_rows."
 
 
-def _model(asset: _Asset) -> Iterator[str]:
-    own, curves = asset.row("asset_models"), asset.of_class("class_models")
-    yield f"{own['model_basis']}."
-    for kind, name, view in (("life", "Life", "weibull_fits"), ("repair", "Repairs", "repair_fits")):
-        if own[f"{kind}_shape"] is None:
-            continue
-        fit = asset.of_class(view)
-        if fit.get("status") == "ok":
-            shape, scale = (
-                f"{figure(fit[part], 4)} (95%: {fit[f'{part}_low']:.3g} to {fit[f'{part}_high']:.3g})"
-                for part in ("shape", "scale")
-            )
-            yield f"{name}, from the class's records alone: shape {shape}, scale {scale} years."
-        if curves[f"{kind}_shape"] is not None:
-            per_km = " per km" * (curves["per_km"] and kind == "repair")
-            yield (
-                f"{name}, as the plan takes the class: shape {figure(curves[f'{kind}_shape'], 4)}, scale "
-                f"{figure(curves[f'{kind}_scale_years'], 4)} years{per_km}."
-            )
-        factors = {"condition": own[f"{kind}_condition_factor"]}
-        if kind == "repair":
-            factors |= {"own repairs": own["history_factor"], "length in km": own["length_km"]}
-        times = ", ".join(
-            f"{figure(value, 4)} for its {why}" for why, value in factors.items() if value is not None
-        )
-        yield (
-            f"{name}, of this asset: {f'the rate times {times}, giving from today ' * bool(times)}"
-            f"shape {figure(own[f'{kind}_shape'], 6)}, scale {figure(own[f'{kind}_scale_years'], 6)} years."
-        )
-
-
-def _likelihood(asset: _Asset) -> Iterator[str]:
-    own = asset.row("asset_models")
-    age = own["age_years"]
-
-    def step(kind: str) -> str:
-        shape, scale = (f"{own[f'{kind}_{part}']:.6g}" for part in ("shape", "scale_years"))
-        return f"({age + 1:.3f}/{scale})^{shape} - ({age:.3f}/{scale})^{shape}"
-
-    if own["failure_probability"] is not None:
-        yield f"Chance of a life-ending failure = 1 - exp(-({step('life')})) = {own['failure_probability']:.4g}"
-    if own["expected_repairs_per_year"] is not None:
-        cut_short = ", less those that the end of its life forestalls," * (own["life_shape"] is not None)
-        yield f"Expected repairs = {step('repair')}{cut_short} = {own['expected_repairs_per_year']:.4g}"
-    total = own["expected_failures_per_year"]
-    yield "There is no estimate." if total is None else f"Expected failures = {total:.4g}"
-
-
-def _consequence(asset: _Asset) -> Iterator[str]:
+def _consequence(asset: Asset) -> Iterator[str]:
     own, costs, network = (
         asset.row("asset_models"),
         asset.row("consequences"),
@@ -139,13 +68,13 @@ def _consequence(asset: _Asset) -> Iterator[str]:
         )
 
 
-def _options(asset: _Asset) -> Iterator[str]:
+def _options(asset: Asset) -> Iterator[str]:
     if time := asset.row("replacement_times"):
-        best = (
-            "run to failure"
-            if time["age_years"] is None
-            else f"age {time['age_years']:.1f}, due in {time['due_year']}"
-        )
+        best = "run to failure"
+        if time["age_years"] is not None:
+            best = f"age {time['age_years']:.1f}, due in {time['due_year']}"
+        elif asset.run.row(f"SELECT 1 FROM ({IN_DOUBT}) WHERE asset_id = ?", [time["asset_id"]]):
+            best = "not known until its model or costs are reviewed"
         yield f"Replacement time ({time['policy']} policy): {best}."
         yield (
             f"A typical asset in its place costs {asset.money(time['cost_per_year'])} a year under that policy"
@@ -178,7 +107,7 @@ def _options(asset: _Asset) -> Iterator[str]:
         yield f"RCM class: {label(rcm['rcm_class'])}, set by '{rcm['failure_mode']}'. Task: {label(rcm['task'])}."
 
 
-def _decision(asset: _Asset) -> Iterator[str]:
+def _decision(asset: Asset) -> Iterator[str]:
     ranked = asset.row("maintenance_priorities")
     fleet = asset.run.row("SELECT count(*) AS assets, sum(risk_per_year) AS risk FROM maintenance_priorities")
     share = ""
@@ -206,14 +135,14 @@ def _find(run: StoredRun, asset_id: str) -> Row:
 
 def explain(run: StoredRun, asset_id: str) -> dict[str, list[str]]:
     """The lines of each section, by its heading."""
-    asset = _Asset(run, _find(run, asset_id))
+    asset = Asset(run, _find(run, asset_id))
     sections = {"Source rows": list(_sources(asset))}
     if not asset.row("maintenance_priorities"):
         gone = f"It was not in service on {run.settings.study.as_of}. Its records inform its class's model."
         return sections | {"Decision": [gone]}
     return sections | {
-        "Failure model": list(_model(asset)),
-        "Likelihood in the coming year": list(_likelihood(asset)),
+        "Failure model": list(model(asset)),
+        "Likelihood in the coming year": list(likelihood(asset)),
         "Consequence": list(_consequence(asset)),
         "Options": list(_options(asset)) or ["None could be priced."],
         "Decision": list(_decision(asset)),
