@@ -1,12 +1,14 @@
 """A study run once, with its reports read back as a user's programs would read them."""
 
 import re
+import shutil
 from dataclasses import dataclass
 from functools import cached_property
 from html import unescape
 from pathlib import Path
 from unittest import mock
 
+import duckdb
 from matplotlib.figure import Figure
 from pypdf import PdfReader
 
@@ -30,6 +32,13 @@ def page_of(folder, *names, for_print=True):
     """The HTML of the latest run, with only these chapters."""
     with open_run(folder) as run:
         return Document(run, [chapter for chapter in CHAPTERS if chapter.name in names]).html(for_print)
+
+
+def altered(folder, copy, sql):
+    """A copy of a study's results, changed by these statements."""
+    with duckdb.connect(shutil.copy(folder / "results.duckdb", copy)) as connection:
+        connection.execute(sql)
+    return copy
 
 
 @dataclass
