@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import polars as pl
+from threadpoolctl import threadpool_limits
 
 from rcm_core.errors import RcmError
 from rcm_core.reporting import check_house_style, render_reports
@@ -45,7 +46,9 @@ def read_inputs(folder: Path, strict: bool) -> list[str]:
 
 def _results(stage: Stage, tables: Tables, settings: Settings) -> dict[str, pl.DataFrame]:
     """The stage's tables, with its notes added to those so far."""
-    results = dict(stage.run(tables, settings))
+    # The matrices are small, so more threads only wait for each other, and make the last digits depend on the machine.
+    with threadpool_limits(1, "blas"):
+        results = dict(stage.run(tables, settings))
     if "notes" in results and "notes" in tables:
         results["notes"] = pl.concat([tables["notes"], results["notes"]]).unique(maintain_order=True)
     return results

@@ -87,7 +87,7 @@ def _tilt(history: History) -> float:
         return 0.0
     surplus = np.log(parts[0] / parts[1] * parts[3] / parts[2])
     serving = [np.count_nonzero(history.in_service & side) for side in (undated, ~undated)]
-    if surplus < 2 * np.sqrt((1 / floats([*parts[:2], *serving])).sum()):
+    if surplus < 2 * np.sqrt((1 / np.array([*parts[:2], *serving], float)).sum()):
         return 0.0
     age, counts, weights = -history.born[~undated], counts[~undated], weights[~undated]
 

@@ -26,6 +26,7 @@ _PRIORS = {
     **{f"worsening_{knot}": (0.0, 0.6) for knot in range(_KNOTS)},
     "worsening_with_age": (0.5, 1.0),
     "step": (np.log(0.1), 0.6),
+    "step_with_state": (0.0, 0.7),
     "jump": (logit(0.001), 1.2),
     "recovery": (logit(0.01), 1.5),
     "recovery_step": (np.log(0.1), 0.7),
@@ -100,20 +101,15 @@ class Chain:
         named = dict(zip(_PRIORS, points.T[:, :, None], strict=True))
         ranks, warp = np.linspace(0, 1, STATES), expit(named["warp"])
         place = (1 - warp) * self.states + warp * ranks
-        young, old = (self._moves(named, place, side) for side in (-0.5, 0.5))
-
-        scores = self.levels / RESOLUTION
-        edges = floats([scores - self.half_gap, scores + self.half_gap])[:, None]
-        warped = (1 - warp) * edges + warp * np.interp(edges, self.states, ranks)
-        warped = np.where(edges <= 0, -np.inf, np.where(edges >= 1, np.inf, warped))
-        low, high = (warped[..., None] - place[:, None]) / np.exp(named["noise"])[:, None]
-        reading = expit(high) * expit(-low) * -np.expm1(low - high) + 1e-12
+        young, old = self._moves(named, place)
+        # Few of the rows differ in what the reading depends on.
+        pairs, same = np.unique(warp + 1j * np.exp(named["noise"]), return_inverse=True)
+        reading = floats([self._reading(pair.real, pair.imag) for pair in pairs])[same.ravel()]
 
         age = np.minimum(np.arange(ages), self.oldest)
         suspect = expit((self.states - expit(named["suspect_from"])) / 0.05)
-        by_state = (
-            1 + np.expm1(np.abs(named["visits_to_suspects"] + _FEW_SEEN * self.unseen_share**2)) * suspect
-        )
+        preference = np.abs(named["visits_to_suspects"] + _FEW_SEEN * self.unseen_share**2)
+        by_state = 1 + np.expm1(preference) * suspect
         by_age = np.exp(named["visits"] + named["visits_with_age"] * (age / self.oldest - 0.5))
 
         condition = self.mean_rate * np.exp(named["hazard"]) * _rising(named, "hazard")
@@ -129,20 +125,31 @@ class Chain:
         visits = by_age[:, :, None] * by_state[:, None]
         return Tables(young, old, reading, hazard, visits, start, mean_hazard)
 
-    def _moves(self, named: dict[str, FloatArray], place: FloatArray, age_side: float) -> FloatArray:
+    def _reading(self, warp: float, noise: float) -> FloatArray:
+        """The chance that logistic noise takes each state to within half a gap of each score."""
+        scores, ranks = self.levels / RESOLUTION, np.linspace(0, 1, STATES)
+        edges = floats([scores - self.half_gap, scores + self.half_gap])
+        warped = (1 - warp) * edges + warp * np.interp(edges, self.states, ranks)
+        warped = np.where(edges <= 0, -np.inf, np.where(edges >= 1, np.inf, warped))
+        low, high = (warped[..., None] - (1 - warp) * self.states - warp * ranks) / noise
+        return floats(expit(high) * expit(-low) * -np.expm1(low - high) + 1e-12)
+
+    def _moves(self, named: dict[str, FloatArray], place: FloatArray) -> FloatArray:
+        """From state to state, when new and at the oldest age."""
         knots = np.hstack([named[f"worsening_{knot}"] for knot in range(_KNOTS)])
         pace = logit(min(0.7 / 0.1 / self.life_years, 0.8)) + named["worsening"] + knots @ _HATS
-        worsens = expit(pace + age_side * named["worsening_with_age"])[:, :, None]
+        worsens = expit(pace + np.multiply.outer([-0.5, 0.5], named["worsening_with_age"]))[..., None]
         recovers, jumps = (expit(named[name])[:, :, None] for name in ("recovery", "jump"))
         distance = place[:, None, :] - place[:, :, None]
-        up = _reach(distance, np.exp(named["step"])[:, :, None])
+        step = np.exp(named["step"] + named["step_with_state"] * (place - 0.5))
+        up = _reach(distance, step[:, :, None])
         down = 1 - _reach(-distance[..., ::-1], np.exp(named["recovery_step"])[:, :, None])[..., ::-1]
         staying = np.tril(np.ones((STATES, STATES - 1)), -1)
         severe = np.minimum((1 - self.states[:-1]) / (1 - _SEVERE), 1)
         beyond = (1 - recovers) * (worsens * up + (1 - worsens) * staying) + recovers * down
         beyond = (1 - jumps) * beyond + jumps * np.maximum(severe, staying)
         # A worse state never has the better prospects, so a worse score never lowers the risk.
-        return _landing(np.maximum.accumulate(beyond, axis=1))
+        return _landing(np.maximum.accumulate(beyond, axis=-2))
 
     def survivors(
         self, new: FloatArray, young: FloatArray, old: FloatArray, hazard: FloatArray

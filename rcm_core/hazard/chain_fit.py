@@ -35,7 +35,7 @@ def sample(history: History, most_years: float) -> tuple[IntArray, FloatArray]:
     return np.concatenate(chosen), np.concatenate(weights) * sum(map(len, chosen)) / len(history)
 
 
-class _Posterior:
+class Posterior:
     def __init__(self, rows: AssetYears, chain: Chain, weights: FloatArray, log_ratio: FloatArray) -> None:
         self.rows, self.chain, self.weights, self.log_ratio = (
             rows,
@@ -73,7 +73,7 @@ def fit_chain(rows: AssetYears, chain: Chain, weights: FloatArray, log_ratio: Fl
     Newton steps with the information of known states are those of the EM algorithm, and as slow. So a secant
     update learns how much of it is missing (after Lange, 1995).
     """
-    posterior, point = _Posterior(rows, chain, weights, log_ratio), PRIOR_MEAN
+    posterior, point = Posterior(rows, chain, weights, log_ratio), PRIOR_MEAN
     (value, gradient, known), kept = posterior(point), np.eye(len(point))
     gains, settled = [], _SETTLED * (1 + len(rows.asset) / 2000)
     for _ in range(_MOST_STEPS):
@@ -86,7 +86,7 @@ def fit_chain(rows: AssetYears, chain: Chain, weights: FloatArray, log_ratio: Fl
             step /= 3
         else:
             break
-        kept = _updated(kept, root @ step, np.linalg.solve(root, gradient - found[1]))
+        kept = _updated(kept, root @ step, floats(np.linalg.solve(root, gradient - found[1])))
         gains.append(found[0] - value)
         point, (value, gradient, known) = point + step, found
         if len(gains) > 3 and sum(gains[-3:]) < settled:

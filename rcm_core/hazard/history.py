@@ -83,7 +83,7 @@ class History:
     @property
     def start(self) -> FloatArray:
         """When each asset's exposure begins."""
-        return floats(np.minimum(np.maximum(self.born, self.recorded_from), self.end))
+        return floats(np.minimum(np.fmax(self.born, self.recorded_from), self.end))
 
     @property
     def count(self) -> float:

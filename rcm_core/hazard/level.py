@@ -20,6 +20,7 @@ _MIN_FAILURES, _MIN_YEARS = 30, 4
 _PAIRS = [(1e-4, 10), *product((0.015, 0.03, 0.05, 0.08, 0.12, 0.2, 0.35), (0.1, 1, 2, 3))]
 _DRIFT, _SWING = np.array([(drift, drift * multiple) for drift, multiple in _PAIRS]).T[:, :, None]
 _USUAL_DRIFT = 0.1
+_STILL = 0.2  # the level is held still while that is at least this likely
 _PRIOR = np.exp(-_DRIFT[:, 0] / _USUAL_DRIFT)
 _PRIOR[0] = 3 * _PRIOR[1:].sum()  # three to one that it does not move
 
@@ -59,9 +60,8 @@ def fit_level(failures: FloatArray, expected: FloatArray) -> Level:
     walk, variance, likelihood = _posterior(failures, np.maximum(expected, 1e-9), _DRIFT, size)
     chance = np.exp(likelihood - likelihood.max()) * _PRIOR
     chance /= chance.sum()
-    drifts = bool(chance[0] < 0.5)
-    used = np.where((np.arange(len(chance)) > 0) == drifts, chance, 0)
-    used /= used.sum()
+    drifts = bool(chance[0] < _STILL)
+    used = chance if drifts else np.eye(len(chance))[0]
     level, latest = np.exp(walk), used @ walk[:, -1]
     weather = (size + failures) / (size + level * expected)
     past, now = (used @ (level * weather), np.exp(latest)) if drifts else (np.ones(len(failures)), 1.0)
@@ -75,7 +75,7 @@ def fit_level(failures: FloatArray, expected: FloatArray) -> Level:
         float(now),
         drifts,
         error=float(np.sqrt(max(error, 0))),
-        drift=float(chance @ _DRIFT[:, 0]),
+        drift=float(np.sqrt(chance @ _DRIFT[:, 0] ** 2) if drifts else chance @ _DRIFT[:, 0]),
         swing=float(chance @ _SWING[:, 0]),
         change=float(now * expected.sum() / (past @ expected)),
     )

@@ -84,11 +84,14 @@ class Outcomes:
             totals[0] += count
             for total, first, second in zip(totals[1:], costs[::2], costs[1::2], strict=True):
                 if first > 0:
-                    spread = max(second * mean / first**2 - 1, 1e-12)
+                    spread = max((second * mean / first**2 - 1) * (1 - ending * square / mean), 1e-12)
                     total += rng.gamma(count / spread, first / mean * spread)
         return totals
 
 
-def ninety_per_cent(draws: FloatArray) -> FloatArray:
-    """The lower and the upper end, along the last axis."""
-    return floats(np.quantile(draws, [0.05, 0.95], axis=-1, method="inverted_cdf"))
+def ninety_per_cent(draws: FloatArray) -> tuple[float, float]:
+    """The ends that leave out as nearly a twentieth on each side as whole numbers allow, and never the mean."""
+    values, counts = np.unique(draws, return_counts=True)
+    above = 1 - np.cumsum(counts) / len(draws)
+    low, high = (values[np.abs(tail - 0.05).argmin()] for tail in (1 - above - counts / len(draws), above))
+    return float(min(low, np.floor(draws.mean()))), float(max(high, np.ceil(draws.mean())))

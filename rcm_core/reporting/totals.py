@@ -13,10 +13,7 @@ ACTIONS = (
 )
 
 # The assets whose model or costs are no ground for letting them fail.
-IN_DOUBT = """
-    SELECT asset_id FROM asset_models JOIN class_models c USING (asset_class)
-    LEFT JOIN consequences USING (asset_id) LEFT JOIN replacement_times USING (asset_id)
-    WHERE review_reason IS NOT NULL OR (c.life_shape IS NOT NULL AND failure_direct_cost < replacement_cost)"""
+IN_DOUBT = "SELECT asset_id FROM maintenance_priorities WHERE review_reason IS NOT NULL"
 
 
 def has_hazard_parts(run: StoredRun) -> bool:

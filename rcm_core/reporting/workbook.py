@@ -33,15 +33,6 @@ def _first_rows(run: StoredRun, table: pl.DataFrame, count: int) -> tuple[pl.Dat
     return table[rank.fill_null(len(ranks) + 1).rank("ordinal").arg_sort().head(count)], "the highest-ranked"
 
 
-def _with_assumed_ages(run: StoredRun, priorities: pl.DataFrame) -> pl.DataFrame:
-    """With a column that marks them beside the age, if there are any."""
-    assumed = run.query("SELECT asset_id FROM asset_models WHERE age_assumed")["asset_id"]
-    if assumed.is_empty():
-        return priorities
-    marks = priorities["asset_id"].is_in(assumed.implode()).alias("age_assumed")
-    return priorities.insert_column(priorities.get_column_index("age_years") + 1, marks)
-
-
 def _about(run: StoredRun) -> list[tuple[str, str]]:
     study, organisation = run.settings.study, run.settings.report.organisation
     return [
@@ -59,8 +50,6 @@ def write_workbook(run: StoredRun, sheets: Sequence[Sheet], path: Path) -> list[
     pages, meanings, overflow = [], [], []
     for sheet in (sheet for sheet in sheets if run.has(sheet.view)):
         table, view, title, note = run.table(sheet.view), described[sheet.view], sheet.title, ""
-        if sheet.view == "maintenance_priorities":
-            table = _with_assumed_ages(run, table)
         if (length := len(table)) > sheet.most_rows:
             overflow.append(path.with_name(f"{sheet.view}.parquet"))
             table.write_parquet(overflow[-1])
@@ -71,8 +60,7 @@ def write_workbook(run: StoredRun, sheets: Sequence[Sheet], path: Path) -> list[
         pages.append(Page(title, headers, table))
         about.append((title, note + view.comment))
         for header, name in zip(headers, table.columns, strict=True):
-            source = described["asset_models"] if name == "age_assumed" else view
-            meanings.append((title, header, source.columns.get(name), f"{source.name}.{name}"))
+            meanings.append((title, header, view.columns.get(name), f"{view.name}.{name}"))
     for title, headers, rows in (
         ("About", ["Item", "Description"], about),
         ("Columns", ["Sheet", "Column", "Meaning", "Name in SQL"], meanings),

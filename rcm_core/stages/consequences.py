@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from rcm_core.consequence import interruption_cost
+from rcm_core.lists import listed
 from rcm_core.numbers import counted
 from rcm_core.stages.fleet import lacks_fleet
 from rcm_core.stages.models import column, finite
@@ -164,10 +165,14 @@ def run(tables: Tables, settings: Settings) -> Tables:
 
 def _notes(assets: pl.DataFrame, gaps: dict[str, pl.Expr], settings: Settings) -> pl.DataFrame:
     found = [
-        notes(("Consequences", f"For {counted(count, 'asset')}, {words}."), warning=words == _CHEAP_FAILURE)
+        notes(("Consequences", f"For {counted(count, 'asset')}, {words}."))
         for words, gap in gaps.items()
-        if (count := assets.select(gap.sum()).item())
+        if words != _CHEAP_FAILURE and (count := assets.select(gap.sum()).item())
     ]
+    if len(cheap := assets.filter(gaps[_CHEAP_FAILURE])["asset_class"]):
+        classes = listed(f"'{name[:60]}'" for name in cheap.unique(maintain_order=True))
+        warning = f"For {counted(len(cheap), 'asset')} of {classes}, {_CHEAP_FAILURE}. Correct failure_cost."
+        found.append(notes(("Consequences", warning), warning=True))
     sectors = assets.filter(pl.col("load_kw") > 0)["sector"].drop_nulls().unique()
     if any(uses_default_damage(sector, settings.consequence) for sector in sectors):
         damage = (

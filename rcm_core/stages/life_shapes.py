@@ -12,8 +12,8 @@ from rcm_core.stages.models import column, finite
 from rcm_core.stages.stage import Tables, notes
 from rcm_core.study.settings import Settings
 
-# A shape changes the plan if the assets due differ by this share, and by this share of the class.
-_OF_THOSE_DUE, _OF_THE_CLASS = 1 / 3, 0.02
+# A shape changes the plan if the assets due differ by this share, and by this share of the fleet's replacement cost.
+_OF_THOSE_DUE, _OF_THE_FLEET = 1 / 3, 0.005
 
 
 def _compared(shapes: pl.DataFrame, assets: pl.DataFrame, settings: Settings) -> pl.DataFrame:
@@ -32,6 +32,7 @@ def _compared(shapes: pl.DataFrame, assets: pl.DataFrame, settings: Settings) ->
 
 def life_shapes(priced: pl.DataFrame, tables: Tables, settings: Settings) -> dict[str, pl.DataFrame]:
     """`priced` are the assets that have a replacement time. Warns where a shape that fits as well disagrees."""
+    fleet_cost = column(priced, "replacement_cost").sum()
     parts, warnings = [], [notes()]
     for (name,), shapes in tables["rival_shapes"].group_by("asset_class", maintain_order=True):
         assets = priced.filter(asset_class=name)
@@ -43,14 +44,14 @@ def life_shapes(priced: pl.DataFrame, tables: Tables, settings: Settings) -> dic
         shapes = shapes.with_columns(
             # Where condition is in use it decides, and the shape of wear-out hardly does.
             changes_plan=(pl.col("log_likelihood") > pl.col("log_likelihood").max() - GAIN)
-            & (gap > _OF_THOSE_DUE * pl.max_horizontal(due, "assets_due"))
-            & (gap > max(_OF_THE_CLASS * len(assets), 2))
+            & (gap > (_OF_THOSE_DUE * pl.max_horizontal(due, "assets_due")).clip(2))
+            & (gap * column(assets, "replacement_cost").mean() > _OF_THE_FLEET * fleet_cost)
             & ~pl.col("by_condition")
         )
         used = shapes.row(by_predicate=pl.col("used"), named=True)
         for other in shapes.filter("changes_plan").sort(gap, descending=True).head(1).iter_rows(named=True):
             warning = (
-                f"For {str(name)[:60]}, {other['shape']} wear-out fits the records as well as the {used['shape']} "
+                f"For '{str(name)[:60]}', {other['shape']} wear-out fits the records as well as the {used['shape']} "
                 f"that is used, but would make {counted(other['assets_due'], 'asset')} due for replacement within "
                 f"the plan, not {whole(used['assets_due'])}. Inspect the oldest before committing."
             )

@@ -33,8 +33,11 @@ ALTER TABLE history.backtest_summary ADD COLUMN capture_by_cost DOUBLE;  -- Shar
 -- history.backtest_summary.ranking: model, age, class_and_age, latest_score or past_failures.
 -- history.backtest_summary.expected_failures: Failures that the model expected, major events at their long-run rate included; null for the other rankings.
 -- history.backtest_curve.ranking: As in backtest_summary.
+
+ALTER TABLE history.maintenance_priorities ADD COLUMN age_assumed BOOLEAN;  -- Whether its install date is unknown, so that its age is the mean of the likely ones.
+ALTER TABLE history.maintenance_priorities ADD COLUMN review_reason VARCHAR;  -- Why its model or costs are no ground for letting it fail; null if they are.
 -- history.maintenance_priorities.rank: 1 is the highest risk. Assets without costs follow by expected failures, then those without a model by score and age.
--- history.replacement_times.typical_age_low_years: Approximate lower 95% bound of the typical age, from the model's uncertainty; null for a stated Weibull.
+-- history.replacement_times.typical_age_low_years: Approximate lower 95% bound of the typical age, from the model's uncertainty; null where a Weibull is stated and there is no fit.
 
 -- The back-test from each of up to three starting dates, the latest first.
 CREATE TABLE history.backtest_periods (
@@ -75,7 +78,7 @@ CREATE TABLE history.life_shapes (
     used BOOLEAN,  -- Whether the model has it.
     best_age_years DOUBLE,  -- Best replacement age at the class's median costs; null when running to failure is best.
     assets_due BIGINT,  -- Assets that reach that age within the plan's years.
-    changes_plan BOOLEAN  -- Whether it fits as well as the best, and makes a third more or fewer assets due.
+    changes_plan BOOLEAN  -- Whether it fits as well as the best, and changes the assets due by a third, and by 0.5% of the fleet's replacement cost.
 );
 
 -- Days with far more failures than the rest of the log allows. The failure models and the forecast leave them out.

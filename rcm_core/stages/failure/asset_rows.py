@@ -53,8 +53,8 @@ def _scores(
 
 def asset_rows(group: AssetClass, model: ClassModel, tables: Tables) -> AssetRows:
     """For a class with assets in service."""
-    assets = group.assets.with_columns(repairs=group.records.repairs.failures.totals(len(group.assets)))
-    assets = assets.filter("in_service")
+    repaired = np.bincount(group.failures.filter(outcome="repaired")["asset"], minlength=len(group.assets))
+    assets = group.assets.with_columns(repairs=repaired).filter("in_service")
     processes = {kind: p for kind, p in zip(KINDS, (model.life, model.repairs), strict=True) if p}
     found = {kind: asset_hazards(process) for kind, process in processes.items()}
     age, blank = _ages(group, list(found.values())), np.full(len(assets), np.nan)
@@ -78,7 +78,7 @@ def asset_rows(group: AssetClass, model: ClassModel, tables: Tables) -> AssetRow
         values |= {f"{new}repair_shape": np.ones(len(age)) for new in ("", "new_")}
         values |= {f"{new}repair_scale_years": scale for new in ("", "new_")}
         repairs = Hazard.weibull(1.0, scale)
-    ending, repaired = expected_failures(hazards["life"], repairs, age, 1.0)
+    ending, repair_count = expected_failures(hazards["life"], repairs, age, 1.0)
     is_repaired = "repair" in found or group.has_curve
     values |= {
         "age_years": age,
@@ -86,8 +86,8 @@ def asset_rows(group: AssetClass, model: ClassModel, tables: Tables) -> AssetRow
         "history_factor": found["repair"].history_factor if "repair" in found else blank,
         "frailty_variance": found["repair"].frailty_variance if "repair" in found else blank,
         "failure_probability": ending if model.life else blank,
-        "expected_repairs_per_year": repaired if is_repaired else blank,
-        "expected_failures_per_year": ending + repaired if model.life or is_repaired else blank,
+        "expected_repairs_per_year": repair_count if is_repaired else blank,
+        "expected_failures_per_year": ending + repair_count if model.life or is_repaired else blank,
     }
     rows = assets.select(
         *(

@@ -41,14 +41,13 @@ def _evidence(process: Process) -> str:
 def _additions(process: Process) -> Iterator[str]:
     """What the records supported beyond one Weibull."""
     form, level, condition = process.fitted.curve.form, process.level, process.deterioration
+    yield "condition" * bool(condition and condition.is_proven)
     yield "early failures" * form.early
     yield "failures by chance at any age" * form.chance
     yield f"{form.shape.name} wear-out" * (form.shape.name != "Weibull")
-    yield from (f"the effect of {term.name}" for term in form.terms)
+    yield from (f"an effect of {term.name}" for term in form.terms)
     if level and level.drifts:
         yield f"the recent level ({figure(level.change, 2)} times the mean on record)"
-    if condition and condition.is_proven:
-        yield "condition"
 
 
 def _full(process: Process) -> str:

@@ -160,7 +160,7 @@ def as_notes(caveats: list[tuple[str, Caveat]]) -> pl.DataFrame:
     """One note for all the classes that a sentence is true of."""
     classes: dict[tuple[str, bool], dict[str, None]] = defaultdict(dict)
     for name, caveat in caveats:
-        classes[caveat.sentence, caveat.is_warning][name[:60]] = None
+        classes[caveat.sentence, caveat.is_warning][f"'{name[:60]}'"] = None
     found = (
         notes((TOPIC, sentence.format(listed(names))), warning=warning)
         for (sentence, warning), names in classes.items()

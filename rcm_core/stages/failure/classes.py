@@ -169,10 +169,8 @@ def history(assets: pl.DataFrame, failures: pl.DataFrame, outcome: str) -> Histo
 
 def asset_classes(tables: Tables, settings: Settings, day: date) -> Iterator[AssetClass]:
     register = _register(tables, settings, day)
-    failures, scores = (
-        _failures(tables, register, day),
-        _scores(table_or_empty(tables, "inspections"), register, day),
-    )
+    failures = _failures(tables, register, day)
+    scores = _scores(table_or_empty(tables, "inspections"), register, day)
     register = _in_order(register, failures, scores)
     number = register["position"].arg_sort().cast(pl.Int64)
     failures = failures.with_columns(asset=number.gather(failures["position"])).sort("asset", "time")
@@ -185,16 +183,12 @@ def asset_classes(tables: Tables, settings: Settings, day: date) -> Iterator[Ass
 
     first = 0
     for name, size in register["asset_class"].rle().struct.unnest().select("value", "len").iter_rows():
-        assets, failed, scored = (
-            register.slice(first, size),
-            *(_of_assets(e, first, size) for e in (failures, scores)),
-        )
+        assets = register.slice(first, size)
+        failed, scored = (_of_assets(events, first, size) for events in (failures, scores))
         seen = Events(scored["asset"].to_numpy(), column(scored, "time"), column(scored, "score"))
+        ordinary, values = failed.filter(major_event=False), covariates.of(assets)
         life, repairs = (
-            replace(
-                history(assets, failed.filter(major_event=False), outcome), scores=seen, covariates=values
-            )
-            for values in [covariates.of(assets)]
+            replace(history(assets, ordinary, outcome), scores=seen, covariates=values)
             for outcome in ("replaced", "repaired")
         )
         per_km, lifetimes = assets["length_km"].is_not_null().any(), given.get(name)

@@ -16,7 +16,7 @@ _POINTS = 8  # the ages over which a failure within an interval is spread
 
 
 class Covariates:
-    """Those named in the settings. One is numeric if all its values are numbers, unless it is a name such as a feeder."""
+    """Those named in the settings. One with only numbers is numeric, unless it is a name such as a feeder."""
 
     def __init__(self, tables: Tables, settings: Settings) -> None:
         self._names, self._leaving = settings.failure.covariates, settings.failure.leaving_with_unit

@@ -27,9 +27,9 @@ def forecast_ranges(
         for last, span in spans.items():
             moments = forecast.moments[:, int(last > first)].reshape(len(keys), -1)
             variances = errors.select(f"{span}_fit", f"{span}_future").fill_null(0.0).to_numpy()
-            ends = ninety_per_cent(Outcomes(moments, ending, variances).draws())
+            ends = map(ninety_per_cent, Outcomes(moments, ending, variances).draws())
             for quantity, expected, (low, high) in zip(
-                QUANTITIES, moments.sum(axis=0)[::2], ends.T, strict=True
+                QUANTITIES, moments.sum(axis=0)[::2], ends, strict=True
             ):
                 if expected > 0:
                     rows.append((strategy, quantity, first, last, expected, low, high))

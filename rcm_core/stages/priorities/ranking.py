@@ -17,6 +17,7 @@ _COLUMNS = (
     *("rank", "asset_id", "asset_class", "site", "feeder", "age_years", "score"),
     *("expected_failures_per_year", "consequence_cost", "risk_per_year"),
     *("action", "action_year", "action_cost", "reason", "model_basis", "latitude", "longitude"),
+    *("age_assumed", "review_reason"),
 )
 
 
