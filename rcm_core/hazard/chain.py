@@ -1,8 +1,7 @@
 """Condition as a hidden Markov chain: its states, and the tables that its parameters give.
 
 Each year the state may worsen by an exponential distance, jump to severe, or recover. A score reads it with
-logistic noise, the chance of an inspection may rise with it, and so does the hazard. See Kobayashi, Kaito and
-Lethanh (2012) for hidden Markov models of deterioration.
+logistic noise, the chance of an inspection may rise with it, and so does the hazard.
 """
 
 from dataclasses import dataclass, fields, replace

@@ -71,7 +71,7 @@ def fit_chain(rows: AssetYears, chain: Chain, weights: FloatArray, log_ratio: Fl
     """`weights` and `log_ratio`, of the covariates, are by asset.
 
     Newton steps with the information of known states are those of the EM algorithm, and as slow. So a secant
-    update learns how much of it is missing (after Lange, 1995).
+    update learns how much of it is missing.
     """
     posterior, point = Posterior(rows, chain, weights, log_ratio), PRIOR_MEAN
     (value, gradient, known), kept = posterior(point), np.eye(len(point))

@@ -126,7 +126,7 @@ def fit_curve(cells: Cells, start: Curve) -> Curve:
     """The mode of the posterior, searched from `start`, which also gives the form.
 
     The score leaves out each failure in turn, by one Newton step: that multiplies the rate at the failure by
-    1 − its leverage (approximate likelihood cross-validation; O'Sullivan, 1988).
+    1 − its leverage (approximate likelihood cross-validation).
     """
     form, free = start.form, start.form.free
     group, band = np.nonzero(cells.time)

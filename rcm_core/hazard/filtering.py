@@ -1,4 +1,4 @@
-"""The forward and backward passes over the hidden states (Rabiner, 1989), for a whole class at once."""
+"""The forward and backward passes over the hidden states, for a whole class at once."""
 
 from itertools import pairwise
 

@@ -1,7 +1,7 @@
 """How the level of failures has moved over the years, and where it stands now.
 
 The failures of year y are negative binomial with the mean m(y)·e^x(y), where m is what age and condition
-explain and x is a random walk: the local level model for counts (Durbin and Koopman, 2012, chapter 10). The
+explain and x is a random walk: the local level model for counts. The
 walk's step sets the memory, and the negative binomial's spread is the weather. Both are weighed by their
 likelihood, which is the product of each year's chance as predicted from the years before it.
 """

@@ -1,7 +1,7 @@
 """The shapes that wear-out may have, as cumulative hazards.
 
 Each takes the age in units of a reference age, a parameter that raises the hazard, and the log of one that
-steepens it. Meeker and Escobar (1998), chapters 4 and 5, give the distributions.
+steepens it.
 """
 
 from collections.abc import Callable

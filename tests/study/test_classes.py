@@ -18,7 +18,6 @@ def test_a_mean_life_comes_with_or_without_a_shape(tmp_path):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        ("2,45,40", "Blank one of them"),
         ("2,,", "needs scale_years or mean"),
         (",45,", "together"),
         (",,0", "above 0"),

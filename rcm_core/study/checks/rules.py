@@ -26,11 +26,6 @@ def _together(*names: str) -> list[tuple[pl.Expr, str, str]]:
 _RULES: dict[str, list[tuple[pl.Expr, str, str]]] = {
     "asset_classes": [
         (
-            _SCALE.is_not_null() & _MEAN_LIFE.is_not_null(),
-            "mean_life_years",
-            "Given with scale_years, and each states the life. Blank one of them.",
-        ),
-        (
             _SHAPE.is_null() & _SCALE.is_not_null(),
             "shape",
             "Blank, but shape and scale_years come together. Give both, or state the life as mean_life_years.",

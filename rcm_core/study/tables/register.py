@@ -71,7 +71,7 @@ ASSET_CLASSES = Table(
         _positive(
             "mean_life_years",
             "years",
-            "Stated mean life, in place of scale_years. Without a shape, a built-in 3.5 is used.",
+            "Stated mean life, used where scale_years is blank. Without a shape, a built-in 3.5 is used.",
         ),
         Column(
             "records_start",
