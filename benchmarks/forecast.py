@@ -14,6 +14,12 @@ import polars as pl
 
 from rcm_core import read_view, run_study
 
+_TOTAL = (
+    "  to {end_date}: observed {observed_failures}, expected {expected_failures:.0f}"
+    " ({expected_low:.0f} to {expected_high:.0f}), the period before {previous_failures}"
+)
+_EFFECT = "  {asset_class}, {covariate} {comparison}: {hazard_ratio:.2f} ({low:.2f} to {high:.2f})"
+
 
 def kitchener(data: Path) -> str:
     return f"""
@@ -62,19 +68,12 @@ def report(name: str, settings: str) -> None:
     print(name)
     for rows in periods.sort("end_date", maintain_order=True).partition_by("end_date", maintain_order=True):
         model = rows.row(by_predicate=pl.col("ranking") == "model", named=True)
-        print(
-            f"  to {model['end_date']}: observed {model['observed_failures']}, expected {model['expected_failures']:.0f}"
-            f" ({model['expected_low']:.0f} to {model['expected_high']:.0f}), before {model['previous_failures']}"
-        )
+        print(_TOTAL.format(**model))
         for measure in ("top_decile_capture", "capture_by_length"):
             if shares := rows.drop_nulls(measure).select("ranking", measure).rows():
                 print(f"    {measure}: " + ", ".join(f"{ranking} {share:.1%}" for ranking, share in shares))
     for row in effects.filter("used").iter_rows(named=True):
-        print(
-            "  {asset_class}, {covariate} {comparison}: {hazard_ratio:.2f} ({low:.2f} to {high:.2f})".format(
-                **row
-            )
-        )
+        print(_EFFECT.format(**row))
 
 
 if __name__ == "__main__":

@@ -48,10 +48,13 @@ discount_rate = [0.03]
 """
 
 
-def write_every_analysis(folder, settings=SETTINGS + CASES):
-    example = Example("", synthetic_fleet(200).tables | rbts_bus2_tables())
+def write_every_analysis(folder, settings=SETTINGS + CASES, blemished=False):
+    example = Example(
+        "", synthetic_fleet(600 if blemished else 200, blemished=blemished).tables | rbts_bus2_tables()
+    )
     for area in (plan, generation):
         example = area.extend_utility(example)
+    settings += '[failure]\ncovariates = ["make", "soil_moisture"]\n' * blemished
     daily_peaks = (
         example.tables["load"].group_by(date=pl.col("timestamp").str.head(10)).agg(pl.max("load_mw"))
     )

@@ -68,7 +68,10 @@ class AssetYears:
 
         closes = np.minimum(end[asset], year + 1)
         served = np.maximum(closes - np.maximum(born[asset], year), 1e-4)
-        recorded = np.maximum(closes - np.maximum(history.start[asset], year), 0) / served
+        recorded = (
+            np.maximum(np.minimum(closes, history.recorded_until) - np.maximum(history.start[asset], year), 0)
+            / served
+        )
         if not history.ending:  # lasting is evidence even where a failure would have gone unrecorded
             served, recorded = served * recorded, np.ones(len(order))
         inputs, reading = np.zeros((len(order), 4)), np.full(len(order), -1)

@@ -56,13 +56,8 @@ def _early(curve: Curve, age: FloatArray) -> FloatArray:
 
 def _known(process: Process, history: History) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """For assets with an age: the table, the mean state, the repairs due, and the likelihood of the records."""
-    curve, model, age, log_ratio = (
-        process.fitted.curve,
-        process.deterioration,
-        -history.born,
-        process.log_ratio(history),
-    )
-    counts = history.failures.totals(len(history))
+    curve, model, log_ratio = process.fitted.curve, process.deterioration, process.log_ratio(history)
+    counts, age = history.failures.totals(len(history)), -history.born
     if model is None:
         due = np.zeros(len(history)) if history.ending else process.due(history)
         failed = history.failures
@@ -74,10 +69,8 @@ def _known(process: Process, history: History) -> tuple[FloatArray, FloatArray, 
         state, (score, due, likelihood, marks) = np.empty((len(age), STATES)), np.zeros((4, len(age)))
         for assets, found, by_row in model.filters(history, log_ratio):
             rows = found.rows
-            state[assets], score[assets] = (
-                found.following[rows.last],
-                found.state[rows.last] @ model.chain.states,
-            )
+            state[assets] = found.following[rows.last]
+            score[assets] = found.state[rows.last] @ model.chain.states
             if model.latest_score.coefficient:
                 marks[assets] = model.latest_score.marks(rows)[rows.last]
             # That an asset has lasted is already in the ages of its class, so it is no further evidence.
@@ -97,11 +90,9 @@ def _part(process: Process, rows: IntArray, guesses: int) -> tuple[Hazard, Float
     history = process.ages.guesses(rows) if guesses > 1 else process.history.take(rows)
     curve, ending, variance = process.fitted.curve, history.ending, process.frailty_variance
     rates, score, due, likelihood = _known(process, history)
-    counts, age, ratio = (
-        history.failures.totals(len(history)),
-        -history.born,
-        np.exp(process.log_ratio(history)),
-    )
+    counts, age = history.failures.totals(len(history)), -history.born
+    ratio, factor = np.exp(process.log_ratio(history)), process.undated_factor if guesses > 1 else 1.0
+    rates, due = rates * factor, due * factor
     likelihood = likelihood.reshape(-1, guesses)
     weights = np.exp(likelihood - likelihood.max(axis=1, keepdims=True))
     weights /= weights.sum(axis=1, keepdims=True)
@@ -113,9 +104,9 @@ def _part(process: Process, rows: IntArray, guesses: int) -> tuple[Hazard, Float
         hazard = hazard.clip(1e-30, MOST_HAZARD if ending else np.inf)
         return floats(-np.log1p(mean(np.expm1(-hazard)))) if ending else mean(hazard)
 
-    plain, with_covariates = (first_year(curve.between(age, age + 1, z)) for z in (1.0, ratio))
+    plain, with_covariates = (first_year(factor * curve.between(age, age + 1, z)) for z in (1.0, ratio))
     without_history = first_year(rates[:, 0])
-    rates *= history_factor(counts, due, variance)[:, None]
+    rates = rates.clip(max=MOST_HAZARD if ending else np.inf) * history_factor(counts, due, variance)[:, None]
     if guesses > 1:
         rates = mixture(rates.reshape(-1, guesses, len(YEARS)), weights, ending)
     own_history = rates[:, 0].clip(1e-30) / without_history

@@ -32,8 +32,8 @@ def prior_hazard(
 ) -> FloatArray:
     """λ(state), bent at each age so that the class as a whole follows its curve.
 
-    Where the curve is higher, all states are raised alike. Where it is lower, λ is multiplied by
-    e^(−tilt·(1 − score)), so that the worst state keeps its rate at any age.
+    Where the curve is higher, all states are raised alike. Where it is lower, the states up to the typical one
+    are lowered alike, and worse ones ever less, so that the worst keeps its rate at any age.
     """
     edges = (np.arange(len(chain.wear) + 1) - 0.5).clip(0)
     target = chain.wear + curve.chance
@@ -48,15 +48,21 @@ def prior_hazard(
         target = (implied * change) ** (1 - prior.curve_weight) * target**prior.curve_weight
     by_state = by_state * _worst_on_record(history, rates, prior.failures)
 
-    tilts = np.exp(-np.linspace(0, _MOST_TILT, 41)[:, None] * (1 - chain.states)) * by_state
+    tilts = np.linspace(0, _MOST_TILT, 41)
     hazard, reached, state = np.empty(tables.hazard.shape), np.empty(len(target)), tables.start[0]
+    selection = (
+        1.0  # the worst leave first even within a year, so the class fails less than its mean hazard says
+    )
     for age, share in enumerate(chain.old_share(len(target))):
-        means = tilts @ state
-        tilt = np.interp(-target[age], -means, np.linspace(0, _MOST_TILT, 41))
-        hazard[age] = by_state * np.exp(-tilt * (1 - chain.states)) * max(target[age] / means[0], 1)
+        reach = np.minimum((1 - chain.states) / max(1 - state @ chain.states, 1e-3), 1)
+        means = (np.exp(-np.outer(tilts, reach)) * by_state) @ state
+        wanted = target[age] * selection
+        tilt = np.interp(-wanted, -means, tilts)
+        hazard[age] = by_state * np.exp(-tilt * reach) * max(wanted / means[0], 1)
         if chain.ending:
             hazard[age] = np.minimum(hazard[age], MOST_HAZARD)
-        reached[age] = hazard[age] @ state
+            selection = hazard[age] @ state / -np.log1p(np.expm1(-hazard[age]) @ state)
+        reached[age] = hazard[age] @ state / selection
         state = (
             state * np.exp(-hazard[age] * chain.ending) @ (tables.young + share * (tables.old - tables.young))
         )

@@ -12,6 +12,7 @@ from rcm_core.hazard.history import Covariate
 
 _MOST_LEVELS = 40  # rarer ones are taken as average
 _MOST_CODES = 12  # a numeric column with no more values than this may be codes
+_USUAL_VALUES = (0.025, 0.975)
 _MOST_GROUPS = 3000
 _LEVEL_SPREADS = (0.25, 1.0)  # the priors on a level's log hazard ratio that are tried
 _SLOPE_SPREAD = 1.0  # the prior on the log hazard ratio of one standard deviation
@@ -81,6 +82,8 @@ def _rounded(covariate: Covariate, bins: int) -> FloatArray:
         common = np.argsort(-counts, kind="stable")[:_MOST_LEVELS]
         values[known] = np.where(np.isin(code, common), values[known], np.nan)
     elif len(distinct) > bins:
+        # A mistyped value must not bend the slope, so the extremes count as the values next to them.
+        values = values.clip(*np.quantile(values[known], _USUAL_VALUES))
         band = ((np.cumsum(counts) - counts / 2) * bins // counts.sum()).astype(np.int64)[code]
         values[known] = (np.bincount(band, values[known]) / np.maximum(np.bincount(band), 1))[band]
     return values
@@ -97,7 +100,7 @@ def candidates(covariate: Covariate, values: FloatArray, weights: FloatArray) ->
     if not covariate.levels:
         low, high = np.quantile(given, [0.1, 0.9], method="nearest")
         low, high = (low, high) if low < high else distinct[[0, -1]]
-        limits = float(given.min()), float(given.max())
+        limits = float(distinct[0]), float(distinct[-1])
         for scale in (np.positive, np.log)[: 1 + (limits[0] > 0 and len(distinct) > 2)]:
             mean = shares @ scale(distinct)
             slope = partial(_slope, scale, limits, mean, np.sqrt(shares @ (scale(distinct) - mean) ** 2))
@@ -118,7 +121,7 @@ def candidates(covariate: Covariate, values: FloatArray, weights: FloatArray) ->
 def _slope(
     scale: np.ufunc, limits: tuple[float, float], mean: float, deviation: float, values: FloatArray
 ) -> FloatArray:
-    """A value beyond those on record counts as the nearest of them."""
+    """A value beyond those of the groups counts as the nearest of them."""
     return floats(np.nan_to_num((scale(values.clip(*limits)) - mean) / deviation)[:, None])
 
 

@@ -92,6 +92,7 @@ def _judged(
     # The first of each pair is with the scores, and the second by age alone.
     by_asset, (by_year, log_rates) = np.zeros((2, len(history))), np.zeros((2, 2, YEARS_READ))
     by_mark = np.zeros((2, YEARS_READ * len(MARKS)))  # failures, and those expected
+    today = np.full(len(MARKS), 1e-12)  # those expected in the coming year
     for assets, found, _ in model.filters(history, log_ratio):
         rows, failed = found.rows, np.flatnonzero(found.rows.failures)
         year, ratio = (rows.year + YEARS_READ).clip(0), np.exp(log_ratio[assets])[rows.asset]
@@ -102,7 +103,10 @@ def _judged(
             log_rates[index] += np.bincount(year[failed], logs, YEARS_READ)
             by_asset[index, assets] = np.bincount(rows.asset, expected * rows.recorded, len(assets))
             by_year[index] += np.bincount(year, expected * rows.recorded, YEARS_READ)
-        cell = year * len(MARKS) + model.latest_score.places(rows)
+        places, last = model.latest_score.places(rows), rows.last[history.in_service[assets]]
+        coming = (found.following[last] * model.tables.hazard[rows.age[last] + 1]).sum(axis=1)
+        today += np.bincount(places[last], coming * history.size[assets][rows.asset[last]], len(MARKS))
+        cell = year * len(MARKS) + places[rows.previous]
         by_mark += [
             np.bincount(cell, part, by_mark.shape[1]) for part in (rows.failures, both[0] * rows.recorded)
         ]
@@ -112,11 +116,11 @@ def _judged(
     # The prior has had its say in the curve, so it holds the total only as far as failures are few.
     total = ((seen.sum() + prior_failures) / (by_year[0].sum() + prior_failures)) ** model.records_weight
     past = model.past_levels[np.arange(-YEARS_READ, 0).clip(-len(model.past_levels))]
-    level = fit_level(seen[first:], (total * by_year[0] / past)[first:])
+    level = fit_level(seen[first:], (total * by_year[0] / past)[first:], history.has_coarse_dates)
     hazard, mean = (total * level.now * part for part in (model.tables.hazard, model.tables.mean_hazard))
 
     weights = np.pad(level.weights, (first, 0))
-    latest, gain = model.latest_score.fitted(failures, expected, weights, model.records_weight)
+    latest, gain = model.latest_score.fitted(failures, expected, weights, today, model.records_weight)
     # Each model is given each year's total, so that only its telling assets apart is judged.
     likelihood = (log_rates - seen * np.log(by_year + 1e-300)).sum(axis=1)
     if not history.ending:

@@ -15,7 +15,7 @@ def dispersion(history: History, curve: Curve) -> float:
     what chance would give. A batch has one day of failure and one year of installation.
     """
     if not history.ending:
-        due = history.size * curve.between(history.start - history.born, history.end - history.born)
+        due = history.size * curve.between(history.start - history.born, history.stop - history.born)
         variance = fit_frailty_variance(history.failures.totals(len(history)), due)
         return 1 + variance * float(due @ due / due.sum())
     day, year = np.rint(history.failures.time * 365.25), np.floor(history.born[history.failures.asset])

@@ -21,7 +21,7 @@ class Exposure:
 
     @classmethod
     def of(cls, history: History, group: IntArray) -> Self:
-        born, start, end = history.born, history.start, history.end
+        born, start, end = history.born, history.start, history.stop
         groups, watched = int(group.max(initial=0)) + 1, end > start
         oldest = max(float((end - born).max(initial=0)), 0.1) * (1 + 1e-9)
         # The first bands are narrower, for early failures.

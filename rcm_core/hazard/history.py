@@ -76,6 +76,7 @@ class History:
     failures: Events
     scores: Events = NO_EVENTS
     covariates: tuple[Covariate, ...] = ()
+    recorded_until: float = 0.0
 
     def __len__(self) -> int:
         return len(self.born)
@@ -84,6 +85,11 @@ class History:
     def start(self) -> FloatArray:
         """When each asset's exposure begins."""
         return floats(np.minimum(np.fmax(self.born, self.recorded_from), self.end))
+
+    @property
+    def stop(self) -> FloatArray:
+        """When it ends."""
+        return floats(np.maximum(np.minimum(self.end, self.recorded_until), self.start))
 
     @property
     def count(self) -> float:
@@ -100,11 +106,20 @@ class History:
         seen = np.bincount(self.scores.asset, minlength=len(self)) > 0
         return float(1 - seen[self.in_service].mean()) if self.in_service.any() else 0.0
 
+    @property
+    def has_coarse_dates(self) -> bool:
+        """Whether its failures are dated only to the month or the year, so that a storm has no day."""
+        days, counts = np.unique(self.failures.time, return_counts=True)
+        shared, month = counts >= 3, 27 / 365.25
+        return bool(
+            counts[shared].sum() > 0.7 * counts.sum() and np.median(np.diff(days[shared], append=1)) > month
+        )
+
     def spells(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """From each inspection to the asset's next: the score, the exposure and the failures."""
         scores, failures = self.scores, self.failures
         following = np.where(scores.is_latest, np.inf, np.roll(scores.time, -1))
-        start, end = self.start[scores.asset], self.end[scores.asset]
+        start, end = self.start[scores.asset], self.stop[scores.asset]
         exposure = (following.clip(start, end) - scores.time.clip(start, end)) * self.size[scores.asset]
         spell = scores.latest_before(failures)
         return scores.value, exposure, floats(np.bincount(spell + 1, failures.value, len(scores) + 1)[1:])
@@ -120,4 +135,5 @@ class History:
             self.failures.of_assets(rows),
             self.scores.of_assets(rows),
             tuple(replace(covariate, values=covariate.values[rows]) for covariate in self.covariates),
+            self.recorded_until,
         )

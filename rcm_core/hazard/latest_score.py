@@ -2,7 +2,7 @@
 
 Real scores are not wholly a chain's: a poor one can mark an asset for years after better ones have followed, or
 itself bring on the end. So the hazard may be multiplied by e^(β·x), where x is the latest score's rank less the
-usual one at that age, fading year by year. β is 0 unless the failures support it.
+usual one at that age, fading year by year. β is near 0 where the failures show that it adds nothing.
 """
 
 from dataclasses import dataclass, replace
@@ -50,8 +50,8 @@ class LatestScore:
         return found
 
     def places(self, rows: AssetYears) -> IntArray:
-        """The nearest of MARKS to x at the start of each row's year."""
-        return np.rint((self.marks(rows)[rows.previous] + 1) * (len(MARKS) - 1) / 2).astype(np.int64)
+        """The nearest of MARKS to each of `marks`."""
+        return np.rint((self.marks(rows) + 1) * (len(MARKS) - 1) / 2).astype(np.int64)
 
     def multipliers(self, marks: FloatArray) -> FloatArray:
         """By asset and year ahead."""
@@ -59,11 +59,17 @@ class LatestScore:
         return floats(np.exp(self.coefficient * marks[:, None] * left - self.log_mean * left**2))
 
     def fitted(
-        self, failures: FloatArray, expected: FloatArray, weights: FloatArray, records_weight: float
+        self,
+        failures: FloatArray,
+        expected: FloatArray,
+        weights: FloatArray,
+        today: FloatArray,
+        records_weight: float,
     ) -> tuple[Self, float]:
         """From tables by year and mark, comparing assets within each year. Also the gain in log-likelihood.
 
-        β is its posterior mean, times the share of the hazard that rests on the records.
+        β is its posterior mean, times the share of the hazard that rests on the records. `today` has the
+        failures expected at each mark in the coming year, whose total the multiplier keeps.
         """
         years = failures.sum(axis=1) > 0
         failures, expected = (weights[:, None] * failures)[years], expected[years] + 1e-12
@@ -73,5 +79,5 @@ class LatestScore:
         gains = _COEFFICIENTS * (failures.sum(axis=0) @ MARKS) - failures.sum(axis=1) @ totals
         posterior = softmax(gains - _COEFFICIENTS / _PRIOR_MEAN)
         coefficient = records_weight * float(posterior @ _COEFFICIENTS)
-        log_mean = float(np.log(expected.sum(axis=0) @ np.exp(coefficient * MARKS) / expected.sum()))
+        log_mean = float(np.log(today @ np.exp(coefficient * MARKS) / today.sum()))
         return replace(self, coefficient=coefficient, log_mean=log_mean), max(float(posterior @ gains), 0.0)

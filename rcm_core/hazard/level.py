@@ -6,11 +6,11 @@ walk's step sets the memory, and the negative binomial's spread is the weather. 
 likelihood, which is the product of each year's chance as predicted from the years before it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, pdtrc
 
 from rcm_core.arrays import FloatArray, floats
 
@@ -20,6 +20,7 @@ _MIN_FAILURES, _MIN_YEARS = 30, 4
 _PAIRS = [(1e-4, 10), *product((0.015, 0.03, 0.05, 0.08, 0.12, 0.2, 0.35), (0.1, 1, 2, 3))]
 _DRIFT, _SWING = np.array([(drift, drift * multiple) for drift, multiple in _PAIRS]).T[:, :, None]
 _USUAL_DRIFT = 0.1
+_EXTREME = 2.5  # times the failures of the years round it
 _STILL = 0.2  # the level is held still while that is at least this likely
 _PRIOR = np.exp(-_DRIFT[:, 0] / _USUAL_DRIFT)
 _PRIOR[0] = 3 * _PRIOR[1:].sum()  # three to one that it does not move
@@ -37,6 +38,7 @@ class Level:
     drift: float = 0.0  # standard deviation of its step each year
     swing: float = 0.0  # that of one year's departure from it
     change: float = 1.0  # `now` over the mean level on record
+    extreme_year: int | None = None  # left out of the level; −1 is the latest
 
     @property
     def weights(self) -> FloatArray:
@@ -52,10 +54,33 @@ class Level:
         return floats(weights * (weights @ counts) / (weights**2 @ counts))
 
 
-def fit_level(failures: FloatArray, expected: FloatArray) -> Level:
+def fit_level(failures: FloatArray, expected: FloatArray, coarse_dates: bool) -> Level:
     """From each year's failures and those expected at a level of 1. It stays 1 unless the records object."""
     if failures.sum() < _MIN_FAILURES or np.count_nonzero(expected) < _MIN_YEARS:
         return Level(failures, expected, *np.ones((2, len(failures))))
+    extreme, usual = _extreme_year(failures, expected) if coarse_dates else (None, 0.0)
+    if extreme is None:
+        return _fit_level(failures, expected)
+    ordinary = failures.copy()
+    ordinary[extreme] = usual
+    level = _fit_level(ordinary, expected)
+    level.past[extreme] *= failures[extreme] / usual
+    return replace(level, failures=failures, extreme_year=extreme - len(failures))
+
+
+def _extreme_year(failures: FloatArray, expected: FloatArray) -> tuple[int | None, float]:
+    """A lone year far above those round it, and the failures usual for it: a storm whose day is not on record."""
+    years = np.flatnonzero(expected > 0)
+    ratios = failures[years] / expected[years]
+    near = [np.delete(ratios, at)[max(min(at - 3, len(years) - 7), 0) :][:6] for at in range(len(years))]
+    usual = np.maximum(np.median(near, axis=1) * expected[years], 1)
+    excess = np.where(pdtrc(np.maximum(failures[years] - 1, 0), usual) < 1e-4, failures[years] / usual, 0)
+    if excess.max() < _EXTREME or np.count_nonzero(excess) > 1:
+        return None, 0.0
+    return int(years[excess.argmax()]), float(usual[excess.argmax()])
+
+
+def _fit_level(failures: FloatArray, expected: FloatArray) -> Level:
     size = _SWING**-2
     walk, variance, likelihood = _posterior(failures, np.maximum(expected, 1e-9), _DRIFT, size)
     chance = np.exp(likelihood - likelihood.max()) * _PRIOR

@@ -85,15 +85,15 @@ def _from_rates(records: ClassRecords, stated: Assumptions, trend: ScoreTrend | 
         return Beliefs()
     if records.km is not None and not stated.repairable:
         rates = rates.times(records.km)
-    curve = Weibull(1.0, 1 / rates.average)
+    curve, integrated = Weibull(1.0, 1 / rates.average), True
     if trend is not None:
         horizon = records.life.oldest
         curve = weibull_from_scores(rates, trend, horizon, stated.repairable)
         if stated.by_mttf_regression and not stated.repairable:
             # The paper reads one score off each five-year band of age.
             fit = mttf_regression(rates, trend.at(np.arange(2.5, horizon, 5)))
-            curve = fit.curve if fit.ok else curve
-    return Beliefs(Prior(curve, "stated_rates" if stated.rates else "default_rates"), rates)
+            curve, integrated = (fit.curve, False) if fit.ok else (curve, True)
+    return Beliefs(Prior(curve, "stated_rates" if stated.rates else "default_rates"), rates, integrated)
 
 
 def beliefs(records: ClassRecords, stated: Assumptions, trend: ScoreTrend | None) -> tuple[Beliefs, Beliefs]:

@@ -12,11 +12,15 @@ from rcm_core.hazard.asset_years import yearly_scores
 from rcm_core.hazard.condition_prior import ConditionPrior
 from rcm_core.hazard.deterioration import Deterioration
 from rcm_core.hazard.deterioration_fit import fit_deterioration
-from rcm_core.hazard.history import History
+from rcm_core.hazard.history import History, year_of
 from rcm_core.hazard.level import Level
 from rcm_core.hazard.selection import FEW_FAILURES, ClassCurve, Prior, class_curve
+from rcm_core.hazard.silence import without_silence
 
 USUAL_LIFE_YEARS = 50.0
+_SPANS_YEARS = (30.0, 20.0, 45.0, 12.0, 60.0)  # the likeliest first
+_LATELY = 10  # years
+_OTHER_DESIGN = 0.7  # standard deviation of the log of the undated assets' own hazard ratio
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Beliefs:
 
     prior: Prior | None = None
     rates: ConditionCurve | None = None
+    rates_are_prior: bool = False  # whether the prior's curve is only the rates, integrated over age
     proportions: ConditionCurve | None = None
     prior_failures: float = 3.0
 
@@ -36,6 +41,9 @@ class Process:
     fitted: ClassCurve
     condition: Deterioration | None  # as fitted, whether or not the records support it
     frailty_variance: float = 0.0
+    undated_factor: float = (
+        1.0  # undated assets that are older than the rest answer to their own recent failures
+    )
 
     @property
     def history(self) -> History:
@@ -82,11 +90,21 @@ class Process:
         level, curve, ratio = self.fitted.level, self.fitted.curve, np.exp(self.log_ratio(history))
         levels = level.past / level.now if level and (level.past != 1).any() else np.ones(1)
         edges = np.concatenate([[-np.inf], np.arange(1 - len(levels), 1)])
-        total, start = np.zeros(len(history)), history.start
+        total, start, stop = np.zeros(len(history)), history.start, history.stop
         for first, last, factor in zip(edges, edges[1:], levels, strict=False):
-            young, old = (np.clip(edge, start, history.end) - history.born for edge in (first, last))
+            young, old = (np.clip(edge, start, stop) - history.born for edge in (first, last))
             total += factor * curve.between(young, old, ratio)
         return floats(total * history.size)
+
+    def due_by_condition(self, history: History, since: float = -np.inf) -> FloatArray:
+        """The same by the whole model, from a whole number of years ago."""
+        if self.deterioration is None:
+            return self.due(replace(history, recorded_from=np.maximum(history.recorded_from, since)))
+        due = np.empty(len(history))
+        for assets, found, _ in self.deterioration.filters(history, self.log_ratio(history)):
+            counted = found.rows.recorded * (found.rows.year >= since)
+            due[assets] = np.bincount(found.rows.asset, found.expected() * counted, len(assets))
+        return due
 
 
 def fit_process(
@@ -101,12 +119,13 @@ def fit_process(
 
     Condition is fitted on a sample of at most `most_years` on record; with 0 it is left out.
     """
-    prior, weight = beliefs.prior, beliefs.prior_failures
+    prior, weight, history = beliefs.prior, beliefs.prior_failures, without_silence(history)
     stated_life = float(prior.curve.mean) if prior and history.ending else np.inf
     ages = UnknownAges.of(history, first_record, stated_life if stated_life < 100 else USUAL_LIFE_YEARS)
     filled, dated = ages.filled(), np.flatnonzero(~ages.undated)
     # Guessed ages would blur the curve, so they reach it only where the dated assets cannot give one.
-    on_dated = ages.from_class and history.take(dated).count >= min(FEW_FAILURES, history.count)
+    enough = history.take(dated).count >= min(FEW_FAILURES, history.count)
+    on_dated = ages.from_class and (enough or (ages.older_than is not None and prior is not None))
     rows = dated if on_dated else np.arange(len(history))
     known = filled if len(rows) == len(history) else filled.take(rows)
     has_ages = ages.from_class or lifetimes is not None
@@ -114,35 +133,64 @@ def fit_process(
     if fitted is None:
         return None
     process = Process(beliefs, ages, fitted, None)
-    factor = 1.0
-    if len(rows) < len(history) and lifetimes is None:
-        factor, own_weight = _undated_factor(process, filled, rows, weight)
-        fitted = replace(fitted, curve=replace(fitted.curve, factor=factor), records_weight=own_weight)
-        process = replace(process, fitted=replace(fitted, failures=history.count))
+    if ages.older_than is not None:
+        process = _with_older_ages(process)
+        filled = process.ages.filled()
+    elif len(rows) < len(history) and lifetimes is None:
+        process = _pooled(process, filled, rows)
     if most_years and len(yearly_scores(history.scores)):
         rows = rows if len(yearly_scores(known.scores)) else np.arange(len(history))
         process = replace(process, condition=_condition(process, filled, rows, beliefs, most_years))
+    if ages.older_than is not None:
+        undated = filled.take(np.flatnonzero(ages.undated))
+        due = process.due_by_condition(undated, -_LATELY).sum()
+        process = replace(process, undated_factor=float((_count_lately(undated) + 1) / (due + 1)))
     if history.ending:
         return process
-    due = process.due(filled)
-    if process.deterioration:
-        for assets, found, _ in process.deterioration.filters(filled, process.log_ratio(filled)):
-            due[assets] = np.bincount(found.rows.asset, found.expected(), len(assets))
     counts = history.failures.totals(len(history))
-    return replace(process, frailty_variance=fit_frailty_variance(counts[rows], due[rows]))
+    variance = fit_frailty_variance(counts[rows], process.due_by_condition(filled)[rows])
+    return replace(process, frailty_variance=variance)
 
 
-def _undated_factor(process: Process, filled: History, dated: IntArray, weight: float) -> tuple[float, float]:
-    """What the undated assets' own failures and exposure make of a curve fitted without them; and its weight."""
-    fitted, due = process.fitted, process.due(filled)
-    factor = (
-        (filled.count + weight)
-        / (fitted.failures + weight)
-        * (due[dated].sum() + weight)
-        / (due.sum() + weight)
+def _with_older_ages(process: Process) -> Process:
+    """The undated assets' ages get the span at which the curve best gives their failures, early and lately.
+
+    The trend between the two is binomial. Their total counts for less, as they may be of another design.
+    """
+    undated = np.flatnonzero(process.ages.undated)
+
+    def misfit(ages: UnknownAges) -> float:
+        history = ages.filled().take(undated)
+        whole, lately = (
+            process.due_by_condition(history, since).sum() + 1e-9 for since in (-np.inf, -_LATELY)
+        )
+        share, seen = np.clip(lately / whole, 1e-6, 1 - 1e-6), _count_lately(history)
+        trend = seen * np.log(share) + (history.count - seen) * np.log1p(-share)
+        return float((np.log(history.count / whole) / _OTHER_DESIGN) ** 2 / 2 - trend)
+
+    spans = (replace(process.ages, span_years=span, curve=process.fitted.curve) for span in _SPANS_YEARS)
+    return replace(process, ages=min(spans, key=lambda ages: round(misfit(ages), 1)))
+
+
+def _count_lately(history: History) -> int:
+    return int(np.count_nonzero(year_of(history.failures.time) >= -_LATELY))
+
+
+def _pooled(process: Process, filled: History, dated: IntArray) -> Process:
+    """What the undated assets' failures and exposure make of a curve that was fitted without them."""
+    fitted, due, weight = process.fitted, process.due(filled), process.beliefs.prior_failures
+    with_them, without = (
+        (filled.count + weight) / (due.sum() + weight),
+        (fitted.failures + weight) / (due[dated].sum() + weight),
     )
     evidence = max(filled.count, fitted.expected_by_prior * due.sum() / max(due[dated].sum(), 1e-12))
-    return float(factor), max(fitted.records_weight, float(evidence / (evidence + weight)))
+    fitted = replace(
+        fitted,
+        curve=replace(fitted.curve, factor=float(with_them / without)),
+        records_weight=max(fitted.records_weight, float(evidence / (evidence + weight))),
+        failures=filled.count,
+    )
+    return replace(process, fitted=fitted)
 
 
 def _condition(
@@ -151,7 +199,7 @@ def _condition(
     fitted, prior = process.fitted, beliefs.prior
     years = np.arange(1.0, 150)
     half_gone = float(years[np.argmin(np.abs(fitted.curve.between(0.0, years) - np.log(2)))])
-    from_rates = prior.curve if prior and prior.source.endswith("rates") else None
+    from_rates = prior.curve if prior and beliefs.rates_are_prior else None
     knows_life = filled.ending and (from_rates is None or fitted.records_weight > 0.5)
     life_years = min(half_gone, 2 * USUAL_LIFE_YEARS) if knows_life else USUAL_LIFE_YEARS
     condition_prior = ConditionPrior(
@@ -161,7 +209,7 @@ def _condition(
         fitted.records_weight,
         beliefs.prior_failures,
         life_years,
-        extra_years=100.0 * process.ages.undated.any(),
+        extra_years=150.0 * process.ages.undated.any(),
     )
     log_ratio = process.log_ratio(filled)
     return fit_deterioration(filled, rows, log_ratio, fitted.curve, fitted.level, condition_prior, most_years)

@@ -114,7 +114,11 @@ def class_curve(
         """Fit the level and the curve in turn. The curve is that of today's level."""
         level = None
         for _ in range(rounds * has_years):
-            level = fit_level(exposure.yearly_failures, exposure.expected_by_year(cells.rates(curve)))
+            level = fit_level(
+                exposure.yearly_failures,
+                exposure.expected_by_year(cells.rates(curve)),
+                history.has_coarse_dates,
+            )
             cells = replace(cells, time=exposure.at_levels(level.past / level.now))
             before, curve = curve, fit_curve(cells, curve)
             if np.abs(curve.parameters - before.parameters).max() < 0.005:

@@ -7,6 +7,7 @@ from scipy.special import pdtrc
 from rcm_core.arrays import BoolArray, FloatArray
 
 _FEWEST, _FEWEST_IN_A_SHORT_LOG, _LARGE_SHARE = 10, 5, 0.05
+_CROWDED = 5  # times the failures of an average day
 _FALSE_ALARM = 0.001  # the chance that a whole log without storms is given one
 _NEARBY_DAYS = 182
 _LARGEST = 5  # days that are kept out of the measure of an ordinary bad day
@@ -37,6 +38,7 @@ def major_event_days(days: NDArray[np.datetime64], counts: FloatArray) -> BoolAr
     months = days.astype("datetime64[M]")
     day_of_month = (days - months).astype(np.int64)
     date = months.astype(np.int64) % 12 * 31 + day_of_month
-    recurs = np.bincount(date[found], minlength=12 * 31)[date] >= 3
-    firsts = (day_of_month == 0) & (np.count_nonzero(found & (day_of_month == 0)) >= 3)
+    crowded = counts >= max(fewest, _CROWDED * counts.sum() / span)
+    recurs = np.bincount(date[crowded], minlength=12 * 31)[date] >= 3
+    firsts = (day_of_month == 0) & (np.count_nonzero(crowded & (day_of_month == 0)) >= 3)
     return np.asarray(found & ~recurs & ~firsts & (date > 0))

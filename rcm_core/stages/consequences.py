@@ -19,6 +19,8 @@ _KINDS = {
     "repair": ("repaired", "repair_outage_hours", "expected_repairs_per_year"),
 }
 _CHEAP_FAILURE = "the failure cost is below the replacement cost, although it should include the new asset"
+_MOST_TIMES_DEARER = 500
+_VAST_FAILURE = f"the failure cost is over {_MOST_TIMES_DEARER} times the replacement cost"
 
 
 def _check(tables: Tables, settings: Settings) -> None:
@@ -169,10 +171,14 @@ def _notes(assets: pl.DataFrame, gaps: dict[str, pl.Expr], settings: Settings) -
         for words, gap in gaps.items()
         if words != _CHEAP_FAILURE and (count := assets.select(gap.sum()).item())
     ]
-    if len(cheap := assets.filter(gaps[_CHEAP_FAILURE])["asset_class"]):
-        classes = listed(f"'{name[:60]}'" for name in cheap.unique(maintain_order=True))
-        warning = f"For {counted(len(cheap), 'asset')} of {classes}, {_CHEAP_FAILURE}. Correct failure_cost."
-        found.append(notes(("Consequences", warning), warning=True))
+    vast = pl.col("failure_cost") > _MOST_TIMES_DEARER * pl.when(pl.col("replacement_cost") > 0).then(
+        "replacement_cost"
+    )
+    for words, wrong in ((_CHEAP_FAILURE, gaps[_CHEAP_FAILURE]), (_VAST_FAILURE, vast)):
+        if len(names := assets.filter(wrong)["asset_class"]):
+            classes = listed(f"'{name[:60]}'" for name in names.unique(maintain_order=True))
+            warning = f"For {counted(len(names), 'asset')} of {classes}, {words}. Check failure_cost."
+            found.append(notes(("Consequences", warning), warning=True))
     sectors = assets.filter(pl.col("load_kw") > 0)["sector"].drop_nulls().unique()
     if any(uses_default_damage(sector, settings.consequence) for sector in sectors):
         damage = (

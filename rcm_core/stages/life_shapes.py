@@ -7,7 +7,7 @@ from rcm_core.hazard import Hazard
 from rcm_core.hazard.selection import GAIN
 from rcm_core.numbers import counted, whole
 from rcm_core.replacement import ReplacementCosts, tabulated
-from rcm_core.stages.failure.caveats import TOPIC
+from rcm_core.stages.failure.caveat import TOPIC
 from rcm_core.stages.models import column, finite
 from rcm_core.stages.stage import Tables, notes
 from rcm_core.study.settings import Settings

@@ -1,6 +1,7 @@
 ALTER TABLE history.notes ADD COLUMN is_warning BOOLEAN;  -- Whether it could change a decision, and so is on the first page.
 
 ALTER TABLE history.class_models ADD COLUMN review_reason VARCHAR;  -- Why the model is no ground for letting the class's assets fail; null if it is.
+ALTER TABLE history.class_models ADD COLUMN failures DOUBLE;  -- Failures of both kinds that the model rests on.
 -- history.class_models.life_shape: Shape of the Weibull nearest to a new asset's life.
 -- history.class_models.life_scale_years: Scale of that Weibull.
 -- history.class_models.life_condition_strength: The log of the worst condition's hazard over the best's, as a share of that in the stated or built-in rates; 0 where scores are not used.

@@ -42,6 +42,29 @@ def test_every_analysis_runs_and_only_the_planted_and_purged_rows_are_set_aside(
     )
 
 
+def test_the_blemishes_are_found_and_the_forecast_holds(study):
+    truth = synthetic_fleet(blemished=True).truth["expected_failures_next_year"].sum()
+    ranges, classes, storms, effects = (
+        rcm_core.read_view(study, view)
+        for view in ("forecast_ranges", "class_models", "major_events", "covariate_effects")
+    )
+    assert ranges.filter(strategy="do_nothing", quantity="failures")["expected"][0] == pytest.approx(
+        truth, rel=0.1
+    )
+    bases = " ".join(classes["model_basis"])
+    for words in (
+        "early failures",
+        "by chance",
+        "suspects",
+        "age assumed",
+        "stated mean life",
+        "soil_moisture",
+    ):
+        assert words in bases
+    assert storms["day"].dt.year().unique().sort().to_list() == [2012, 2023]
+    assert effects.filter("used", pl.col("low") > 2)["comparison"].to_list() == ["Mockwell against the rest"]
+
+
 def test_the_same_inputs_give_the_same_results(study, tmp_path):
     write_example("utility", tmp_path)
     rcm_core.run_study(shutil.copytree(tmp_path, tmp_path / "elsewhere"), report=False)

@@ -196,3 +196,70 @@ def test_scores_that_only_repeat_the_age_are_not_used():
     results = models(tables | {"inspections": visits.select("asset_id", day, score=score.clip(0, 1))})
     assert results["asset_models"].equals(results["asset_models"].with_columns(life_condition_factor=1.0))
     assert "no better than class and age" in results["notes"].filter("is_warning")["note"].item()
+
+
+@pytest.mark.parametrize(("years_dated", "stated"), [(12, {"mean_life_years": 48.0}), (25, {}), (40, {})])
+def test_where_dates_were_kept_only_from_some_year_the_undated_are_the_old(years_dated, stated):
+    fleet = Fleet(1500, seed=years_dated)
+    dated = pl.when(pl.col("install_date") > days([-years_dated])[0]).then("install_date")
+    classes = pl.DataFrame({"asset_class": ["unit"], **stated})
+    results = models(
+        fleet.tables | {"assets": fleet.tables["assets"].with_columns(dated), "asset_classes": classes}
+    )
+    assert_totals(fleet, results, within=0.25)
+    rows = against_truth(fleet, results, 5)
+    assert rows.filter("age_assumed")["age_years"].min() > years_dated
+    young = rows.filter(~pl.col("age_assumed"))
+    assert young["chance"].sum() == pytest.approx(young["true"].sum(), rel=0.5)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "words"), [(-6, 0, "begin abruptly"), (-25, -1.5, "stop abruptly")]
+)
+def test_a_silent_end_of_the_log_is_not_time_without_failures(first, last, words):
+    tables, truth = cables(3)
+    log = tables["failures"].filter(pl.col("failure_date").is_between(*days([first, last])))
+    results = models(tables | {"failures": log})
+    assert results["asset_models"]["expected_failures_per_year"].sum() == pytest.approx(truth, rel=0.08)
+    assert words in results["notes"].filter("is_warning")["note"].item()
+
+
+def test_seasons_and_dates_by_the_year_are_no_silence():
+    tables = cables(3)[0]
+    for day in (pl.col("failure_date").dt.truncate("1y"), pl.col("failure_date").dt.replace(month=2, day=14)):
+        log = tables["failures"].with_columns(failure_date=day)
+        assert models(tables | {"failures": log})["notes"].filter("is_warning").is_empty()
+
+
+def test_a_storm_without_a_day_does_not_become_the_level():
+    tables, truth = cables(4)
+    storm = (
+        tables["assets"]
+        .head(500)
+        .select("asset_id", failure_date=date(2026, 7, 1), outcome=pl.lit("repaired"))
+    )
+    log = pl.concat([tables["failures"], storm]).with_columns(
+        pl.col("failure_date").dt.replace(month=7, day=1)
+    )
+    results = models(tables | {"failures": log})
+    assert results["asset_models"]["expected_failures_per_year"].sum() == pytest.approx(truth, rel=0.12)
+    assert "The year to December 2026 had far more" in results["notes"].filter("is_warning")["note"].item()
+
+
+def test_unknown_is_no_make_and_a_mistyped_number_is_no_extreme():
+    tables, rng = Fleet(1500, seed=2).tables, np.random.default_rng(0)
+    assets = tables["assets"]
+    lost = rng.random(len(assets)) < np.where(assets["retire_date"].is_null(), 0.1, 0.7)
+    life = (
+        (assets["retire_date"].fill_null(date(2060, 1, 1)) - assets["install_date"])
+        .dt.total_days()
+        .to_numpy()
+    )
+    load = (100 - life / 1000 + rng.normal(0, 30, len(life))) * np.where(rng.random(len(life)) < 0.01, 100, 1)
+    values = np.array(
+        [np.where(lost, "Unknown", rng.choice(["A", "B"], len(lost))), load.astype(str)]
+    ).T.tolist()
+    tables["assets"] = assets.with_columns(covariate_values=pl.Series(values))
+    results = models(tables, failure={"covariates": ["make", "load"]})
+    assert results["covariate_effects"].filter("used")["covariate"].to_list() == ["load"]
+    assert results["asset_models"]["life_covariate_factor"].max() < 3

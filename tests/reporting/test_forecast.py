@@ -12,7 +12,7 @@ from rcm_core.store.runs import open_run
 from tests.processes import small_study
 from tests.reporting import studies
 from tests.reporting.reports import altered, page_of, words_of
-from tests.store.make_first_format import FIXTURE
+from tests.store.make_fixture import FIXTURES
 from tests.support import query, write_study
 
 
@@ -123,7 +123,8 @@ def test_a_class_under_review_is_not_left_to_fail(report_of, tmp_path):
         report_of("fleet").folder,
         tmp_path,
         """UPDATE history.replacement_times SET typical_age_years = NULL;
-           UPDATE history.class_models SET review_reason = 'its curve is in doubt'""",
+           UPDATE history.class_models SET review_reason = 'its curve is in doubt';
+           UPDATE history.maintenance_priorities SET review_reason = 'its curve is in doubt'""",
     )
     timing = words_of(page_of(study, "timing"))
     assert "Not known: its curve is in doubt" in timing
@@ -146,7 +147,7 @@ def test_an_assumed_age_is_marked(rcm, tmp_path):
 @pytest.mark.parametrize("migrated", [False, True])
 def test_a_run_of_the_first_format_renders_and_explains(rcm, tmp_path, migrated):
     study = small_study(tmp_path / "old")
-    (study / "results.duckdb").write_bytes(lzma.decompress(FIXTURE.read_bytes()))
+    (study / "results.duckdb").write_bytes(lzma.decompress(FIXTURES[0].read_bytes()))
     old, asset = query(study, "SELECT run_id, asset_id FROM maintenance_priorities WHERE rank = 1").row(0)
     if migrated:
         run_study(study, report=False)

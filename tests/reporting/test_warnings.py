@@ -36,7 +36,7 @@ def test_check_the_summary_and_the_report_give_the_same_warnings(rcm, tmp_path):
     assert checked.split() == " ".join(warnings).split()
     assert all(warning in summary for warning in warnings)
     page, chapter = (words_of(page_of(study, name)) for name in ("decisions", "assumptions"))
-    for phrase in ("may not be in years", "below the replacement cost", "no estimate for unknown"):
+    for phrase in ("may not be in years", "below the replacement cost", "no estimate for 'unknown'"):
         assert phrase in page
         assert chapter.index("Warnings") < chapter.index(phrase) < chapter.index("The study")
         assert chapter.count(phrase) == 1

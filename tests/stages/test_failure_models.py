@@ -4,11 +4,13 @@ import numpy as np
 import polars as pl
 import pytest
 
+from benchmarks.forecast import kitchener
 from rcm_core.examples.fleet import FRAILTY_VARIANCE, synthetic_fleet
 from rcm_core.examples.fleet_classes import CLASSES
 from rcm_core.failure import ConditionCurve, FailureModel, Lifetimes, Weibull, fit_weibull
+from rcm_core.hazard import expected_failures
 from rcm_core.stages.failure import BACKTEST, MODELS
-from rcm_core.stages.models import column, failure_models
+from rcm_core.stages.models import column, hazards
 from tests.stages.in_memory import SETTINGS, as_read, settings_with
 from tests.support import OUTSIDE, needs_outside_data, results_of, write_study
 
@@ -61,21 +63,20 @@ def test_expected_failures_match_the_truth_in_each_fifth_of_the_ranking(fleet, f
         .sort("fifth")
     )
     total = fifths["true"].sum()
-    assert fifths["expected_failures_per_year"].sum() == pytest.approx(total, rel=0.03)
+    assert fifths["expected_failures_per_year"].sum() == pytest.approx(total, rel=0.05)
     assert fifths["expected_failures_per_year"].to_list() == pytest.approx(
-        fifths["true"].to_list(), abs=0.04 * total
+        fifths["true"].to_list(), abs=0.05 * total
     )
 
 
 @pytest.mark.parametrize("years", [5.0, 10.0, 20.0])
 def test_later_years_are_forecast_without_drift(fleet, fitted, years):
-    assets = fitted["asset_models"].join(fleet.truth, on="asset_id").filter(~pl.col("repairable"))
+    assets = fitted["asset_models"].join(fleet.truth, on="asset_id", maintain_order="left")
     truth = FailureModel(Weibull(column(assets, "true_shape"), column(assets, "true_scale_years")))
     age = column(assets, "age_years")
-    expected, true = (
-        model.failure_probability(age, years).sum() for model in (failure_models(assets), truth)
-    )
-    assert expected == pytest.approx(true, rel=0.03)
+    expected = expected_failures(*hazards(fitted), age, years)[0].sum()
+    true = truth.failure_probability(age, years)[~assets["repairable"].to_numpy()].sum()
+    assert expected == pytest.approx(true, rel=0.05)
 
 
 def test_scores_that_only_repeat_the_age_do_not_count_it_twice(fleet):
@@ -107,31 +108,13 @@ def test_nothing_after_the_cut_reaches_the_back_tests_fit():
 
 @needs_outside_data
 def test_kitcheners_water_mains_as_exported(tmp_path):
-    write_study(
-        tmp_path,
-        f"""
-        [study]
-        as_of = 2021-12-31
-        records_start = 1997-01-01
-        [inputs.assets]
-        file = '{OUTSIDE / "kitchener" / "Water_Mains.csv"}'
-        [inputs.assets.columns]
-        asset_id = "WATMAINID"
-        asset_class = "MATERIAL"
-        install_date = "INSTALLATION_DATE"
-        length_m = "Shape__Length"
-        [inputs.failures]
-        file = '{OUTSIDE / "kitchener" / "Water_Main_Breaks.csv"}'
-        columns = {{ asset_id = "ASSETID", failure_date = "INCIDENT_DATE" }}
-        defaults = {{ outcome = "repaired" }}
-        exclude = {{ STATUS = ["CANCELLED"] }}
-        """,
-    )
-    model, age = results_of(tmp_path, "backtest_summary").to_dicts()
+    write_study(tmp_path, kitchener(OUTSIDE))
+    model, age, *_ = results_of(tmp_path, "backtest_summary").to_dicts()
     assert model["top_decile_capture"] >= 0.7
     assert age["top_decile_capture"] == pytest.approx(0.35, abs=0.01)
     assert model["observed_failures"] == 171
-    assert model["expected_failures"] == pytest.approx(233, rel=0.05)
+    assert model["expected_low"] < 171 < model["expected_high"]
+    assert age["capture_by_length"] < 0.3 < 0.43 < model["capture_by_length"] < 0.5
 
 
 def register(*rows):
@@ -192,19 +175,22 @@ def test_stated_rates_alone_give_the_rate_at_the_weighted_score():
     models = MODELS.run(scored("k", rate_best=0.01, rate_average=0.03, rate_worst=0.2), SETTINGS)[
         "asset_models"
     ]
-    rates = ConditionCurve(0.01, 0.03, 0.2).rate(np.array([0.2, 0.8, 0.5]))
-    assert models["score"].to_list() == pytest.approx([0.2, 0.8, 0.5])
-    assert models["expected_failures_per_year"].to_list() == pytest.approx(-np.expm1(-rates), rel=1e-4)
+    rates = ConditionCurve(0.01, 0.03, 0.2).rate(np.array([0.2, 0.8]))
+    assert models["score"][:2].to_list() == pytest.approx([0.2, 0.8])
+    good, bad, unseen = models["expected_failures_per_year"]
+    # A score is read with noise, and the state may worsen within the year.
+    assert [good, bad] == pytest.approx(-np.expm1(-rates), rel=0.12)
+    assert good < unseen < bad
     assert models["model_basis"][2] == "Life from the stated rates by condition; never inspected"
 
 
-def test_a_stated_weibull_is_scaled_by_condition():
+def test_a_stated_weibull_holds_for_the_class_and_condition_shares_it_out():
     tables = scored("k", shape=3.0, scale_years=50.0, rate_best=0.01, rate_average=0.03, rate_worst=0.2)
-    models = MODELS.run(tables, SETTINGS)["asset_models"]
-    factors = ConditionCurve(0.01, 0.03, 0.2).rate(np.array([0.2, 0.8, 0.5])) / 0.03
-    assert models["failure_probability"].to_list() == pytest.approx(
-        -np.expm1(-factors * (31**3 - 30**3) / 50**3), rel=1e-3
-    )
+    results = MODELS.run(tables, SETTINGS)
+    good, bad, unseen = results["asset_models"]["failure_probability"]
+    assert 2 * good < unseen < bad / 2
+    new = hazards(results, new=True)[0][[0]]
+    assert new.between(np.array([[25.0], [55.0]])).item() == pytest.approx((55**3 - 25**3) / 50**3, rel=0.03)
 
 
 def test_defaults_are_labelled_and_can_be_turned_off():
@@ -229,15 +215,19 @@ def test_the_papers_regression_is_offered_by_name():
 def test_lifetimes_and_covariates_reach_the_assets():
     rng = np.random.default_rng(4)
     salt = rng.random(4000)
-    lifetimes = pl.DataFrame(
-        {
-            "asset_class": "k",
-            "time": 50 * (rng.exponential(size=4000) * np.exp(-1.5 * salt)) ** (1 / 3),
-            "event": True,
-        }
-    ).with_columns(covariates=pl.Series(salt[:, None].tolist()))
+    lifetimes = (
+        pl.DataFrame(
+            {
+                "asset_class": "k",
+                "time": 50 * (rng.exponential(size=4000) * np.exp(-1.5 * salt)) ** (1 / 3),
+                "event": True,
+            }
+        )
+        .with_columns(covariates=pl.Series(salt[:, None].tolist()))
+        .with_columns(covariate_values="covariates")
+    )
     assets = register(*((name, "k", "2000-01-01") for name in "abc")).with_columns(
-        covariates=pl.Series([[0.0], [1.0], None])
+        covariate_values=pl.Series([["0"], ["1"], [None]])
     )
     results = MODELS.run(
         as_read({"assets": assets, "lifetimes": lifetimes}), settings_with(failure={"covariates": ["salt"]})

@@ -105,7 +105,7 @@ def test_a_shape_that_the_records_leave_open_is_noted(tmp_path, classes):
     small_study(
         tmp_path, "asset_id,asset_class,install_date\nA,worn,1990-01-01", classes=classes, lifetimes=lives
     )
-    assert tables_of(tmp_path, "notes")["note"].str.contains("do not show how fast .* for worn").any()
+    assert tables_of(tmp_path, "notes")["note"].str.contains("do not show how fast .* for 'worn'").any()
 
 
 def test_a_failure_that_costs_nothing_is_run_to_at_no_cost(tmp_path):

@@ -13,7 +13,7 @@ from rcm_core.annual import run_study
 from rcm_core.resources import SQL
 from rcm_core.store import database
 from tests.processes import rows, small_study, statuses
-from tests.store.make_first_format import FIXTURE
+from tests.store.make_fixture import FIXTURES
 
 # pip install --no-deps --target FOLDER 'duckdb==1.4.*'
 DUCKDB_14 = os.environ.get("RCM_TEST_DUCKDB_14")
@@ -28,35 +28,35 @@ print(json.dumps([duckdb.__version__, found, connection.execute(comments).fetcha
 """
 
 
-@pytest.fixture
-def first_format(tmp_path):
+@pytest.fixture(params=FIXTURES, ids=lambda path: path.name.partition(".")[0])
+def released(request, tmp_path):
     study = small_study(tmp_path / "old")
-    (study / "results.duckdb").write_bytes(lzma.decompress(FIXTURE.read_bytes()))
+    (study / "results.duckdb").write_bytes(lzma.decompress(request.param.read_bytes()))
     return study
 
 
-def test_the_first_format_renders_and_takes_another_run(first_format, rcm):
-    ((old,),) = rows(first_format, "SELECT run_id FROM runs")
+def test_a_released_format_renders_and_takes_another_run(released, rcm):
+    ((old,),) = rows(released, "SELECT run_id FROM runs")
     ranking = (
         f"SELECT asset_id, rank, risk_per_year FROM history.maintenance_priorities WHERE run_id = '{old}'"
     )
-    before = rows(first_format, ranking)
-    assert rcm("report", first_format).status == 0
-    assert "What-if cases" in (first_format / "reports" / old / "plan.html").read_text()
-    new = run_study(first_format, report=False).run_id
-    assert statuses(first_format) == ["finished"] * 2
-    assert rows(first_format, "SELECT DISTINCT run_id FROM maintenance_priorities") == [(new,)]
-    assert rows(first_format, ranking) == before != []
-    assert rows(first_format, "FROM site_visits") == [("added by an analyst",)]
-    assert rows(first_format, "SELECT max(version) FROM history.format") == [(len(database.migrations()),)]
+    before = rows(released, ranking)
+    assert rcm("report", released).status == 0
+    assert "What-if cases" in (released / "reports" / old / "plan.html").read_text()
+    new = run_study(released, report=False).run_id
+    assert statuses(released) == ["finished"] * 2
+    assert rows(released, "SELECT DISTINCT run_id FROM maintenance_priorities") == [(new,)]
+    assert rows(released, ranking) == before != []
+    assert rows(released, "FROM site_visits") == [("added by an analyst",)]
+    assert rows(released, "SELECT max(version) FROM history.format") == [(len(database.migrations()),)]
 
 
-def test_no_released_migration_has_changed(first_format, study):
-    """A file that came up from the first format has the same tables as a new one."""
-    run_study(first_format, report=False)
+def test_no_released_migration_has_changed(released, study):
+    """A file that came up from a released format has the same tables as a new one."""
+    run_study(released, report=False)
     columns = """SELECT schema_name, table_name, column_name, data_type FROM duckdb_columns()
                  WHERE schema_name IN ('history', 'inputs') ORDER BY ALL"""
-    assert rows(first_format, columns) == rows(study, columns)
+    assert rows(released, columns) == rows(study, columns)
 
 
 def test_a_later_migration_reaches_the_views_and_a_faulty_one_changes_nothing(study, tmp_path, monkeypatch):
@@ -75,13 +75,13 @@ def test_a_later_migration_reaches_the_views_and_a_faulty_one_changes_nothing(st
 
 
 @pytest.mark.skipif(not DUCKDB_14, reason="RCM_TEST_DUCKDB_14 names no folder with DuckDB 1.4")
-def test_duckdb_1_4_reads_every_table_view_and_comment_alike(first_format, study):
+def test_duckdb_1_4_reads_every_table_view_and_comment_alike(released, study):
     def read(folder, **variables):
         command = [sys.executable, "-c", READ_EVERYTHING, folder / "results.duckdb"]
         return json.loads(subprocess.check_output(command, env=os.environ | variables))
 
-    run_study(first_format, report=False)
-    for folder in (first_format, study):
+    run_study(released, report=False)
+    for folder in (released, study):
         version, *old = read(folder, PYTHONPATH=DUCKDB_14)
         assert version.startswith("1.4.")
         assert old[0]["main.maintenance_priorities"]

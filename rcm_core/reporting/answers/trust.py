@@ -28,7 +28,8 @@ def _evidence(run: StoredRun) -> list[str]:
             records AS (SELECT asset_class, sum(failures) AS failures FROM (
                 SELECT asset_class, failures FROM weibull_fits
                 UNION ALL SELECT asset_class, failures FROM repair_fits) GROUP BY 1)
-            SELECT asset_class, total / sum(total) OVER () AS share, coalesce(failures, 0) AS failures,
+            SELECT asset_class, total / sum(total) OVER () AS share,
+                   coalesce(class_models.failures, records.failures, 0) AS failures,
                    greatest(life_records_weight, repair_records_weight, 0) < 0.5
                    AND regexp_matches(model_basis, 'stated|default') AS assumed
             FROM totals LEFT JOIN records USING (asset_class) LEFT JOIN class_models USING (asset_class)

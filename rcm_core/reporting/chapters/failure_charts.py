@@ -160,7 +160,8 @@ def _by_condition(run: StoredRun, names: list[str], drawable: set[Panel]) -> Ite
     )
     if linked:
         tied = run.row(
-            "SELECT count(*) FILTER (status = 'ok') AS ok, count(*) AS classes FROM condition_fits"
+            """SELECT count(*) FILTER (status = 'ok' AND worst_to_best_ratio > 1) AS ok, count(*) AS classes
+               FROM condition_fits"""
         )
         among = counted(tied["classes"], "inspected class", "inspected classes")
         yield _grid(

@@ -1,6 +1,6 @@
 """Fit on what was known some years ago, and see whether the ranking and the total foretold the failures since."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 import numpy as np
@@ -12,7 +12,7 @@ from rcm_core.hazard.ranges import ninety_per_cent
 from rcm_core.stages import fleet
 from rcm_core.stages.failure.hindcast import hindcast
 from rcm_core.stages.models import column
-from rcm_core.stages.register import failure_log, register_on, table_or_empty
+from rcm_core.stages.register import DAYS_PER_YEAR, failure_log, register_on, table_or_empty
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
@@ -32,13 +32,11 @@ def _years_before(day: date, years: int) -> date:
     return day.replace(year=day.year - years)
 
 
-def _testable(tables: Tables, cut: date) -> dict[str, pl.DataFrame]:
+def _testable(tables: Tables, cut: date, unrecorded: Sequence[str] = ()) -> dict[str, pl.DataFrame]:
     """Without what cannot be placed before or after the cut: lifetimes, undated assets, and logs begun since."""
     classes = table_or_empty(tables, "asset_classes")
-    late = classes.filter(pl.col("records_start") > cut)["asset_class"]
-    assets = tables["assets"].filter(
-        pl.col("install_date").is_not_null(), ~pl.col("asset_class").is_in(late.implode())
-    )
+    late = [*classes.filter(pl.col("records_start") > cut)["asset_class"], *unrecorded]
+    assets = tables["assets"].filter(pl.col("install_date").is_not_null(), ~pl.col("asset_class").is_in(late))
     names = ("asset_classes", "failures", "inspections", "failure_rates", "sections")
     return {name: tables[name] for name in names if name in tables} | {"assets": assets}
 
@@ -81,6 +79,15 @@ def _periods(tables: Tables, settings: Settings) -> Iterator[tuple[date, date, d
         yield before, cut, end
 
 
+def _recorded(tables: Tables, settings: Settings, cut: date, end: date) -> Tables:
+    """Without the classes whose log was silent in the period, unless that leaves nothing to test."""
+    first, last = ((day - settings.study.as_of).days / DAYS_PER_YEAR for day in (cut, end))
+    silent = (pl.col("until_years") > first) | (pl.col("from_years") < last)
+    names = tables["silences"].filter(silent)["asset_class"].to_list() if "silences" in tables else []
+    kept = _testable(tables, cut, names)
+    return _testable(tables, cut) if names and _lacks_at(kept, cut, end) else kept
+
+
 def _capture_by(assets: pl.DataFrame, ranking: str, size: str) -> float | None:
     """The share on the top tenth of the length or of the cost, among the assets that have one."""
     assets = assets.filter(pl.col(size) > 0)
@@ -120,7 +127,7 @@ def _period(
     tables: Tables, settings: Settings, before: date, cut: date, end: date
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The period's rows, and the assets behind them."""
-    tables = _testable(tables, cut)
+    tables = _recorded(tables, settings, cut, end)
     assets, draws = hindcast(tables, settings, cut, end)
     then = settings.model_copy(update={"study": settings.study.model_copy(update={"as_of": cut})})
     costs = fleet.run(tables, then)["fleet"].select("asset_id", "replacement_cost")
@@ -159,8 +166,8 @@ def run(tables: Tables, settings: Settings) -> Tables:
     ]
     left_out = {
         "The lifetimes table has no dates, so the back-test leaves it out.": "lifetimes" in tables,
-        "The back-test leaves out assets without an install date, and classes whose records start after its cut.": (
-            len(_testable(tables, latest[1])["assets"]) < len(tables["assets"])
+        "The back-test leaves out assets without an install date, and classes whose log does not cover it.": (
+            len(_recorded(tables, settings, *latest[1:])["assets"]) < len(tables["assets"])
         ),
     }
     return {

@@ -16,7 +16,7 @@ from rcm_core.stages.failure.classes import AssetClass
 NO_MODEL = "No estimate: the class has no usable failure record, and no stated or default parameters"
 SOURCES = {
     "stated_weibull": "the stated Weibull",
-    "stated_mean_life": f"the stated mean life, with a built-in shape of {USUAL_SHAPE}",
+    "stated_mean_life": f"the stated mean life (with a built-in shape of {USUAL_SHAPE})",
     "stated_rates": "the stated rates by condition",
     "default_rates": "built-in default rates by condition",
 }

@@ -16,6 +16,7 @@ from rcm_core.hazard.process import Process
 from rcm_core.hazard.ranges import log_variances
 from rcm_core.stages.failure.basis import class_basis
 from rcm_core.stages.failure.classes import AssetClass
+from rcm_core.stages.failure.record_caveats import silent_ends
 from rcm_core.stages.models import KINDS
 
 Row = dict[str, Any]
@@ -31,6 +32,7 @@ SCHEMAS: dict[str, dict[str, Any]] = {
     | {"used": pl.Boolean},
     "forecast_errors": dict.fromkeys(("asset_class", "kind"), pl.String)
     | _floats("first_year_fit", "first_year_future", "all_years_fit", "all_years_future"),
+    "silences": dict.fromkeys(("asset_class", "kind"), pl.String) | _floats("until_years", "from_years"),
     "rival_shapes": dict.fromkeys(("asset_class", "shape"), pl.String)
     | {"used": pl.Boolean, "by_condition": pl.Boolean, "rates": pl.List(pl.Float64)}
     | _floats("log_likelihood"),
@@ -72,6 +74,7 @@ def class_row(group: AssetClass, model: ClassModel, review: str | None) -> Row:
         "score_trend_basis": "default" if model.trend_is_default else "fitted" if model.trend else "none",
         "frailty_variance": model.repairs.frailty_variance if model.repairs else np.nan,
         "review_reason": review,
+        "failures": float(sum(max(p.fitted.failures, p.history.count) for p in model.processes)),
     }
 
 
@@ -88,13 +91,16 @@ def condition_row(group: AssetClass, model: ClassModel) -> Row:
     )
 
 
-def other_rows(name: str, model: ClassModel, plan_years: int) -> Iterator[tuple[str, Row]]:
+def other_rows(group: AssetClass, model: ClassModel, plan_years: int) -> Iterator[tuple[str, Row]]:
     """Each with the name of its table in SCHEMAS."""
+    name = group.name
     for kind, process in _by_kind(model):
         key, fitted = {"asset_class": name, "kind": kind}, process.fitted
         yield from (("covariate_effects", key | asdict(ratio)) for ratio in fitted.hazard_ratios)
         variances = (*log_variances(process, 1), *log_variances(process, plan_years))
         yield "forecast_errors", key | dict(zip(list(SCHEMAS["forecast_errors"])[2:], variances, strict=True))
+        start, stop = silent_ends(process, group)
+        yield "silences", key | {"until_years": start, "from_years": stop}
         for rival in fitted.rivals:
             rates = curve_rates(rival, np.zeros(1), floats([process.mean_ratio]), ending=True)[0]
             row = {"asset_class": name, "shape": rival.form.shape.name, "log_likelihood": rival.score}

@@ -183,7 +183,7 @@ def asset_classes(tables: Tables, settings: Settings, day: date) -> Iterator[Ass
 
     first = 0
     for name, size in register["asset_class"].rle().struct.unnest().select("value", "len").iter_rows():
-        assets = register.slice(first, size)
+        assets = register.slice(first, size).with_columns(pl.col("asset") - first)
         failed, scored = (_of_assets(events, first, size) for events in (failures, scores))
         seen = Events(scored["asset"].to_numpy(), column(scored, "time"), column(scored, "score"))
         ordinary, values = failed.filter(major_event=False), covariates.of(assets)

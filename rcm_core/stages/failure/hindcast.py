@@ -28,7 +28,7 @@ def _in_storms(group: AssetClass, served: FloatArray) -> FloatArray:
         if count := group.failures.filter("major_event", outcome=outcome).height:
             expected += (
                 count
-                / (history.size @ (history.end - history.start))
+                / (history.size @ (history.stop - history.start))
                 * history.size[history.in_service]
                 * served
             )

@@ -13,6 +13,8 @@ from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES
 
 _POINTS = 8  # the ages over which a failure within an interval is spread
+# Old and retired assets are the ones with such a word, so as a value it would pass for the worst.
+_UNKNOWN = r"(?i)^(unknown|unk|not known|unspecified|tbd|\?+|unbekannt|inconnue?|desconocid[oa])$"
 
 
 class Covariates:
@@ -32,7 +34,8 @@ class Covariates:
             self._levels.append(tuple(distinct) if is_text else ())
 
     def _texts(self, rows: pl.DataFrame) -> list[pl.Series]:
-        return [rows["covariate_values"].list.get(at, null_on_oob=True) for at in range(len(self._names))]
+        texts = (rows["covariate_values"].list.get(at, null_on_oob=True) for at in range(len(self._names)))
+        return [pl.select(pl.when(~text.str.contains(_UNKNOWN)).then(text)).to_series() for text in texts]
 
     def of(self, rows: pl.DataFrame) -> tuple[Covariate, ...]:
         found = []

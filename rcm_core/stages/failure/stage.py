@@ -14,10 +14,11 @@ from rcm_core.hazard.future import joined
 from rcm_core.stages.failure import evidence, fits
 from rcm_core.stages.failure.asset_rows import AssetRows, asset_rows
 from rcm_core.stages.failure.basis import asset_basis
-from rcm_core.stages.failure.caveats import Caveat, as_notes, class_caveats
+from rcm_core.stages.failure.caveat import Caveat, as_notes
 from rcm_core.stages.failure.class_rows import SCHEMAS, Row, class_row, condition_row, other_rows
 from rcm_core.stages.failure.classes import AssetClass, asset_classes
 from rcm_core.stages.failure.lifetimes import by_class, plain_lifetimes
+from rcm_core.stages.failure.model_caveats import class_caveats
 from rcm_core.stages.models import as_tables
 from rcm_core.stages.register import table_or_empty
 from rcm_core.stages.stage import Stage, Tables
@@ -80,8 +81,8 @@ def _add_class(found: _Found, group: AssetClass, can_end: bool, tables: Tables, 
     caveats = []
     if life.in_service.any():
         found.assets.append(asset_rows(group, model, tables))
-        caveats = list(class_caveats(group, model, found.assets[-1].rows, can_end))
-        for table, row in other_rows(name, model, settings.budget.years):
+        caveats = list(class_caveats(group, model, found.assets[-1].rows, can_end, settings.study.as_of))
+        for table, row in other_rows(group, model, settings.budget.years):
             found.rows[table].append(row)
     found.caveats += [(name, caveat) for caveat in caveats]
     review = next((caveat.review for caveat in caveats if caveat.review), None)

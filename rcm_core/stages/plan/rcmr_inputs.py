@@ -8,6 +8,12 @@ from rcm_core.stages import fleet
 from rcm_core.stages.stage import Tables, notes
 from rcm_core.study.settings import Settings
 
+_TOPIC = "Overhaul or replace"
+_SECOND_REPLACEMENT = (
+    "a new unit would itself be due within the plan's years. That second replacement is in no total, so the later "
+    "years need more money than is shown"
+)
+
 
 def _given(name: str) -> pl.Expr:
     return (pl.col(name) > 0).fill_null(False)
@@ -71,14 +77,11 @@ def assumptions(assets: pl.DataFrame, settings: Settings) -> pl.DataFrame:
         "replacement is mandatory within the plan's years but has no cost, so it is in no total": (
             ~_given("replacement_cost") & (pl.col("latest_year") < settings.study.first_plan_year + years)
         ),
-        "a new unit would itself be due within the plan's years; that second replacement is in no total": (
-            pl.col("new_unit_life_years") < years
-        ),
+        _SECOND_REPLACEMENT: pl.col("new_unit_life_years") < years,
     }
-    return notes(
-        *(
-            ("Overhaul or replace", f"For {counted(count, 'asset')}, {words}.")
-            for words, applies in cases.items()
-            if (count := assets.select(applies.sum()).item())
-        )
+    found = (
+        notes((_TOPIC, f"For {counted(count, 'asset')}, {words}."), warning=words == _SECOND_REPLACEMENT)
+        for words, applies in cases.items()
+        if (count := assets.select(applies.sum()).item())
     )
+    return pl.concat([notes(), *found])

@@ -101,7 +101,8 @@ def start_of_records(failures: Rows, log: pl.DataFrame, kept_from: date | None, 
                 finding,
                 count,
                 f"The failure log {where}. If failures went unrecorded in between, the rates are too low.",
-                f"The gap counts as time without failures. If it was not, move {setting}.",
+                f"The gap counts as time without failures, unless a warning says otherwise. "
+                f"If it was not, move {setting}.",
             )
     return start
 
@@ -132,6 +133,7 @@ def note_late_classes(failures: Rows, assets: Rows, start: date, kept_from: date
             count,
             f"The first failure of '{name[:60]}' is on {first}, long after the log starts. If its earlier "
             "failures went unrecorded, its rates are too low and rise too fast with age.",
-            "The gap counts as time without failures. If it was not, give the class its own records_start "
+            "The gap counts as time without failures, unless a warning says otherwise. "
+            "If it was not, give the class its own records_start "
             "in asset_classes.",
         )

@@ -1,8 +1,8 @@
-"""Makes first_format.duckdb.xz, the database that every later version must open and run on top of.
+"""Makes the database of a new format, which every later version must open and run on top of.
 
-    python -m tests.store.make_first_format
+    python -m tests.store.make_fixture tests/store/NAME.duckdb.xz
 
-Once released, the fixture is never made again: it stands for the files that users have.
+Once released, a fixture is never made again: it stands for the files that users have.
 """
 
 import lzma
@@ -16,12 +16,12 @@ from rcm_core.annual import run_study
 from rcm_core.scenarios import run_scenarios
 from tests.every_analysis import write_every_analysis
 
-FIXTURE = Path(__file__).with_name("first_format.duckdb.xz")
+FIXTURES = [Path(__file__).with_name(f"{name}_format.duckdb.xz") for name in ("first", "second")]
 
 
 def make(fixture):
     with tempfile.TemporaryDirectory() as folder:
-        study = write_every_analysis(Path(folder))
+        study = write_every_analysis(Path(folder), blemished=True)
         run_study(study, report=False)
         run_scenarios(study, report=False, workers=1)
         with duckdb.connect(study / "results.duckdb") as connection:
@@ -30,4 +30,4 @@ def make(fixture):
 
 
 if __name__ == "__main__":
-    make(Path(sys.argv[1]) if sys.argv[1:] else FIXTURE)
+    make(Path(sys.argv[1]))
