@@ -13,7 +13,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 RCM = Path(sys.executable).with_name("rcm")
-TARGETS = {100_000: "60 s, 2 GB", 1_000_000: "600 s, 8 GB"}
+TARGETS = {100_000: "60 s, 2 GB", 1_000_000: "360 s, 6 GB"}
 
 
 def write_study(folder: Path, size: int) -> str:

@@ -1,5 +1,6 @@
 """The steps of a run. Each takes and gives plain values, so that it can be a Prefect task."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
@@ -60,19 +61,28 @@ def run_stage(folder: Path, name: str) -> None:
     workspace.save("results", _results(stage, workspace.tables(), workspace.settings))
 
 
-def foreseen_warnings(study: Study) -> list[str]:
-    """The warnings that a run would give about its models and costs. Works in memory, and writes nothing."""
+def results_in_memory(study: Study, stages: Sequence[Stage]) -> Tables:
+    """The inputs and the results of these stages, as a run would save them. Writes nothing."""
 
     def as_saved(tables: Tables) -> dict[str, pl.DataFrame]:
         return {name: table.fill_nan(None) for name, table in tables.items()}
 
     tables = as_saved(study.tables) | {"notes": notes()}
-    last = [stage.name for stage in STAGES].index("replacement")
-    for stage in STAGES[: last + 1]:
-        # The back-test fits every class again for each period, and no later stage reads it.
-        if stage.name != "backtest" and stage.lacks(study.tables, study.settings) is None:
-            tables |= as_saved(_results(stage, tables, study.settings))
-    return tables["notes"].filter("is_warning")["note"].to_list()
+    for stage in stages:
+        tables |= as_saved(_results(stage, tables, study.settings))
+    return tables
+
+
+def foreseen_warnings(study: Study) -> list[str]:
+    """The warnings that a run would give about its models and costs."""
+    stages = STAGES[: [stage.name for stage in STAGES].index("rcmr") + 1]
+    # The back-test fits every class again for each period, and gives no warning.
+    needed = [
+        stage
+        for stage in stages
+        if stage.name != "backtest" and not stage.lacks(study.tables, study.settings)
+    ]
+    return results_in_memory(study, needed)["notes"].filter("is_warning")["note"].to_list()
 
 
 def publish_run(folder: Path) -> None:

@@ -11,7 +11,10 @@ import pytest
 
 from flows.cli import main
 from rcm_core.annual import run_study
+from rcm_core.stages.pipeline import STAGES
+from rcm_core.steps import results_in_memory
 from rcm_core.store.runs import open_run
+from rcm_core.study.load import load_study
 
 OUTSIDE = Path(__file__).parents[2] / "shared" / "data" / "outside"
 needs_outside_data = pytest.mark.skipif(
@@ -49,6 +52,14 @@ def results_of(folder, *views):
     with open_run(folder) as run:
         tables = [run.table(view) for view in views]
     return tables[0] if len(tables) == 1 else tables
+
+
+def analysed(folder):
+    """Every table of the study's run, by name. It stores nothing, and so is several times quicker."""
+    study = load_study(folder)
+    return results_in_memory(
+        study, [stage for stage in STAGES if not stage.lacks(study.tables, study.settings)]
+    )
 
 
 def query(folder, sql):

@@ -75,7 +75,7 @@ def _extreme_year(failures: FloatArray, expected: FloatArray) -> tuple[int | Non
     near = [np.delete(ratios, at)[max(min(at - 3, len(years) - 7), 0) :][:6] for at in range(len(years))]
     usual = np.maximum(np.median(near, axis=1) * expected[years], 1)
     excess = np.where(pdtrc(np.maximum(failures[years] - 1, 0), usual) < 1e-4, failures[years] / usual, 0)
-    if excess.max() < _EXTREME or np.count_nonzero(excess) > 1:
+    if excess.max() < _EXTREME or np.count_nonzero(excess > 0.7 * _EXTREME) > 1:
         return None, 0.0
     return int(years[excess.argmax()]), float(usual[excess.argmax()])
 

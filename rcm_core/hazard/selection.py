@@ -103,7 +103,7 @@ def class_curve(
     cells = replace(
         cells,
         dispersion=dispersion(history, curve) if has_years and count >= FEW_FAILURES else 1.0,
-        is_steep=bool(curve.weibull.shape > USUAL_SHAPE),
+        is_steep=bool(curve.weibull.shape > max(USUAL_SHAPE, shape)),
     )
     curve = fit_curve(cells, curve)
     found = ClassCurve(curve, curve, cells, count, prior, 1 / (1 + share), expected)

@@ -13,7 +13,10 @@ KINDS = ("life", "repair")
 
 
 def column(frame: pl.DataFrame, name: str, blank: float = np.nan) -> FloatArray:
-    return frame[name].cast(pl.Float64).fill_null(blank).to_numpy()
+    values = frame[name]
+    if values.dtype == pl.Float64 and (np.isnan(blank) or not values.has_nulls()):
+        return values.to_numpy()  # a cast costs far more, where there are many classes
+    return values.cast(pl.Float64).fill_null(blank).to_numpy()
 
 
 def finite(values: FloatArray) -> pl.Series:

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from tests.hazard.fleets import Fleet
-from tests.support import results_of, write_study
+from tests.support import analysed, write_study
 
 SETTINGS = "[study]\nas_of = 2026-12-31\nrecords_start = 2002-01-01\n[backtest]\nyears = 0\n"
 UNITS = pl.DataFrame({"age": range(2, 52)}).select(
@@ -30,7 +30,7 @@ COSTS = {"asset_class": ["tx"], "replacement_cost": 800_000, "failure_cost": 2_8
 
 def run(folder, assets=UNITS, settings=SETTINGS, stated=(), **tables):
     write_study(folder, settings, assets=assets, asset_classes=pl.DataFrame(COSTS | dict(stated)), **tables)
-    ranked, models, notes = results_of(folder, "maintenance_priorities", "asset_models", "notes")
+    ranked, models, notes = map(analysed(folder).get, ("maintenance_priorities", "asset_models", "notes"))
     ranked = ranked.join(
         models.select("asset_id", "failure_probability"), on="asset_id", maintain_order="left"
     )
@@ -61,7 +61,7 @@ def test_years_without_a_failure_are_evidence_unless_the_log_omits_the_class_or_
 def test_a_mean_life_is_the_mean_of_the_weibull_that_stands_for_it(tmp_path):
     run(tmp_path, stated={"mean_life_years": 45})
     shape, scale, basis = (
-        results_of(tmp_path, "class_models").select("life_shape", "life_scale_years", "model_basis").row(0)
+        analysed(tmp_path)["class_models"].select("life_shape", "life_scale_years", "model_basis").row(0)
     )
     assert (scale * np.random.default_rng(0).weibull(shape, 200_000)).mean() == pytest.approx(45, rel=0.003)
     assert "stated mean life (with a built-in shape of 3.5)" in basis
@@ -157,7 +157,7 @@ def test_a_shape_of_life_that_fits_as_well_and_would_change_the_plan_is_named(tm
     fleet = Fleet(1200, seed=1, scale=75)
     assets = fleet.tables["assets"].drop("covariate_values").with_columns(asset_class=pl.lit("tx"))
     _, warnings = run(tmp_path, assets, stated={"failure_cost": 3_500_000}, failures=fleet.tables["failures"])
-    shapes = results_of(tmp_path, "life_shapes")
+    shapes = analysed(tmp_path)["life_shapes"]
     assert shapes["shape"].to_list() == ["Weibull", "lognormal", "gamma", "Gompertz"]
     due = dict(shapes.select("shape", "assets_due").iter_rows())
     assert due["lognormal"] <= due["gamma"] < due["Weibull"] < due["Gompertz"]
@@ -183,7 +183,7 @@ def test_a_storm_is_priced_apart_at_its_long_run_cost(tmp_path):
     hit = assets.filter(pl.col("install_date") < day, pl.col("retire_date").is_null()).head(40)["asset_id"]
     log = pl.concat([fleet.tables["failures"], pl.DataFrame({"asset_id": hit, "failure_date": day})])
     run(tmp_path, assets, failures=log)
-    (event,) = results_of(tmp_path, "major_events").to_dicts()
+    (event,) = analysed(tmp_path)["major_events"].to_dicts()
     assert (event["day"], event["failures"], event["cost"]) == (day, 40, 40 * 2_800_000)
     assert event["cost_per_year"] == pytest.approx(40 * 2_800_000 / 25, rel=1e-3)
 

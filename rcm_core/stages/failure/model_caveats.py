@@ -49,9 +49,8 @@ def _of_the_curve(process: Process) -> Iterator[Caveat]:
             review="its class's records reject the fitted curve",
         )
     unsettled = fitted.curve.covariance[STEEPNESS, STEEPNESS] > _LOOSE_SHAPE**2 and fitted.curve.is_weibull
-    if fitted.prior is None and (
-        unsettled or fitted.failures < _FEWEST_FOR_A_SHAPE or not process.ages.from_class
-    ):
+    unsettled |= fitted.failures < _FEWEST_FOR_A_SHAPE or not process.ages.from_class
+    if unsettled and fitted.prior is None:
         ending = process.history.ending
         yield Caveat(
             f"The records do not show how fast {'failures' if ending else 'repairs'} rise with age for {{}}, and "

@@ -1,14 +1,10 @@
 """Small studies of overhauls, RCM classes and budgets."""
 
-import polars as pl
-
 from rcm_core.examples.example import Example
 from rcm_core.examples.fleet import synthetic_fleet
 from rcm_core.examples.plan import extend_utility
 from rcm_core.examples.utility import SETTINGS
-from rcm_core.stages.pipeline import survey
-from rcm_core.study.load import load_study
-from tests.support import write_study
+from tests.support import analysed, write_study
 
 STUDY = '[study]\nas_of = 2026-12-31\ncurrency = "CAD"\n'
 CLASSES = """
@@ -24,16 +20,10 @@ def small_study(folder, assets, settings="", classes=CLASSES, **tables):
 
 def synthetic_study(folder, budget):
     tables = extend_utility(Example(SETTINGS, synthetic_fleet(900, 5).tables)).tables
-    return write_study(folder, SETTINGS + budget, **tables)
+    return write_study(folder, SETTINGS.replace("years = 5", "years = 0") + budget, **tables)
 
 
 def tables_of(folder, *names):
     """These results of the stages, run in memory, which spares a test the database."""
-    study = load_study(folder)
-    tables, remarks = dict(study.tables), []
-    for stage, lack in survey(study.tables, study.settings).items():
-        if lack is None:
-            tables |= stage.run(tables, study.settings)
-            remarks += [tables.pop("notes")] if "notes" in tables else []
-    tables["notes"] = pl.concat(remarks)
+    tables = analysed(folder)
     return tables[names[0]] if len(names) == 1 else [tables[name] for name in names]
