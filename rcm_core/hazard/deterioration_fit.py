@@ -18,6 +18,8 @@ from rcm_core.hazard.history import History, year_of
 from rcm_core.hazard.latest_score import MARKS, LatestScore
 from rcm_core.hazard.level import Level, fit_level
 
+_HELD = 20  # failures that hold the total where all the years put it
+
 
 def _visit_rates(history: History) -> FloatArray:
     """The share of the class that was inspected in each year."""
@@ -117,6 +119,10 @@ def _judged(
     total = ((seen.sum() + prior_failures) / (by_year[0].sum() + prior_failures)) ** model.records_weight
     past = model.past_levels[np.arange(-YEARS_READ, 0).clip(-len(model.past_levels))]
     level = fit_level(seen[first:], (total * by_year[0] / past)[first:], history.has_coarse_dates)
+    # A chain may err one way for assets that it has not seen and another for those that it has. So the total
+    # answers most to the years in which as much of the class had been seen as today.
+    alike = np.minimum(_share_seen(expected[first:]) / (_share_seen(today) + 1e-9), 1) ** 4
+    total *= (alike @ level.failures + _HELD) / (alike @ (level.past * level.expected) + _HELD)
     hazard, mean = (total * level.now * part for part in (model.tables.hazard, model.tables.mean_hazard))
 
     weights = np.pad(level.weights, (first, 0))
@@ -134,6 +140,11 @@ def _judged(
         level=level,
         past_levels=level.past / level.now,
     )
+
+
+def _share_seen(by_mark: FloatArray) -> FloatArray:
+    """Of the failures expected, the share on assets with a score. The others have the middle mark."""
+    return floats(1 - by_mark[..., len(MARKS) // 2] / (by_mark.sum(axis=-1) + 1e-300))
 
 
 def _gain_of_frailty(counts: FloatArray, expected: FloatArray) -> float:

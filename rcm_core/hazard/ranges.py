@@ -89,9 +89,9 @@ class Outcomes:
         return totals
 
 
-def ninety_per_cent(draws: FloatArray) -> tuple[float, float]:
+def ninety_per_cent(draws: FloatArray, mean: float) -> tuple[float, float]:
     """The ends that leave out as nearly a twentieth on each side as whole numbers allow, and never the mean."""
     values, counts = np.unique(draws, return_counts=True)
     above = 1 - np.cumsum(counts) / len(draws)
     low, high = (values[np.abs(tail - 0.05).argmin()] for tail in (1 - above - counts / len(draws), above))
-    return float(min(low, np.floor(draws.mean()))), float(max(high, np.ceil(draws.mean())))
+    return float(min(low, np.floor(mean))), float(max(high, np.ceil(mean)))

@@ -47,8 +47,10 @@ def _gompertz(age: FloatArray, height: float, steepness: float) -> FloatArray:
 
 
 def _gamma_start(height: float, steepness: float) -> tuple[float, float]:
-    shape = np.exp(1.5 * steepness)
-    return float(np.log(gammainccinv(shape, np.exp(-np.exp(min(height, 3)))) / shape)), 1.5 * steepness
+    shape = np.exp(1.5 * max(steepness, -1))
+    return float(np.log(gammainccinv(shape, np.exp(-np.exp(np.clip(height, -12, 3)))) / shape)), float(
+        np.log(shape)
+    )
 
 
 WEIBULL = Shape("Weibull", _weibull, lambda height, steepness: (height, steepness))

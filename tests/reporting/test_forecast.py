@@ -165,3 +165,14 @@ def test_a_run_of_the_first_format_renders_and_explains(rcm, tmp_path, migrated)
     assert "Expected failures = " in explained
     assert "nearest" not in explained
     assert (study / "results.duckdb").read_bytes() == stored
+
+
+def test_a_miss_that_major_events_explain_is_not_held_against_the_totals(report_of, tmp_path):
+    study = altered(
+        report_of("fleet").folder,
+        tmp_path,
+        """UPDATE history.backtest_summary SET observed_failures = 290, expected_low = 160, expected_high = 250;
+           INSERT INTO history.major_events (run_id, day, failures) SELECT run_id, '2024-02-01', 60 FROM runs""",
+    )
+    with open_run(study) as run:
+        assert backtest_verdict(run)[0].endswith("too few failures, but major events account for that.")

@@ -80,7 +80,12 @@ def backtest_verdict(run: StoredRun) -> list[str]:
     model, caught = rows["model"], {ranking: row["top_decile_capture"] for ranking, row in rows.items()}
     failures, miss = model["observed_failures"], _miss(model)
     judgement = f"In a test on past years the model did {_ranking(caught, failures)}."
-    if miss:
+    storms = run.row(
+        "SELECT coalesce(sum(failures), 0) AS n FROM major_events WHERE day > ?", [model["cut_date"]]
+    )["n"]
+    if miss == "few" and storms and failures - storms <= model["expected_high"]:
+        judgement += " It expected too few failures, but major events account for that."
+    elif miss:
         judgement += f" It expected too {miss} failures, so the totals may be too "
         judgement += "high." if miss == "many" else "low."
     if failures < _FEW_FAILURES:

@@ -100,9 +100,10 @@ def _capture_by(assets: pl.DataFrame, ranking: str, size: str) -> float | None:
 
 
 def _rows(assets: pl.DataFrame, draws: FloatArray, **known: date | int | None) -> pl.DataFrame:
-    low, high = ninety_per_cent(draws)
+    total = float(column(assets, "expected").sum())
+    low, high = ninety_per_cent(draws, total)
     expected = {
-        "expected_failures": column(assets, "expected").sum(),
+        "expected_failures": total,
         "expected_low": low,
         "expected_high": high,
     }

@@ -27,10 +27,10 @@ def forecast_ranges(
         for last, span in spans.items():
             moments = forecast.moments[:, int(last > first)].reshape(len(keys), -1)
             variances = errors.select(f"{span}_fit", f"{span}_future").fill_null(0.0).to_numpy()
-            ends = map(ninety_per_cent, Outcomes(moments, ending, variances).draws())
-            for quantity, expected, (low, high) in zip(
-                QUANTITIES, moments.sum(axis=0)[::2], ends, strict=True
-            ):
+            draws, totals = Outcomes(moments, ending, variances).draws(), moments.sum(axis=0)[::2]
+            for quantity, expected, drawn in zip(QUANTITIES, totals, draws, strict=True):
                 if expected > 0:
-                    rows.append((strategy, quantity, first, last, expected, low, high))
+                    rows.append(
+                        (strategy, quantity, first, last, expected, *ninety_per_cent(drawn, expected))
+                    )
     return {"forecast_ranges": pl.DataFrame(rows, schema=_SCHEMA, orient="row")}
