@@ -52,6 +52,23 @@ PARAMETERS = (
     ),
     _amount("switching_hours", "hours", "Time until the other supply takes over. Blank: at once."),
     _positive("defect_to_failure_years", "years", "Mean time for an unmended defect to become a failure."),
+    Column(
+        "inspection_interval_years",
+        "number",
+        "Today's interval between inspections. Blank: read from the inspection dates, or else never.",
+        unit="years",
+        above=0,
+        lenient=True,
+    ),
+    Column(
+        "detectable_share",
+        "number",
+        "Share of failures that start as a defect which an inspection can find. Blank: a built-in 0.3, which "
+        "never lengthens today's interval.",
+        minimum=0,
+        maximum=1,
+        lenient=True,
+    ),
     _positive("min_inspection_years", "years", "Shortest inspection interval allowed."),
     _positive("max_inspection_years", "years", "Longest inspection interval allowed, as a rule may set."),
     *plan.PARAMETERS,
