@@ -1,6 +1,6 @@
 """From a class's model to the future hazard of each asset in service, and of its successor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _RATIO_STEP = 0.02  # of the log: successors this alike share one table
 
 @dataclass(frozen=True)
 class AssetHazards:
-    """By asset in service. The coming year's hazard is the class's times the size and the three factors."""
+    """By asset in service. The coming year's hazard is the class's times the size and the four factors."""
 
     own: Hazard
     age: FloatArray
@@ -31,6 +31,16 @@ class AssetHazards:
     condition_factor: FloatArray
     history_factor: FloatArray
     frailty_variance: FloatArray  # of its own multiplier, relative to the mean
+
+    @property
+    def overhaul_factor(self) -> FloatArray:
+        factor, rows = np.ones(len(self.age)), np.flatnonzero(self.own.credits)
+        if len(rows):
+            own, year = self.own[rows], self.age[rows] + np.arange(2.0)[:, None]
+            factor[rows] = own.between(year)[0].clip(1e-30) / replace(own, credit=0.0).between(year)[0].clip(
+                1e-30
+            )
+        return factor
 
 
 def curve_rates(curve: Curve, age: FloatArray, ratio: FloatArray, ending: bool) -> FloatArray:
@@ -116,6 +126,7 @@ def _part(process: Process, rows: IntArray, guesses: int) -> tuple[Hazard, Float
         hazard, without_history = Hazard.weibull(exact.shape, exact.scale), with_covariates
     else:
         hazard = _tabulated(process, rates, age, ratio).times(size)
+    hazard = replace(hazard, credit=mean(process.credit(history)))
     factors = with_covariates / plain, without_history / with_covariates, own_history
     return hazard, np.array([age, mean(score), plain, *factors, variance / (1 + variance * mean(counts))])
 

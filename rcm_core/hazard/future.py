@@ -28,6 +28,8 @@ class Hazard:
     From `age` on it is `factor` times a row of `table`. An overhaul lowers the effective age, and below
     `age` the hazard is `chance` plus `wear`: so it undoes wear alone, and brings no early failures back.
     An asset without a row follows `wear` at every age. A successor is an asset whose `age` is 0.
+
+    Overhauls that were already done are a `credit` in years, which is taken off every age that is asked for.
     """
 
     wear: Weibull
@@ -36,6 +38,7 @@ class Hazard:
     factor: FloatArray
     row: IntArray  # -1 for none
     table: Table
+    credit: Floats = 0.0
 
     @classmethod
     def weibull(cls, shape: Floats, scale: Floats) -> Self:
@@ -59,7 +62,12 @@ class Hazard:
     def __getitem__(self, index: Any) -> "Hazard":
         parts = (self.chance, self.age, self.factor, self.row)
         chance, age, factor, row = (part[index] for part in parts)
-        return Hazard(self.wear[index], chance, age, factor, row, self.table)
+        return Hazard(self.wear[index], chance, age, factor, row, self.table, self.credits[index])
+
+    @property
+    def credits(self) -> FloatArray:
+        """`credit`, with an entry for each asset."""
+        return np.broadcast_to(floats(self.credit), self.row.shape)
 
     def times(self, factor: Floats) -> "Hazard":
         return replace(
@@ -69,6 +77,8 @@ class Hazard:
     def between(self, ages: FloatArray) -> FloatArray:
         """The cumulative hazard between ages that follow one another on the first axis; assets are the last."""
         tabulated = self.row >= 0
+        if np.any(self.credit):
+            ages = np.maximum(ages - self.credit, 0.0)
         if tabulated.all() and (ages >= self.age).all():
             return np.diff(self._ahead(ages - self.age), axis=0)
         if not tabulated.any():
@@ -89,8 +99,15 @@ class Hazard:
     def nearest_weibull(self) -> Weibull:
         """The Weibull with the same cumulative hazard over the coming year, and over the coming ten."""
         shape, scale = (floats(part).copy() for part in (self.wear.shape, self.wear.scale))
-        rows = np.flatnonzero(self.row >= 0)
-        rates = self.table[self.row[rows], :_MATCHED_YEARS].astype(np.float64).clip(1e-30)
+        credited = (self.credits > 0) & ((self.row >= 0) | np.isfinite(scale))
+        rows = np.flatnonzero((self.row >= 0) | credited)
+        rates, credited = np.empty((len(rows), _MATCHED_YEARS)), credited[rows]
+        rates[~credited] = self.table[self.row[rows[~credited]], :_MATCHED_YEARS]
+        if credited.any():
+            younger = self[rows[credited]]
+            ahead = younger.between(younger.age + np.arange(_MATCHED_YEARS + 1.0)[:, None])
+            rates[credited] = (ahead / younger.factor).T
+        rates = rates.clip(1e-30)
         age, target = self.age[rows], np.log(rates.sum(axis=1) / rates[:, 0])
         now, later = age / (age + 1), (age + _MATCHED_YEARS) / (age + 1)
 
@@ -123,7 +140,8 @@ def joined(parts: list[Hazard]) -> Hazard:
     )
     rows = [np.where(part.row < 0, -1, part.row + first) for part, first in zip(parts, firsts, strict=False)]
     table = np.concatenate([part.table for part in parts])
-    return Hazard(Weibull(shape, scale), chance, age, factor, np.concatenate(rows), table)
+    credit = np.concatenate([part.credits for part in parts])
+    return Hazard(Weibull(shape, scale), chance, age, factor, np.concatenate(rows), table, credit)
 
 
 def expected_failures(

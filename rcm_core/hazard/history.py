@@ -64,6 +64,35 @@ class Covariate:
 
 
 @dataclass(frozen=True)
+class Overhauls:
+    """Each undoes a share of the wear since the one before: the first model of Kijima (1989)."""
+
+    done: Events  # the value is 1 for one from the log of work, and 0 for a date in the register
+    class_effect: float
+    own_effect: FloatArray  # by asset; nan where it has its class's
+    wear_from: FloatArray  # by asset: the age at which wear begins
+
+    def of_assets(self, rows: IntArray) -> "Overhauls":
+        return Overhauls(
+            self.done.of_assets(rows), self.class_effect, self.own_effect[rows], self.wear_from[rows]
+        )
+
+    @property
+    def effect(self) -> FloatArray:
+        return np.where(np.isnan(self.own_effect), self.class_effect, self.own_effect)
+
+    def worn(self, born: FloatArray) -> FloatArray:
+        """By overhaul: the years of wear that the asset had by then."""
+        return floats(np.maximum(self.done.time - (born + self.wear_from)[self.done.asset], 0))
+
+    def credit(self, born: FloatArray, counted: BoolArray | bool = True) -> FloatArray:
+        """By asset: effect × max(age at the last of the counted overhauls − age at which wear begins, 0)."""
+        worn = np.zeros(len(born))
+        np.maximum.at(worn, self.done.asset, self.worn(born) * counted)
+        return self.effect * worn
+
+
+@dataclass(frozen=True)
 class History:
     """Each asset was installed at `born` and served until `end`. Failures were recorded from `recorded_from`."""
 
@@ -77,6 +106,7 @@ class History:
     scores: Events = NO_EVENTS
     covariates: tuple[Covariate, ...] = ()
     recorded_until: float = 0.0
+    overhauls: Overhauls | None = None
 
     def __len__(self) -> int:
         return len(self.born)
@@ -115,6 +145,12 @@ class History:
             counts[shared].sum() > 0.7 * counts.sum() and np.median(np.diff(days[shared], append=1)) > month
         )
 
+    def inspected_since(self, events: Events) -> BoolArray:
+        """By event: whether its asset has a score of a later day."""
+        latest = np.full(len(self), -np.inf)
+        np.maximum.at(latest, self.scores.asset, self.scores.time)
+        return np.asarray(latest[events.asset] > events.time)
+
     def spells(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """From each inspection to the asset's next: the score, the exposure and the failures."""
         scores, failures = self.scores, self.failures
@@ -136,4 +172,5 @@ class History:
             self.scores.of_assets(rows),
             tuple(replace(covariate, values=covariate.values[rows]) for covariate in self.covariates),
             self.recorded_until,
+            self.overhauls and self.overhauls.of_assets(rows),
         )

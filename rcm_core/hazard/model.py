@@ -12,10 +12,12 @@ from rcm_core.failure.from_inspections import mttf_regression, weibull_from_scor
 from rcm_core.failure.score_trend import shows_a_trend
 from rcm_core.hazard.curve import USUAL_SHAPE
 from rcm_core.hazard.history import History
+from rcm_core.hazard.overhaul_effect import OverhaulEffect
 from rcm_core.hazard.process import Beliefs, Process, fit_process
 from rcm_core.hazard.selection import Prior
 
 _POOR = 0.6
+_NO_EFFECT = OverhaulEffect.assumed(0.0, is_stated=False)
 
 
 def weibull_with_mean(mean_years: float, shape: float | None) -> Weibull:
@@ -34,6 +36,7 @@ class Assumptions:
     repairable: bool = False  # whether the rates count repaired failures; the log never decides this
     prior_failures: float = 3.0
     by_mttf_regression: bool = False
+    overhaul: OverhaulEffect = _NO_EFFECT
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class ClassModel:
     repairs: Process | None
     trend: ScoreTrend | None
     trend_is_default: bool
+    overhaul: OverhaulEffect
 
     @property
     def processes(self) -> list[Process]:
@@ -118,5 +122,9 @@ def fit_class(records: ClassRecords, stated: Assumptions, most_years: float) -> 
     first = records.first_record
     life = fit_process(records.life, of_life, first, lifetimes=records.lifetimes, most_years=most_years)
     return ClassModel(
-        life, fit_process(records.repairs, of_repairs, first, most_years=most_years), trend, is_default
+        life,
+        fit_process(records.repairs, of_repairs, first, most_years=most_years),
+        trend,
+        is_default,
+        stated.overhaul,
     )

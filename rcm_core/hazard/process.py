@@ -85,6 +85,13 @@ class Process:
             hazard = at_score[np.rint(age + 0.5).astype(np.int64)].T
         return floats((weights * hazard).sum(axis=1) / weights.sum(axis=1))
 
+    def credit(self, history: History) -> FloatArray:
+        """The years that overhauls take off each age. Where scores are used, a later one supersedes them."""
+        if not (overhauls := history.overhauls):
+            return np.zeros(len(history))
+        seen = history.inspected_since(overhauls.done) & bool(self.deterioration)
+        return overhauls.credit(history.born) - overhauls.credit(history.born, seen)
+
     def due(self, history: History) -> FloatArray:
         """The failures that the curve expected of each asset over its time on record."""
         level, curve, ratio = self.fitted.level, self.fitted.curve, np.exp(self.log_ratio(history))

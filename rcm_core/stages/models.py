@@ -27,7 +27,8 @@ def finite(values: FloatArray) -> pl.Series:
 def as_tables(name: str, hazard: Hazard) -> dict[str, pl.DataFrame]:
     """A hazard in the form that stages hand on."""
     by_asset = {"shape": hazard.wear.shape, "scale": hazard.wear.scale, "chance": hazard.chance}
-    by_asset |= {"age": hazard.age, "factor": hazard.factor, "row": hazard.row}  # type: ignore[dict-item]
+    by_asset |= {"age": hazard.age, "factor": hazard.factor, "credit": hazard.credits}
+    by_asset |= {"row": hazard.row}  # type: ignore[dict-item]
     return {
         f"{name}_hazard": pl.DataFrame(by_asset),
         f"{name}_rates": pl.DataFrame({"rate": hazard.table.ravel()}),
@@ -35,9 +36,9 @@ def as_tables(name: str, hazard: Hazard) -> dict[str, pl.DataFrame]:
 
 
 def hazard_named(name: str, tables: Tables) -> Hazard:
-    shape, scale, chance, age, factor, row = (part.to_numpy() for part in tables[f"{name}_hazard"])
+    shape, scale, chance, age, factor, credit, row = (part.to_numpy() for part in tables[f"{name}_hazard"])
     table = tables[f"{name}_rates"]["rate"].to_numpy().reshape(-1, len(YEARS))
-    return Hazard(Weibull(shape, scale), chance, age, factor, row, table)
+    return Hazard(Weibull(shape, scale), chance, age, factor, row, table, credit)
 
 
 def hazards(tables: Tables, *, new: bool = False) -> tuple[Hazard, Hazard]:

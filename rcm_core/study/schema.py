@@ -35,6 +35,7 @@ class Column:
     refers_to: str | None = None  # "table.column"; a value that is not there makes the row bad
     namespace: str = ""  # id columns with one namespace share their spellings; left out, the column's name
     lenient: bool = False  # a bad cell is left to a check of its own, and need not cost the row
+    selects_rows: bool = False  # a row with a word outside the choices is about something else, not invalid
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from rcm_core.stages.stage import Tables
 
 _BY_KIND = (
     *("{}_shape", "{}_scale_years", "new_{}_shape", "new_{}_scale_years"),
-    *("{}_class_hazard", "{}_covariate_factor", "{}_condition_factor"),
+    *("{}_class_hazard", "{}_covariate_factor", "{}_condition_factor", "{}_overhaul_factor"),
 )
 
 
@@ -60,12 +60,16 @@ def asset_rows(group: AssetClass, model: ClassModel, tables: Tables) -> AssetRow
     age, blank = _ages(group, list(found.values())), np.full(len(assets), np.nan)
     never = Hazard.weibull(1.0, np.full(len(age), np.inf))
     hazards = {f"{new}{kind}": never for kind in KINDS for new in ("", "new_")}
+    if overhauls := group.records.life.overhauls:
+        serving = overhauls.of_assets(np.flatnonzero(group.records.life.in_service))
+        credit = replace(serving, class_effect=model.overhaul.mean).credit(-age)
+        hazards |= dict.fromkeys(KINDS, replace(never, credit=credit))
     values = {name.format(kind): blank for kind in KINDS for name in _BY_KIND}
     for kind, own in found.items():
         hazards[kind] = replace(own.own, age=age)
         hazards[f"new_{kind}"], new = successor_hazards(processes[kind])
         near = hazards[kind].nearest_weibull()
-        factors = own.class_hazard, own.covariate_factor, own.condition_factor
+        factors = own.class_hazard, own.covariate_factor, own.condition_factor, own.overhaul_factor
         for name, value in zip(
             _BY_KIND, (near.shape, near.scale, new.shape, new.scale, *factors), strict=True
         ):
@@ -74,7 +78,7 @@ def asset_rows(group: AssetClass, model: ClassModel, tables: Tables) -> AssetRow
     repairs = hazards["repair"]
     if group.has_curve:
         # No Weibull follows a bathtub, so this is the coming year's rate; later analyses read the curve itself.
-        scale = 1 / np.maximum(stated_rates(assets, tables).in_year(age + 1), 1e-12)
+        scale = 1 / np.maximum(stated_rates(assets, tables).in_year(age - repairs.credit + 1), 1e-12)
         values |= {f"{new}repair_shape": np.ones(len(age)) for new in ("", "new_")}
         values |= {f"{new}repair_scale_years": scale for new in ("", "new_")}
         repairs = Hazard.weibull(1.0, scale)
@@ -82,6 +86,8 @@ def asset_rows(group: AssetClass, model: ClassModel, tables: Tables) -> AssetRow
     is_repaired = "repair" in found or group.has_curve
     values |= {
         "age_years": age,
+        "effective_age_years": age - hazards["life" if model.life else "repair"].credit,
+        "overhaul_effect": column(assets, "overhaul_effect", model.overhaul.mean),
         "score": _scores(assets, age, model, list(found.values())),
         "history_factor": found["repair"].history_factor if "repair" in found else blank,
         "frailty_variance": found["repair"].frailty_variance if "repair" in found else blank,
@@ -98,6 +104,7 @@ def asset_rows(group: AssetClass, model: ClassModel, tables: Tables) -> AssetRow
             "length_assumed",
             "inspected_score",
             "inspection_date",
+            "last_overhaul_date",
         ),
         pl.col("repairs").cast(pl.Int64),
         **{name: finite(value) for name, value in values.items()},

@@ -32,6 +32,10 @@ SCHEMAS: dict[str, dict[str, Any]] = {
     | {"used": pl.Boolean},
     "forecast_errors": dict.fromkeys(("asset_class", "kind"), pl.String)
     | _floats("first_year_fit", "first_year_future", "all_years_fit", "all_years_future"),
+    "overhaul_effects": {"asset_class": pl.String, "overhauls": pl.Int64, "prior_effect": pl.Float64}
+    | {"prior_basis": pl.String}
+    | _floats("effect", "low", "high", "records_weight")
+    | {"evidence": pl.String},
     "silences": dict.fromkeys(("asset_class", "kind"), pl.String) | _floats("until_years", "from_years"),
     "rival_shapes": dict.fromkeys(("asset_class", "shape"), pl.String)
     | {"used": pl.Boolean, "by_condition": pl.Boolean, "rates": pl.List(pl.Float64)}
@@ -89,6 +93,17 @@ def condition_row(group: AssetClass, model: ClassModel) -> Row:
     return row | dict(
         zip(("average_to_best_ratio", "worst_to_best_ratio"), _condition_ratios(model.inspected), strict=True)
     )
+
+
+def overhaul_row(group: AssetClass, model: ClassModel) -> Row:
+    effect, overhauls = model.overhaul, group.records.life.overhauls
+    return {
+        "asset_class": group.name,
+        "overhauls": int(overhauls.done.value.sum()) if overhauls else 0,
+        "prior_effect": effect.prior,
+        "prior_basis": "stated" if effect.is_stated else "built-in",
+        "effect": effect.mean,
+    } | {name: getattr(effect, name) for name in ("low", "high", "records_weight", "evidence")}
 
 
 def other_rows(group: AssetClass, model: ClassModel, plan_years: int) -> Iterator[tuple[str, Row]]:

@@ -11,6 +11,7 @@ from rcm_core.hazard.history import Events, History
 from rcm_core.hazard.model import Assumptions, ClassModel, ClassRecords, fit_class
 from rcm_core.hazard.storms import major_event_days
 from rcm_core.stages.failure.lifetimes import Covariates, as_history, by_class
+from rcm_core.stages.failure.overhauls import class_overhauls, overhauls_by, with_class_values
 from rcm_core.stages.failure.stated import assumptions
 from rcm_core.stages.models import column
 from rcm_core.stages.register import DAYS_PER_YEAR, failure_log, register_on, table_or_empty
@@ -45,7 +46,7 @@ def _time(name: str | pl.Expr, day: date) -> pl.Expr:
 def _register(tables: Tables, settings: Settings, day: date) -> pl.DataFrame:
     """The register with its dates as times, and those from which each kind of failure was recorded."""
     study, log = settings.study, failure_log(tables)
-    register = register_on(tables, day).join(
+    register = with_class_values(register_on(tables, day), tables).join(
         table_or_empty(tables, "asset_classes").select("asset_class", "records_start"),
         on="asset_class",
         how="left",
@@ -59,7 +60,7 @@ def _register(tables: Tables, settings: Settings, day: date) -> pl.DataFrame:
     ended = pl.col("ended_date").is_not_null()
     return register.select(
         *("asset_id", "asset_class", "in_service", "retire_reason", "length_km", "length_assumed"),
-        *("covariates", "covariate_values"),
+        *("covariates", "covariate_values", "last_overhaul_date", "overhaul_effect", "wear_out_years"),
         position=pl.int_range(pl.len()),
         ended=ended,
         born=pl.when(ended & (born == end)).then(born - _HALF_A_DAY).otherwise(born),
@@ -123,18 +124,22 @@ def _scores(inspections: pl.DataFrame, register: pl.DataFrame, day: date) -> pl.
     )
 
 
-def _in_order(register: pl.DataFrame, failures: pl.DataFrame, scores: pl.DataFrame) -> pl.DataFrame:
+def _in_order(
+    register: pl.DataFrame, failures: pl.DataFrame, scores: pl.DataFrame, work: pl.DataFrame
+) -> pl.DataFrame:
     """By class, and then by what is on record, so that neither ids nor the order of rows can reach a fit."""
     position, size = scores["position"].to_numpy(), len(register)
     repairs = failures.filter(outcome="repaired").sort("position", "time")
     first = np.array(register["end"])
-    for events in (scores, failures):
+    for events in (scores, failures, work):
         np.minimum.at(first, events["position"].to_numpy(), column(events, "time"))
     latest = scores.filter(pl.col("position").is_last_distinct())
     marks = {
         "scores": np.bincount(position, (1 + column(scores, "score")) * column(scores, "time"), size),
         "repairs": np.bincount(repairs["position"].to_numpy(), column(repairs, "time") - 1, size),
+        "work": np.bincount(work["position"].to_numpy(), column(work, "time") - 1, size),
     }
+    overhauled = work.group_by("position").agg(last_overhaul_date=pl.col("work_date").max())
     return (
         register.with_columns(first_record=first, **marks, values=pl.col("covariate_values").list.join("\t"))
         .join(
@@ -142,7 +147,20 @@ def _in_order(register: pl.DataFrame, failures: pl.DataFrame, scores: pl.DataFra
             on="position",
             how="left",
         )
-        .sort("asset_class", "born", "end", "ended", "scores", "values", "length_km", "repairs", "position")
+        .drop("last_overhaul_date")
+        .join(overhauled, on="position", how="left")
+        .sort(
+            "asset_class",
+            "born",
+            "end",
+            "ended",
+            "scores",
+            "values",
+            "length_km",
+            "repairs",
+            "work",
+            "position",
+        )
         .drop(*marks, "values")
         .with_columns(asset=pl.int_range(pl.len()))
     )
@@ -171,9 +189,13 @@ def asset_classes(tables: Tables, settings: Settings, day: date) -> Iterator[Ass
     register = _register(tables, settings, day)
     failures = _failures(tables, register, day)
     scores = _scores(table_or_empty(tables, "inspections"), register, day)
-    register = _in_order(register, failures, scores)
+    work = overhauls_by(tables, register, day)
+    register = _in_order(register, failures, scores, work)
     number = register["position"].arg_sort().cast(pl.Int64)
-    failures = failures.with_columns(asset=number.gather(failures["position"])).sort("asset", "time")
+    failures, work = (
+        events.with_columns(asset=number.gather(events["position"])).sort("asset", "time")
+        for events in (failures, work)
+    )
     scores = scores.select("time", "score", asset=number.gather(scores["position"])).sort(
         "asset", maintain_order=True
     )
@@ -187,20 +209,21 @@ def asset_classes(tables: Tables, settings: Settings, day: date) -> Iterator[Ass
         failed, scored = (_of_assets(events, first, size) for events in (failures, scores))
         seen = Events(scored["asset"].to_numpy(), column(scored, "time"), column(scored, "score"))
         ordinary, values = failed.filter(major_event=False), covariates.of(assets)
+        per_km, lifetimes = assets["length_km"].is_not_null().any(), given.get(name)
+        assumed = assumptions(
+            name, stated.get(name, {}), settings, per_km=per_km, has_curve=name in with_curve
+        )
+        overhauls = class_overhauls(assets, _of_assets(work, first, size), assumed[0].overhaul.prior)
         life, repairs = (
-            replace(history(assets, ordinary, outcome), scores=seen, covariates=values)
+            replace(history(assets, ordinary, outcome), scores=seen, covariates=values, overhauls=overhauls)
             for outcome in ("replaced", "repaired")
         )
-        per_km, lifetimes = assets["length_km"].is_not_null().any(), given.get(name)
         records = ClassRecords(
             life,
             repairs,
             column(assets, "first_record"),
             float(repairs.size.mean()) if per_km else None,
             None if lifetimes is None else as_history(lifetimes, covariates),
-        )
-        assumed = assumptions(
-            name, stated.get(name, {}), settings, per_km=per_km, has_curve=name in with_curve
         )
         yield AssetClass(name, assets, failed, records, *assumed, lifetimes, name in with_curve)
         first += size

@@ -11,11 +11,19 @@ from rcm_core.failure import WeibullFit, fit_power_law, fit_weibull
 from rcm_core.hazard import Hazard
 from rcm_core.hazard.assets import typical_hazard
 from rcm_core.hazard.future import joined
+from rcm_core.hazard.model import ClassModel
 from rcm_core.stages.failure import evidence, fits
 from rcm_core.stages.failure.asset_rows import AssetRows, asset_rows
 from rcm_core.stages.failure.basis import asset_basis
 from rcm_core.stages.failure.caveat import Caveat, as_notes
-from rcm_core.stages.failure.class_rows import SCHEMAS, Row, class_row, condition_row, other_rows
+from rcm_core.stages.failure.class_rows import (
+    SCHEMAS,
+    Row,
+    class_row,
+    condition_row,
+    other_rows,
+    overhaul_row,
+)
 from rcm_core.stages.failure.classes import AssetClass, asset_classes
 from rcm_core.stages.failure.lifetimes import by_class, plain_lifetimes
 from rcm_core.stages.failure.model_caveats import class_caveats
@@ -52,16 +60,17 @@ def _uncertainty_row(name: str, fit: WeibullFit) -> dict[str, Any]:
     return {"asset_class": name} | {field: getattr(fit, field) for field in fields}
 
 
-def _with_failure_cost(tables: Tables) -> set[str]:
+def _classes_with(cost: str, tables: Tables) -> set[str]:
     stated = (
-        table_or_empty(tables, name).select("asset_class", "failure_cost")
-        for name in ("assets", "asset_classes")
+        table_or_empty(tables, name).select("asset_class", cost) for name in ("assets", "asset_classes")
     )
     return set(pl.concat(stated).drop_nulls()["asset_class"].unique())
 
 
-def _add_class(found: _Found, group: AssetClass, can_end: bool, tables: Tables, settings: Settings) -> None:
-    name, model, life = group.name, group.fit(SAMPLE_YEARS), group.records.life
+def _add_class(
+    found: _Found, group: AssetClass, model: ClassModel, can_end: bool, tables: Tables, settings: Settings
+) -> None:
+    name, life = group.name, group.records.life
     found.lives[name], repairs = fits.lives(group), fits.repairs(group)
     lives, repair_fit = plain_lifetimes(found.lives[name]), fit_power_law(repairs)
     found.rows["fit_uncertainty"].append(
@@ -111,9 +120,13 @@ def _asset_tables(parts: list[AssetRows]) -> Iterator[tuple[str, pl.DataFrame]]:
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
-    found, can_end = _Found(), _with_failure_cost(tables)
+    found, can_end = _Found(), _classes_with("failure_cost", tables)
+    can_overhaul = _classes_with("overhaul_cost", tables)
     for group in asset_classes(tables, settings, settings.study.as_of):
-        _add_class(found, group, group.name in can_end, tables, settings)
+        model = group.fit(SAMPLE_YEARS)
+        _add_class(found, group, model, group.name in can_end, tables, settings)
+        if group.records.life.overhauls or group.name in can_overhaul:
+            found.rows["overhaul_effects"].append(overhaul_row(group, model))
     for name, rows in by_class(table_or_empty(tables, "lifetimes")).items():
         if name not in found.lives:
             _add_lifetimes(found, name, rows, "assets" in tables)

@@ -6,6 +6,7 @@ from rcm_core.failure import ConditionCurve, Weibull
 from rcm_core.failure.defaults import defaults_for
 from rcm_core.hazard.model import Assumptions, weibull_with_mean
 from rcm_core.hazard.selection import Prior
+from rcm_core.stages.failure.overhauls import stated_effect
 from rcm_core.study.settings import Settings
 
 _SHAPES = (0.2, 20.0)
@@ -55,5 +56,6 @@ def assumptions(
         repairable=repairable,
         prior_failures=settings.failure.prior_failures,
         by_mttf_regression=settings.failure.from_inspections == "mttf_regression",
+        overhaul=stated_effect(row, settings),
     )
     return stated, [fault for fault in (life_fault, rates_fault) if fault]

@@ -39,9 +39,9 @@ def repair_units(failures: Rows, generators: Rows) -> None:
     failures.frame = failures.frame.with_columns(outcome=outcome)
 
 
-def check_lives(assets: Rows, failures: Rows | None, inspections: Rows | None, early: pl.DataFrame) -> None:
+def check_lives(assets: Rows, failures: Rows | None, others: list[Rows], early: pl.DataFrame) -> None:
     """Set aside the records that fall outside their asset's life. `early` has the failures before the records."""
-    records = [rows for rows in (failures, inspections) if rows]
+    records = [rows for rows in (failures, *others) if rows]
     dated = [(rows, rows.frame, DATED[rows.job.table.name]) for rows in records]
     ages.install_before(assets, [*dated, (failures, early, "failure_date")] if failures else dated)
     _order_coarse_dates(assets, records)

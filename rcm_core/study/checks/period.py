@@ -6,7 +6,12 @@ import polars as pl
 
 from rcm_core.study.reading.rows import Rows
 
-DATED = {"assets": "install_date", "inspections": "inspection_date", "failures": "failure_date"}
+DATED = {
+    "assets": "install_date",
+    "inspections": "inspection_date",
+    "failures": "failure_date",
+    "work_history": "work_date",
+}
 GAP_DAYS = 365
 
 _GAP_FAILURES = 3  # a log would be silent through this many expected failures one time in twenty

@@ -6,8 +6,9 @@ from rcm_core.study.checks import ages, history, identity, patterns, period, pur
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.settings import Settings
 
-RECORDS = ("inspections", "failures")
+RECORDS = ("inspections", "failures", "work_history")
 """The tables whose checks end here, since they wait for the lives to be known."""
+_ONE_EVENT = {"inspections": ("inspection_date", "item"), "failures": ("failure_date",)}
 
 
 def check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Settings, strict: bool) -> Settings:
@@ -27,12 +28,13 @@ def check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Setting
         ages.note_ages(assets)
         patterns.note_register(assets, read.get("asset_classes"))
         patterns.note_crowded_dates(assets)
-        history.check_lives(assets, failures, inspections, early)
-    for rows, same in ((inspections, ("inspection_date", "item")), (failures, ("failure_date",))):
-        if rows:
-            rows.close(strict)
-            patterns.note_crowded_dates(rows)
-            patterns.note_same_day(rows, *same)
+        others = [rows for rows in records.values() if rows is not failures]
+        history.check_lives(assets, failures, others, early)
+    for name, rows in records.items():
+        rows.close(strict)
+        patterns.note_crowded_dates(rows)
+        if name in _ONE_EVENT:
+            patterns.note_same_day(rows, *_ONE_EVENT[name])
     if inspections:
         patterns.note_partial_inspections(inspections)
     start = settings.study.records_start

@@ -30,6 +30,7 @@ def read_cells(rows: Rows) -> None:
     for column in job.columns.values():
         _read_column(rows, column)
     _set_aside_totals(rows)
+    _set_aside_other_kinds(rows)
     for column in job.columns.values():
         _set_aside_faults(rows, column)
     for group in job.table.one_of:
@@ -188,6 +189,14 @@ def _set_aside_totals(rows: Rows) -> None:
         is_last = pl.col("part").ne_missing(pl.col("part").shift(-1))
         broken |= is_last & rows.text(job.table.key[0]).str.contains(TOTAL)
     rows.set_aside(pl.col("says_total") & broken, "not_data", None, "A totals row.", "excluded")
+
+
+def _set_aside_other_kinds(rows: Rows) -> None:
+    for name, column in rows.job.columns.items():
+        if column.selects_rows:
+            how = rows.job.advise(f"values.{name}.WORD", column.choices[0])
+            reason = f"Only {', '.join(column.choices)} is used. If this word means that, {how}."
+            rows.set_aside(pl.col(fault_of(name)), "other_kind", name, reason, "excluded")
 
 
 def _unreadable(job: Job, column: Column, in_file: bool = True) -> str:

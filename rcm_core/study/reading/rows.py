@@ -24,6 +24,7 @@ REJECTED_SCHEMA = {
 _CAUSES = {
     "excluded": "Rows that the settings exclude.",
     "not_inspected": "Scores that are a code for 'not inspected'.",
+    "other_kind": "Rows of a kind that is not used.",
     "not_data": "Totals and repeated headers.",
     "extra_cells": "Rows with more cells than the header.",
     "missing_value": "Rows that lack a required value.",

@@ -1,4 +1,4 @@
-"""The register and its records: assets, classes, inspections, failures and lifetimes."""
+"""The register and its records: assets, classes, inspections, failures, work and lifetimes."""
 
 from rcm_core.study.schema import Column, Table
 from rcm_core.study.tables import plan
@@ -205,6 +205,26 @@ FAILURES = Table(
     bad_rows="set_aside",
 )
 
+WORK_HISTORY = Table(
+    "work_history",
+    "Work that was done: one row per job, on retired assets too. Overhauls lower the effective age, "
+    "and their effect is fitted.",
+    (
+        _ASSET,
+        Column("work_date", "date", "When the work was finished.", required=True),
+        Column(
+            "work",
+            "choice",
+            "The kind of work. Rows with another word are left out.",
+            choices=("overhaul",),
+            default="overhaul",
+            selects_rows=True,
+        ),
+        Column("cost", "number", "What the job cost.", unit="currency", minimum=0, lenient=True),
+    ),
+    bad_rows="set_aside",
+)
+
 LIFETIMES = Table(
     "lifetimes",
     "Ages at failure or survival. For a class listed here, they replace the lives in the register.",
@@ -220,4 +240,4 @@ LIFETIMES = Table(
     takes_covariates=True,
 )
 
-TABLES = (ASSET_CLASSES, ASSETS, INSPECTIONS, FAILURES, LIFETIMES)
+TABLES = (ASSET_CLASSES, ASSETS, INSPECTIONS, FAILURES, WORK_HISTORY, LIFETIMES)
