@@ -1,6 +1,7 @@
 """The steps of a run. Each takes and gives plain values, so that it can be a Prefect task."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -8,7 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from rcm_core.errors import RcmError
 from rcm_core.reporting import check_house_style, render_reports
-from rcm_core.stages.pipeline import STAGES, survey
+from rcm_core.stages import generation
+from rcm_core.stages.pipeline import STAGES, survey, without_extras
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.store.database import check_format
 from rcm_core.store.publish import publish, publish_left_behind
@@ -50,7 +52,7 @@ def _results(stage: Stage, tables: Tables, settings: Settings) -> dict[str, pl.D
     # The matrices are small, so more threads only wait for each other, and make the last digits depend on the machine.
     with threadpool_limits(1, "blas"):
         results = dict(stage.run(tables, settings))
-    if "notes" in results and "notes" in tables:
+    if "notes" in results and "notes" in tables and not stage.replaces_notes:
         results["notes"] = pl.concat([tables["notes"], results["notes"]]).unique(maintain_order=True)
     return results
 
@@ -74,13 +76,12 @@ def results_in_memory(study: Study, stages: Sequence[Stage]) -> Tables:
 
 
 def foreseen_warnings(study: Study) -> list[str]:
-    """The warnings that a run would give about its models and costs."""
-    stages = STAGES[: [stage.name for stage in STAGES].index("rcmr") + 1]
-    # The back-test fits every class again for each period, and gives no warning.
+    """The warnings that a run would give, the highest stake first. The slow side studies give none."""
+    study = replace(study, settings=without_extras(study.settings))
     needed = [
         stage
-        for stage in stages
-        if stage.name != "backtest" and not stage.lacks(study.tables, study.settings)
+        for stage in STAGES
+        if stage not in generation.STAGES and not stage.lacks(study.tables, study.settings)
     ]
     return results_in_memory(study, needed)["notes"].filter("is_warning")["note"].to_list()
 

@@ -1,17 +1,17 @@
 """Expected failures and replacements year by year, when a replacement can fail in its turn."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray
+from rcm_core.arrays import FloatArray, Floats, IntArray, floats
 from rcm_core.hazard import survive
 from rcm_core.hazard.ranges import MOMENTS, moments
+from rcm_core.inspection.regime import Exposure
 from rcm_core.replacement.rcmr import Assets, Programmes
 
 _BATCH = 4096
-_YEARLY_FIGURES = 7
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,14 @@ class Outlook:
     repairs: FloatArray
     planned_replacements: FloatArray  # below 1, because the asset may fail before its turn
     overhauls: FloatArray
+    inspection_spend: FloatArray
+    maintenance_spend: FloatArray  # on the defects that inspections find
+
+
+def _served(steps: Exposure) -> tuple[FloatArray, FloatArray]:
+    """For one unit, by step: the chance of serving at its start, and what is expected of each part of an Exposure."""
+    alive, ended, share = survive(steps.life, np.ones_like(steps.life))
+    return alive, np.stack([ended, *(share * part for part in steps[1:])])
 
 
 def outlook(assets: Assets, overhauls: IntArray, replace_year: IntArray, years: int) -> Outlook:
@@ -30,24 +38,22 @@ def outlook(assets: Assets, overhauls: IntArray, replace_year: IntArray, years: 
     overhauled = (overhauls >> year) & 1 == 1
     last = np.maximum.accumulate(np.where(overhauled, year, -1), axis=0)
     ages = np.where(last < 0, assets.age_years, assets.age_after_overhaul(last) - last) + year
-    life, repair_rate = assets.old.exposure(np.stack([ages, ages + 1]))
-    alive, ended, repairs = survive(life[0], repair_rate[0])
-    kept = (replace_year < 0) | (year < replace_year)
-    planned, ended, repairs = alive * (year == replace_year), ended * kept, repairs * kept
+    alive, totals = _served(assets.old.in_years(floats(ages)))
+    totals *= (replace_year < 0) | (year < replace_year)
+    planned, ended = alive * (year == replace_year), totals[0]
 
     whole = np.broadcast_to(np.arange(years + 1.0)[:, None], (years + 1, len(assets)))
-    _, planned_ends, planned_repairs = survive(*assets.new.exposure(whole))
-    life, repair_rate = assets.new.exposure(np.maximum(whole - 0.5, 0.0))
+    renewed = assets.new.exposure(np.maximum(whole - 0.5, 0.0))
     # A year in which a unit failed ends with one that is half a year old.
-    _, renewed_ends, renewed_repairs = survive(life[1:], repair_rate[1:])
-    for now in range(years):
-        for totals, after_planned, after_failure in (
-            (ended, planned_ends, renewed_ends),
-            (repairs, planned_repairs, renewed_repairs),
-        ):
-            totals[now] += np.einsum("ij,ij->j", planned[: now + 1], after_planned[now::-1])
-            totals[now] += np.einsum("ij,ij->j", ended[:now], after_failure[:now][::-1])
-    return Outlook(ended * (1 + life[0]), repairs + ended * repair_rate[0], planned, alive * overhauled)
+    after_failure = _served(Exposure(*(part[1:] for part in renewed)))[1]
+    if planned.any():
+        after_planned = _served(assets.new.exposure(whole))[1]
+        for now in range(years):
+            totals[:, now] += np.einsum("ij,kij->kj", planned[: now + 1], after_planned[:, now::-1])
+    for now in range(1, years):
+        totals[:, now] += np.einsum("ij,kij->kj", ended[:now], after_failure[:, now - 1 :: -1])
+    failures, repairs, *spend = (total + ended * part[0] for total, part in zip(totals, renewed, strict=True))
+    return Outlook(failures, repairs, planned, alive * overhauled, *spend)
 
 
 @dataclass(frozen=True)
@@ -58,10 +64,16 @@ class Forecast:
     repairs: FloatArray
     planned_replacements: FloatArray
     overhauls: FloatArray
-    planned_spend: FloatArray
+    replacement_spend: FloatArray
+    overhaul_spend: FloatArray
+    inspection_spend: FloatArray
+    maintenance_spend: FloatArray
     failure_spend: FloatArray  # what the utility pays for failures of both kinds
     risk: FloatArray  # the whole cost of those failures, to the customers as well
     moments: FloatArray  # by group, span (the first year, all), kind (life-ending, repaired) and MOMENTS
+
+
+YEARLY_FIGURES = [field.name for field in fields(Forecast)[:-1]]
 
 
 @dataclass(frozen=True)
@@ -72,29 +84,35 @@ class Forecaster:
     frailty_variance: FloatArray  # what is not known of each asset's own rate of repairs
     group: IntArray
     years: int
+    upkeep_per_year: Floats = 0.0
 
     def _batches(self, work: Programmes) -> Iterator[tuple[IntArray, tuple[FloatArray, ...]]]:
         """Some assets, and the figures of a Forecast for them by year and asset."""
+        upkeep = np.broadcast_to(self.upkeep_per_year, len(self.assets))
         for start in range(0, len(work.asset), _BATCH):
             batch = work.take(np.arange(start, min(start + _BATCH, len(work.asset))))
             at, assets = batch.asset, self.assets.take(batch.asset)
             view = outlook(assets, batch.overhauls, batch.replace_year, self.years)
             ended, repairs, planned = view.failure_replacements, view.repairs, view.planned_replacements
-            overhaul_cost = np.where(batch.overhauls > 0, assets.overhaul_cost, 0.0)
             money = (
-                planned * assets.replacement_cost + view.overhauls * overhaul_cost,
+                planned * assets.replacement_cost,
+                view.overhauls * np.where(batch.overhauls > 0, assets.overhaul_cost, 0.0),
+                view.inspection_spend,
+                view.maintenance_spend + upkeep[at],
                 ended * self.failure_spend[at] + repairs * self.repair_spend[at],
                 ended * assets.failure_cost + repairs * assets.repair_cost,
             )
             yield at, (ended, repairs, planned, view.overhauls, *money)
 
+    @property
+    def _idle(self) -> Programmes:
+        return Programmes.none(np.arange(len(self.assets)))
+
     def _totals(self, work: Programmes) -> tuple[FloatArray, FloatArray]:
         """The yearly figures of a Forecast, and its moments."""
         groups = int(self.group.max(initial=0)) + 1
-        totals, spread = (
-            np.zeros((_YEARLY_FIGURES, groups, self.years)),
-            np.zeros((groups, 2, 2, len(MOMENTS))),
-        )
+        totals = np.zeros((len(YEARLY_FIGURES), groups, self.years))
+        spread = np.zeros((groups, 2, 2, len(MOMENTS)))
         for at, figures in self._batches(work):
             cell = (self.group[at] * self.years + np.arange(self.years)[:, None]).ravel()
             for total, figure in zip(totals, figures, strict=True):
@@ -110,22 +128,33 @@ class Forecaster:
 
     def forecasts(self, plans: list[Programmes]) -> list[Forecast]:
         """The forecast without any planned work, and then one for each plan."""
-        idle = self._totals(_no_work(np.arange(len(self.assets))))
+        idle = self._totals(self._idle)
         found = [idle]
         for plan in plans:
-            parts = zip(idle, self._totals(plan), self._totals(_no_work(plan.asset)), strict=True)
+            parts = zip(idle, self._totals(plan), self._totals(Programmes.none(plan.asset)), strict=True)
             totals, spread = (np.maximum(whole + after - before, 0.0) for whole, after, before in parts)
             found.append((totals, spread))
         return [Forecast(*totals, moments=spread) for totals, spread in found]  # type: ignore[misc]
 
-    def last_year(self, plan: Programmes) -> FloatArray:
-        """Without and with the plan (first axis): failures and risk (second) of each asset's place."""
-        found = np.zeros((2, 2, len(self.assets)))
-        for states, work in ((found, _no_work(np.arange(len(self.assets)))), (found[1:], plan)):
-            for at, (ended, repairs, *_, risk) in self._batches(work):
-                states[:, :, at] = ended[-1] + repairs[-1], risk[-1]
+    def failures(self, plan: Programmes | None, without: FloatArray | None = None) -> FloatArray:
+        """Over all the years, by kind and asset's place. `without` is the result for no plan, if it is known."""
+        found = np.empty((2, len(self.assets))) if without is None else without.copy()
+        for work in [self._idle] * (without is None) + ([plan] if plan else []):
+            for at, (ended, repairs, *_) in self._batches(work):
+                found[:, at] = ended.sum(axis=0), repairs.sum(axis=0)
         return found
 
+    def last_year(self, plan: Programmes | None) -> FloatArray:
+        """The failures and the risk of each asset's place."""
+        found = np.zeros((2, len(self.assets)))
+        for work in [self._idle] + ([plan] if plan else []):
+            for at, (ended, repairs, *_, risk) in self._batches(work):
+                found[:, at] = ended[-1] + repairs[-1], risk[-1]
+        return found
 
-def _no_work(rows: IntArray) -> Programmes:
-    return Programmes(rows, np.zeros_like(rows), np.full_like(rows, -1), np.zeros(len(rows)))
+    def as_today(self) -> "Forecaster":
+        """With today's inspections."""
+        regime = self.assets.old.regime
+        return (
+            replace(self, assets=self.assets.with_regime(regime.at(regime.current_years))) if regime else self
+        )

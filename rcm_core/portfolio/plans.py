@@ -58,23 +58,32 @@ class Menu:
 
 
 def replace_in_order(
-    queue: IntArray, assets: Assets, replacement_benefit: FloatArray, money: FloatArray, first: Programmes
+    queue: IntArray,
+    assets: Assets,
+    replacement_benefit: FloatArray,
+    money: FloatArray,
+    first: Programmes,
+    *,
+    due: FloatArray | None = None,
+    carry_over: bool = False,
 ) -> Programmes:
-    """After the work in `first`, replace each year the foremost assets that its money covers."""
+    """After the work in `first`, replace each year the foremost assets that its money covers.
+
+    `due` is the first year in which each asset may be taken.
+    """
     left = money + allowance(money) - yearly_cost(first, assets, len(money)).sum(axis=0)
-    replace_year = np.full(len(assets), -1)
+    replace_year, cash = np.full(len(assets), -1), 0.0
     queue = queue[~np.isin(queue, first.asset)]
-    for year, cash in enumerate(left):
-        waiting = queue = queue[replace_year[queue] < 0]
+    for year, fresh in enumerate(left):
+        queue, cash = queue[replace_year[queue] < 0], fresh + cash * carry_over
+        waiting = queue if due is None else queue[due[queue] <= year]
         while len(waiting := waiting[assets.replacement_cost[waiting] <= cash]):
             running = np.cumsum(assets.replacement_cost[waiting])
             count = np.searchsorted(running, cash, side="right")
             replace_year[waiting[:count]] = year
             waiting, cash = waiting[count:], cash - running[count - 1]
     rows = np.flatnonzero(replace_year >= 0)
-    return Programmes(
-        np.concatenate([first.asset, rows]),
-        np.concatenate([first.overhauls, np.zeros_like(rows)]),
-        np.concatenate([first.replace_year, replace_year[rows]]),
-        np.concatenate([first.benefit, replacement_benefit[rows, replace_year[rows]]]),
+    chosen = Programmes(
+        rows, np.zeros_like(rows), replace_year[rows], replacement_benefit[rows, replace_year[rows]]
     )
+    return Programmes.joined([first, chosen])

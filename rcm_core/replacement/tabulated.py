@@ -4,7 +4,8 @@ With w(t) = e^(−rt)·R(t), the level yearly cost of a chain of assets replaced
 
     g(T) = (Cp + (Cf − Cp)·∫₀ᵀ w·hazard + Cr·∫₀ᵀ w·repair rate) / ∫₀ᵀ w − r·Cp
 
-as in `age.py`. Here the hazards are level within each year, and the integrals are exact for that.
+as in `age.py`, with the cost of inspections and what they find beside that of repairs.
+Here the hazards are level within each year, and the integrals are exact for that.
 """
 
 from dataclasses import dataclass
@@ -12,8 +13,9 @@ from typing import Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, floats
+from rcm_core.arrays import FloatArray, Floats, floats
 from rcm_core.hazard import Hazard
+from rcm_core.inspection.regime import Regime, under
 from rcm_core.replacement.costs import ReplacementCosts
 from rcm_core.replacement.optimum import NEAR_BEST, Replacement
 
@@ -21,6 +23,7 @@ from rcm_core.replacement.optimum import NEAR_BEST, Replacement
 _EDGES = np.concatenate([np.arange(121.0), [130, 145, 170, 250, 500, 2000]])[:, None]
 _LAST_AGE = 120
 _WORTHWHILE = 1e-9
+_MOST_HAZARD = 1e3
 
 
 @dataclass(frozen=True)
@@ -29,21 +32,30 @@ class Steps:
 
     ending: FloatArray
     repaired: FloatArray
+    upkeep: Floats = 0.0
 
     @classmethod
-    def of(cls, life: Hazard, repairs: Hazard, age: FloatArray) -> Self:
-        return cls(life.between(age + _EDGES), repairs.between(age + _EDGES))
+    def of(cls, life: Hazard, repairs: Hazard, age: FloatArray, regime: Regime | None = None) -> Self:
+        steps = under(
+            regime, life.between(age + _EDGES), repairs.between(age + _EDGES), np.diff(_EDGES, axis=0)
+        )
+        # Where a step leaves no survivor its hazard is capped, and what goes with the hazard must be too.
+        mending = steps.maintenance_spend / np.maximum(steps.life / _MOST_HAZARD, 1) if regime else 0.0
+        return cls(steps.life, steps.repairs, steps.inspection_spend + mending)
 
     def times(self, factor: float) -> "Steps":
-        return Steps(self.ending * factor, self.repaired * factor)
+        return Steps(self.ending * factor, self.repaired * factor, self.upkeep)
 
     def totals(self, costs: ReplacementCosts, rate: float) -> tuple[FloatArray, FloatArray]:
         """To the end of each step: ∫ w, and the present cost of failures beyond the price of the new asset."""
         span = np.diff(_EDGES, axis=0)
-        decay = (self.ending + np.log1p(rate) * span).clip(1e-12, 1e3)
+        decay = (self.ending + np.log1p(rate) * span).clip(1e-12, _MOST_HAZARD)
         weight = np.exp((decay - _running(decay)).clip(-300)) * np.expm1(-decay) / -decay
-        spent = self.ending.clip(max=1e3) * (costs.failure - costs.preventive) + self.repaired * costs.repair
-        return _running(weight * span), _running(weight * spent)
+        spent = (
+            self.ending.clip(max=_MOST_HAZARD) * (costs.failure - costs.preventive)
+            + self.repaired * costs.repair
+        )
+        return _running(weight * span), _running(weight * (spent + self.upkeep))
 
 
 def _running(steps: FloatArray) -> FloatArray:

@@ -10,7 +10,6 @@ import polars as pl
 from rcm_core.errors import InputError, RcmError
 from rcm_core.steps import run_stage
 from rcm_core.store.workspace import Workspace, as_parquet
-from rcm_core.study.settings import Settings
 
 # The results that cases are compared by, with the columns that are sent back.
 COMPARED = {
@@ -52,18 +51,6 @@ class Job:
 class Computed:
     status: str
     tables: dict[str, bytes]
-
-
-def without_extras(settings: Settings) -> Settings:
-    """Turns off the slow side studies, which bear on no decision."""
-    methods = ("exact",) if settings.distribution.methods else ()
-    return settings.model_copy(
-        update={
-            "backtest": settings.backtest.model_copy(update={"years": 0}),
-            "generation": settings.generation.model_copy(update={"sensitivity": False}),
-            "distribution": settings.distribution.model_copy(update={"methods": methods}),
-        }
-    )
 
 
 def _narrowed(table: pl.DataFrame, name: str) -> pl.DataFrame:

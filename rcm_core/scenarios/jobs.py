@@ -9,9 +9,9 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.lists import listed
-from rcm_core.scenarios.compute import COMPARED, Job, without_extras
+from rcm_core.scenarios.compute import COMPARED, Job
 from rcm_core.stages import generation
-from rcm_core.stages.pipeline import survey
+from rcm_core.stages.pipeline import survey, without_extras
 from rcm_core.store.runs import StoredRun, open_run
 from rcm_core.store.workspace import as_parquet
 from rcm_core.study.cases import Case, cases_of, differences

@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from rcm_core.consequence import interruption_cost
-from rcm_core.lists import listed
 from rcm_core.numbers import counted
+from rcm_core.stages.cost_warnings import CHEAP_FAILURE, REPAIR_AT_FAILURE_COST, cost_warnings
 from rcm_core.stages.fleet import lacks_fleet
 from rcm_core.stages.models import column, finite
 from rcm_core.stages.register import table_or_empty
@@ -18,9 +18,6 @@ _KINDS = {
     "failure": ("replaced", "outage_hours", "failure_probability"),
     "repair": ("repaired", "repair_outage_hours", "expected_repairs_per_year"),
 }
-_CHEAP_FAILURE = "the failure cost is below the replacement cost, although it should include the new asset"
-_MOST_TIMES_DEARER = 500
-_VAST_FAILURE = f"the failure cost is over {_MOST_TIMES_DEARER} times the replacement cost"
 
 
 def _check(tables: Tables, settings: Settings) -> None:
@@ -129,13 +126,11 @@ def run(tables: Tables, settings: Settings) -> Tables:
         "the direct cost of a failure is not given": _missing("direct_cost"),
         "the load is not priced, for want of a sector or an outage time": (pl.col("load_kw") > 0)
         & _missing("interruption_cost"),
-        "a repair is priced at the failure cost, for want of a repair cost": pl.col("repair_cost").is_null()
-        & pl.col("failure_cost").is_not_null()
-        & pl.col("expected_repairs_per_year").is_not_null(),
+        "a repair is priced at the failure cost, for want of a repair cost": REPAIR_AT_FAILURE_COST,
         "a failure is priced at the asset's own replacement cost plus its class's premium for failure": (
             can_end & pl.col("outgrows_failure_cost")
         ),
-        _CHEAP_FAILURE: can_end & (pl.col("failure_direct_cost") < pl.col("replacement_cost")),
+        "the failure cost is below the replacement cost, although it should include the new asset": CHEAP_FAILURE,
         "the replacement cost per km is not counted, for want of a length": pl.col("length_km").is_null()
         & (pl.col("replacement_cost_per_km") > 0),
     }
@@ -161,32 +156,36 @@ def run(tables: Tables, settings: Settings) -> Tables:
     kept = ("load_kw", "sector", "outage_hours", "repair_outage_hours", "safety_and_environment_cost")
     return {
         "consequences": assets.select("asset_id", *kept, *parts, "consequence_cost", "consequence_basis"),
-        "notes": _notes(assets, gaps, settings),
+        "notes": _notes(assets, gaps, tables, settings),
     }
 
 
-def _notes(assets: pl.DataFrame, gaps: dict[str, pl.Expr], settings: Settings) -> pl.DataFrame:
+def _notes(
+    assets: pl.DataFrame, gaps: dict[str, pl.Expr], tables: Tables, settings: Settings
+) -> pl.DataFrame:
     found = [
-        notes(("Consequences", f"For {counted(count, 'asset')}, {words}."))
+        f"For {counted(count, 'asset')}, {words}."
         for words, gap in gaps.items()
-        if words != _CHEAP_FAILURE and (count := assets.select(gap.sum()).item())
+        if gap is not CHEAP_FAILURE
+        and gap is not REPAIR_AT_FAILURE_COST
+        and (count := assets.select(gap.sum()).item())
     ]
-    vast = pl.col("failure_cost") > _MOST_TIMES_DEARER * pl.when(pl.col("replacement_cost") > 0).then(
-        "replacement_cost"
+    sectors, on_network = (
+        [name for name in names.drop_nulls().unique() if uses_default_damage(name, settings.consequence)]
+        for names in (
+            assets.filter(pl.col("load_kw") > 0)["sector"],
+            table_or_empty(tables, "load_points")["customer_type"],
+        )
     )
-    for words, wrong in ((_CHEAP_FAILURE, gaps[_CHEAP_FAILURE]), (_VAST_FAILURE, vast)):
-        if len(names := assets.filter(wrong)["asset_class"]):
-            classes = listed(f"'{name[:60]}'" for name in names.unique(maintain_order=True))
-            warning = f"For {counted(len(names), 'asset')} of {classes}, {words}. Check failure_cost."
-            found.append(notes(("Consequences", warning), warning=True))
-    sectors = assets.filter(pl.col("load_kw") > 0)["sector"].drop_nulls().unique()
-    if any(uses_default_damage(sector, settings.consequence) for sector in sectors):
-        damage = (
-            "Interruptions are priced with built-in damage figures in Canadian dollars of the 1990s, "
+    if sectors:
+        found.append(
+            "The built-in damage figures are Canadian dollars of the 1990s, "
             f"multiplied by {settings.consequence.damage_scale:g}, and in a straight line beyond eight hours."
         )
-        found.append(notes(("Consequences", damage)))
-    return pl.concat([notes(), *found])
+    built_in = pl.col("sector").is_in(sectors).fill_null(False) | (pl.col("on_network") & bool(on_network))
+    built_in &= _total("failure_interruption_cost", "repair_interruption_cost") > 0
+    warnings = cost_warnings(assets.with_columns(built_in_damage=built_in), settings.budget.years)
+    return pl.concat([notes(*(("Consequences", note) for note in found)), *warnings])
 
 
 STAGE = Stage("consequences", "Consequences of failure", lacks_fleet, run, _check)

@@ -24,6 +24,18 @@ def lacks_cost(name: str, tables: Tables, settings: Settings, *others: str) -> s
     return lacks_fleet(tables, settings) or f"needs {name} in the asset_classes or assets table"
 
 
+def _overhaul_prices(tables: Tables) -> pl.DataFrame:
+    """By class, the median of the last five years that have any, since older prices are out of date."""
+    day = pl.col("work_date")
+    return (
+        table_or_empty(tables, "work_history")
+        .filter(pl.col("cost") > 0)
+        .join(tables["assets"].select("asset_id", "asset_class"), on="asset_id")
+        .group_by("asset_class")
+        .agg(paid=pl.col("cost").filter(day > day.max().dt.offset_by("-5y")).median())
+    )
+
+
 def run(tables: Tables, settings: Settings) -> Tables:
     names = [column.name for column in PARAMETERS]
     classes = table_or_empty(tables, "asset_classes").select(
@@ -48,16 +60,19 @@ def run(tables: Tables, settings: Settings) -> Tables:
             has_flat_price=(pl.col("class replacement_cost_per_km") * pl.col("length_km")).is_null(),
         )
         .with_columns(pl.coalesce(name, f"class {name}") for name in names)
+        .join(_overhaul_prices(tables), on="asset_class", how="left", maintain_order="left")
         .with_columns(
+            pl.coalesce("overhaul_cost", "paid"),
+            overhaul_cost_from_history=pl.col("overhaul_cost").is_null() & pl.col("paid").is_not_null(),
             replacement_cost=pl.coalesce(
                 pl.col("replacement_cost") + by_length, by_length, "replacement_cost"
-            )
+            ),
         )
         .with_columns(
             failure_cost=pl.when(outgrown).then(with_premium).otherwise("failure_cost"),
             outgrows_failure_cost=outgrown,
         )
-        .drop("in_service", "ended_date", "inherits_failure_cost", "has_flat_price", "^class .*$")
+        .drop("paid", "in_service", "ended_date", "inherits_failure_cost", "has_flat_price", "^class .*$")
     )
     return {"fleet": fleet}
 

@@ -9,7 +9,7 @@ from rcm_core.numbers import counted, whole
 from rcm_core.replacement import ReplacementCosts, tabulated
 from rcm_core.stages.failure.caveat import TOPIC
 from rcm_core.stages.models import column, finite
-from rcm_core.stages.stage import Tables, notes
+from rcm_core.stages.stage import Tables, named_classes, notes, warning
 from rcm_core.study.settings import Settings
 
 # A shape changes the plan if the assets due differ by this share, and by this share of the fleet's replacement cost.
@@ -50,11 +50,12 @@ def life_shapes(priced: pl.DataFrame, tables: Tables, settings: Settings) -> dic
         )
         used = shapes.row(by_predicate=pl.col("used"), named=True)
         for other in shapes.filter("changes_plan").sort(gap, descending=True).head(1).iter_rows(named=True):
-            warning = (
-                f"For '{str(name)[:60]}', {other['shape']} wear-out fits the records as well as the {used['shape']} "
-                f"that is used, but would make {counted(other['assets_due'], 'asset')} due for replacement within "
-                f"the plan, not {whole(used['assets_due'])}. Inspect the oldest before committing."
+            fact = (
+                f"For {named_classes([name])}, {other['shape']} wear-out fits the records as well as the "
+                f"{used['shape']} that is used, but would make {counted(other['assets_due'], 'asset')} due for "
+                f"replacement within the plan, not {whole(used['assets_due'])}."
             )
-            warnings.append(notes((TOPIC, warning), warning=True))
+            stake = abs(other["assets_due"] - used["assets_due"]) * column(assets, "replacement_cost").mean()
+            warnings.append(warning(TOPIC, fact, "Inspect the oldest before committing.", at_stake=stake))
         parts.append(shapes.drop("rates", "by_condition"))
     return {"notes": pl.concat(warnings)} | ({"life_shapes": pl.concat(parts)} if parts else {})

@@ -10,6 +10,7 @@ from rcm_core.stages import (
     plan,
     priorities,
     replacement,
+    stakes,
 )
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
@@ -17,15 +18,30 @@ from rcm_core.study.settings import Settings
 STAGES: tuple[Stage, ...] = (
     fleet.STAGE,
     *failure.STAGES,
-    *distribution.BEFORE_CONSEQUENCES,
+    distribution.FEEDER_EFFECTS,
     consequences.STAGE,
-    replacement.STAGE,
+    plan.rcm_classes.STAGE,
     inspection.STAGE,
+    distribution.FEEDER_POLICIES,
+    replacement.STAGE,
     *plan.STAGES,
     priorities.STAGE,
-    *distribution.AFTER_PRIORITIES,
+    distribution.FEEDER_OUTLOOK,
     *generation.STAGES,
+    stakes.STAGE,
 )
+
+
+def without_extras(settings: Settings) -> Settings:
+    """Turns off the slow side studies, which bear on no decision."""
+    methods = ("exact",) if settings.distribution.methods else ()
+    return settings.model_copy(
+        update={
+            "backtest": settings.backtest.model_copy(update={"years": 0}),
+            "generation": settings.generation.model_copy(update={"sensitivity": False}),
+            "distribution": settings.distribution.model_copy(update={"methods": methods}),
+        }
+    )
 
 
 def survey(inputs: Tables, settings: Settings) -> dict[Stage, str | None]:

@@ -19,6 +19,7 @@ from rcm_core.replacement import (
 )
 from rcm_core.replacement.optimum import Policy
 from rcm_core.stages.fleet import lacks_cost
+from rcm_core.stages.inspection.terms import ARRAYS, regime_of
 from rcm_core.stages.life_shapes import life_shapes
 from rcm_core.stages.models import column, finite, hazards
 from rcm_core.stages.register import table_or_empty
@@ -27,7 +28,14 @@ from rcm_core.study.settings import Settings
 
 _COSTS = ("replacement_cost", "failure_consequence_cost", "repair_consequence_cost")
 # Assets alike in these have one and the same typical successor, which is solved once.
-_SUCCESSOR = ("new_life_shape", "new_life_scale_years", "new_repair_shape", "new_repair_scale_years", *_COSTS)
+_SUCCESSOR = (
+    "new_life_shape",
+    "new_life_scale_years",
+    "new_repair_shape",
+    "new_repair_scale_years",
+    "regime",
+    *_COSTS,
+)
 _CHUNK = 1000
 
 
@@ -70,13 +78,15 @@ def _by_weibull(
     return best, np.array([due, low[kind], high[kind]])
 
 
-def _by_year(rows: pl.DataFrame, error: float, tables: Tables, rate: float) -> tuple[Replacement, FloatArray]:
+def _by_year(
+    rows: pl.DataFrame, error: float, tables: Tables, settings: Settings
+) -> tuple[Replacement, FloatArray]:
     """The same from the hazards themselves. The bounds are for the whole hazard 1.96 errors higher and lower."""
     (kinds, kind), new, own = _successors(rows), hazards(tables, new=True), hazards(tables)
-    solved = []
+    regime, rate, solved = regime_of(tables, settings), settings.study.discount_rate, []
     for part in kinds.iter_slices(_CHUNK):
         at, costs = part["index"].to_numpy(), _costs(part)
-        curves = tabulated.Steps.of(new[0][at], new[1][at], np.zeros(len(at)))
+        curves = tabulated.Steps.of(new[0][at], new[1][at], np.zeros(len(at)), regime and regime[at])
         bounds = (
             tabulated.best_age(curves.times(np.exp(side * Z95 * error)), costs, rate) for side in (1, -1)
         )
@@ -86,7 +96,7 @@ def _by_year(rows: pl.DataFrame, error: float, tables: Tables, rate: float) -> t
     for first in range(0, len(rows), _CHUNK):
         part, place = rows.slice(first, _CHUNK), slice(first, first + _CHUNK)
         at, age = part["index"].to_numpy(), column(part, "age_years")
-        curves = tabulated.Steps.of(own[0][at], own[1][at], age)
+        curves = tabulated.Steps.of(own[0][at], own[1][at], age, regime and regime[at])
         due[place] = age + tabulated.years_left(curves, best.cost_per_year[place], _costs(part), rate)
     return best, np.array([due, np.minimum(low, high), np.maximum(low, high)])
 
@@ -97,7 +107,7 @@ def _solve(rows: pl.DataFrame, tables: Tables, settings: Settings) -> pl.DataFra
     name, policy = first["asset_class"], first["policy"]
     if rows["tabulated"].any() and (policy == "age" or first["life_shape"] is None):
         variance = tables["forecast_errors"].filter(asset_class=name)["all_years_fit"][0]
-        best, (due, low, high) = _by_year(rows, variance**0.5, tables, rate)
+        best, (due, low, high) = _by_year(rows, variance**0.5, tables, settings)
     else:
         fit = tables["fit_uncertainty"].filter(asset_class=name).drop("asset_class").row(0, named=True)
         best, (due, low, high) = _by_weibull(rows, policy, WeibullFit(**fit), rate)
@@ -122,11 +132,15 @@ def _solve(rows: pl.DataFrame, tables: Tables, settings: Settings) -> pl.DataFra
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
-    life, repairs = hazards(tables)
+    (life, repairs), regime = hazards(tables), pl.Series([None] * len(tables["fleet"]), dtype=pl.UInt64)
+    if "regimes" in tables:
+        matters = (pl.col("detectable_share") > 0) | (pl.col("round_factor") != 1)
+        regime = tables["regimes"].select(pl.when(matters).then(pl.struct(ARRAYS).hash())).to_series()
     assets = tables["asset_models"].with_columns(
         *tables["fleet"].select("replacement_cost", "replacement_policy"),
         *tables["consequences"].select("failure_consequence_cost", "repair_consequence_cost"),
-        tabulated=(life.row >= 0) | (repairs.row >= 0),
+        regime=regime,
+        tabulated=(life.row >= 0) | (repairs.row >= 0) | (life.credit > 0) | regime.is_not_null().to_numpy(),
     )
     modelled = assets.with_row_index().filter(pl.col("expected_failures_per_year").is_not_null())
     # Only the study of overhaul or replacement follows a stated curve.

@@ -1,14 +1,19 @@
 """What a stage is, and what it is given."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import polars as pl
 
-from rcm_core.lists import joined
+from rcm_core.lists import joined, listed
 from rcm_core.study.settings import Settings
 
 Tables = Mapping[str, pl.DataFrame]
+
+NOTES = pl.Schema(
+    {"topic": pl.String(), "note": pl.String(), "is_warning": pl.Boolean()}
+    | {"classes": pl.List(pl.String), "share": pl.Float64(), "at_stake": pl.Float64()}
+)
 
 
 def _accept(tables: Tables, settings: Settings) -> None:
@@ -29,6 +34,7 @@ class Stage:
     lacks: Callable[[Tables, Settings], str | None]
     run: Callable[[Tables, Settings], Tables]
     check: Callable[[Tables, Settings], None] = _accept
+    replaces_notes: bool = False  # its notes are otherwise added to those so far
 
 
 def needs(*names: str) -> Callable[[Tables, Settings], str | None]:
@@ -41,10 +47,27 @@ def needs(*names: str) -> Callable[[Tables, Settings], str | None]:
     return lacks
 
 
-def notes(*rows: tuple[str, str], warning: bool = False) -> pl.DataFrame:
-    """Rows (topic, note) to return as "notes": assumptions and limits that the report lists.
+def notes(*rows: tuple[str, str]) -> pl.DataFrame:
+    """Rows (topic, note) to return as "notes": assumptions and limits that the report lists."""
+    return pl.DataFrame([(*row, False, None, None, None) for row in rows], schema=NOTES, orient="row")
 
-    A warning could change a decision, so the first page, the run's summary and `rcm check` show it too.
+
+def warning(
+    topic: str,
+    fact: str,
+    remedy: str,
+    *,
+    classes: Iterable[str] = (),
+    share: float = 1.0,
+    at_stake: float | None = None,
+) -> pl.DataFrame:
+    """A note that could change a decision, so the first page, the run's summary and `rcm check` show it.
+
+    `remedy` says what would settle it. Without `at_stake`, it bears on this share of the risk of these classes.
     """
-    frame = pl.DataFrame(list(rows), schema={"topic": pl.String, "note": pl.String}, orient="row")
-    return frame.with_columns(is_warning=pl.lit(warning))
+    row = (topic, f"{fact} {remedy}", True, list(dict.fromkeys(classes)), share, at_stake)
+    return pl.DataFrame([row], schema=NOTES, orient="row")
+
+
+def named_classes(classes: Iterable[str]) -> str:
+    return listed(f"'{name[:60]}'" for name in dict.fromkeys(classes))

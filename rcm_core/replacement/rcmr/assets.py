@@ -5,8 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray
+from rcm_core.arrays import FloatArray, Floats, IntArray
 from rcm_core.hazard import Hazard
+from rcm_core.inspection.regime import Exposure, Regime, under
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class _PerAsset:
             value = getattr(self, field.name)
             if isinstance(value, _PerAsset):
                 chosen[field.name] = value.take(rows)
-            elif isinstance(value, np.ndarray | Hazard):
+            elif isinstance(value, np.ndarray | Hazard | Regime):
                 chosen[field.name] = value[rows]
         return replace(self, **chosen)
 
@@ -49,14 +50,19 @@ class Units(_PerAsset):
     stated_rates: StatedRates
     running_cost_per_year: FloatArray
     resale_basis: FloatArray  # the price that its market value falls from; 0 when it cannot be sold
+    regime: Regime | None = None
 
-    def exposure(self, ages: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Life-ending hazard and expected repairs between ages that follow one another on the first axis."""
-        life, repairs = self.life.between(ages), self.repairs.between(ages)
+    def exposure(self, ages: FloatArray) -> Exposure:
+        """Between ages that follow one another on the first axis."""
+        life, repairs, years = self.life.between(ages), self.repairs.between(ages), np.diff(ages, axis=0)
         if (self.stated_rates.curve >= 0).any():
-            middle = (ages[:-1] + ages[1:]) / 2
-            repairs += self.stated_rates.in_year(middle + 0.5) * np.diff(ages, axis=0)
-        return life, repairs
+            middle = (ages[:-1] + ages[1:]) / 2 - self.repairs.credit
+            repairs += self.stated_rates.in_year(middle + 0.5) * years
+        return under(self.regime, life, repairs, years)
+
+    def in_years(self, ages: FloatArray, years: Floats = 1.0) -> Exposure:
+        """Over so many years from each of these ages, which need not follow one another."""
+        return Exposure(*(part[0] for part in self.exposure(np.stack([ages, ages + years]))))
 
 
 def whole_years(years: FloatArray) -> FloatArray:
@@ -86,13 +92,16 @@ class Assets(_PerAsset):
     def __len__(self) -> int:
         return len(self.age_years)
 
+    def with_regime(self, regime: Regime | None) -> Self:
+        return replace(self, old=replace(self.old, regime=regime), new=replace(self.new, regime=regime))
+
     @property
     def youngest_years(self) -> FloatArray:
         """The age to which a perfect overhaul returns the old unit."""
         return np.maximum(self.wear_out_years, self.last_overhaul_age_years)
 
     def age_after_overhaul(self, year: int | IntArray) -> FloatArray:
-        """Effective age after an overhaul `year` years from now.
+        """Effective age after an overhaul `year` years from now. The hazards allow for past ones themselves.
 
         Each overhaul undoes a share of the wear since the one before (Kijima's first model), so the
         result depends on the date of the last overhaul alone.
@@ -107,5 +116,8 @@ class Assets(_PerAsset):
             self.age_years,
             self.age_after_overhaul(last_overhaul) - last_overhaul,
         )
-        left = np.minimum(self.physical_life_years - effective_now, self.max_life_years - self.age_years)
+        extended = self.physical_life_years + self.overhaul_effect * (
+            self.youngest_years - self.wear_out_years
+        )
+        left = np.minimum(extended - effective_now, self.max_life_years - self.age_years)
         return np.minimum(whole_years(left), self.deadline_years)

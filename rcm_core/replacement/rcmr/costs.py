@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rcm_core.arrays import BoolArray, FloatArray, Floats, floats
+from rcm_core.inspection.regime import Exposure
 from rcm_core.replacement.rcmr.assets import Assets, Units
 
 HOURS_PER_YEAR = 8760
@@ -91,7 +92,7 @@ def keep(
     units: Units,
     money: Money,
     years: FloatArray,
-    exposure: tuple[FloatArray, FloatArray],
+    exposure: Exposure,
     overhauled: BoolArray | None = None,
 ) -> Path:
     """Follow a unit through steps of these lengths; `overhauled` marks those of the first that have one.
@@ -100,9 +101,11 @@ def keep(
     unit's price is part of the EUAC that every path pays from its end. Within a step the rates are
     constant, and the present values are exact for that.
     """
-    life, repairs = exposure
+    life, repairs, inspecting, mending = exposure
     spent = life * (assets.failure_cost - assets.replacement_cost) + repairs * assets.repair_cost
     spent += units.running_cost_per_year * years
+    if units.regime:
+        spent += inspecting + mending
     decay = np.maximum(life + money.continuous_rate * years, 1e-200)
     lost = np.expm1(-decay)
     weight = _running(np.multiply, 1 + lost)

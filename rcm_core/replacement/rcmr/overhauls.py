@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rcm_core.arrays import BoolArray, FloatArray, IntArray
-from rcm_core.replacement.rcmr.assets import Assets
+from rcm_core.replacement.rcmr.assets import Assets, whole_years
 from rcm_core.replacement.rcmr.costs import Money, keep, market_value, time_grid
 
 NONE = -1
@@ -130,7 +130,9 @@ def solve(frame: Frame) -> Solution:
     assets, remaining = frame.assets, frame.remaining_years
     columns = np.arange(len(assets))
     can = np.isfinite(assets.overhaul_cost)
-    years = int(remaining[can].max(initial=0))
+    # Past overhauls extend the life, but not the time in which more are possible.
+    closes = np.minimum(remaining, whole_years(assets.physical_life_years - assets.age_years))
+    years = int(closes[can].max(initial=0))
     fixed, joint = Policy.empty(years, len(assets)), Policy.empty(years, len(assets))
     replace_at = np.zeros((years + 1, len(assets)), dtype=np.int64)
     waiting = np.full((years + 1, len(assets)), np.inf)
@@ -151,7 +153,7 @@ def solve(frame: Frame) -> Solution:
         return stretch
 
     for year in reversed(range(years)):
-        possible = can & (year < remaining) & (assets.age_years + year > assets.youngest_years + 1e-6)
+        possible = can & (year < closes) & (assets.age_years + year > assets.youngest_years + 1e-6)
         if possible.any():
             work_out(year)
             for costs in (joint.cost, fixed.cost, waiting):

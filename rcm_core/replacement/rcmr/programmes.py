@@ -1,6 +1,6 @@
 """The alternatives that each asset offers to a budgeted plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -16,6 +16,16 @@ class Programmes:
     overhauls: IntArray  # bit y is set when year y has an overhaul
     replace_year: IntArray  # -1 when it is not replaced
     benefit: FloatArray  # present cost saved, against no work until the plan's years are over
+
+    @classmethod
+    def none(cls, asset: IntArray) -> "Programmes":
+        """No work on these assets."""
+        return cls(asset, np.zeros_like(asset), np.full_like(asset, NONE), np.zeros(len(asset)))
+
+    @classmethod
+    def joined(cls, parts: list["Programmes"]) -> "Programmes":
+        parts = [cls.none(np.empty(0, np.int64)), *parts]
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
     def take(self, rows: IntArray | BoolArray) -> "Programmes":
         return Programmes(self.asset[rows], self.overhauls[rows], self.replace_year[rows], self.benefit[rows])

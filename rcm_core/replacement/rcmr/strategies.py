@@ -53,8 +53,8 @@ class Course:
             last[: len(marked)] = marked
             last = np.maximum.accumulate(last, axis=0)
             ages = np.where(last == NONE, assets.age_years, assets.age_after_overhaul(last) - last)
-            life, repairs = assets.old.exposure(np.stack([ages + self.edges[:-1], ages + self.edges[1:]]))
-            self.path = keep(assets, assets.old, frame.money, years, (life[0], repairs[0]), overhauls)
+            exposure = assets.old.in_years(ages + self.edges[:-1], years)
+            self.path = keep(assets, assets.old, frame.money, years, exposure, overhauls)
         else:
             exposure = assets.old.exposure(assets.age_years + self.edges)
             self.path = keep(assets, assets.old, frame.money, years, exposure)

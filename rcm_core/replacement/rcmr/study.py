@@ -70,7 +70,7 @@ def overhaul_or_replace(
         euac[rows], life[rows], horizon[rows] = new.euac, new.economic_life_years, yearly
         done.append(rows)
     back = np.argsort(np.concatenate(done))
-    offered = Programmes(*(np.concatenate([getattr(o, f.name) for o in offers]) for f in fields(Programmes)))
+    offered = Programmes.joined(offers)
     return Decisions(
         euac,
         life,

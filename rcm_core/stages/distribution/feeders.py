@@ -40,7 +40,10 @@ def check_limits(grid: Grid, settings: DistributionSettings) -> None:
 
 
 def problems(grid: Grid, faults: pl.DataFrame, settings: DistributionSettings) -> list[Problem]:
-    """Feeders that hang from another are planned with it, since its failures reach their customers."""
+    """Feeders that hang from another are planned with it, since its failures reach their customers.
+
+    The round does nothing for the faults that are `inspected_alone`.
+    """
     wearing = grid.kinds.filter(pl.col(STEPS[0]).is_not_null())
     models = [Deterioration(*row) for row in wearing.select(*STEPS, "repair_hours").iter_rows()]
     catalogue = Catalogue.of(models, np.arange(settings.min_interval_weeks, settings.max_interval_weeks + 1))
@@ -54,7 +57,10 @@ def problems(grid: Grid, faults: pl.DataFrame, settings: DistributionSettings) -
     served = grid.load_points.group_by(heads.gather(grid.load_points["section_index"]))
     customers = dict(served.agg(pl.col("customers").sum()).iter_rows())
     parts = (
-        yearly_by_part(faults)
+        pl.concat(
+            yearly_by_part(faults.filter(inspected_alone=alone)).with_columns(in_round=not alone)
+            for alone in (False, True)
+        )
         .join(
             grid.sections.select("section_index", "section", "head_feeder"),
             on="section_index",
@@ -64,7 +70,8 @@ def problems(grid: Grid, faults: pl.DataFrame, settings: DistributionSettings) -
         .join(wearing, on="component", how="left", maintain_order="left")
         .with_columns(
             spend=pl.col("failures_per_year") * pl.col("repair_cost").fill_null(0.0),
-            preventable=pl.col("preventable_fraction").fill_null(0.0) * (pl.col("failures_per_year") > 0),
+            preventable=pl.col("preventable_fraction").fill_null(0.0)
+            * (pl.col("in_round") & (pl.col("failures_per_year") > 0)),
         )
         .with_columns(cost=pl.col("spend") + pl.col("interruption_cost"))
     )

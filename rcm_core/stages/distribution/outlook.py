@@ -1,15 +1,22 @@
 """The stage that gives the feeders' indices in each year of the plan, with and without its work."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import IntArray
+from rcm_core.arrays import Floats
+from rcm_core.lists import listed
 from rcm_core.portfolio import outlook
+from rcm_core.replacement.rcmr import Assets, Programmes
 from rcm_core.stages.distribution.effects import TOPIC, needs_network
-from rcm_core.stages.distribution.grid import feeder_indices, read_grid
+from rcm_core.stages.distribution.grid import SYSTEM, Grid, feeder_indices, read_grid
 from rcm_core.stages.distribution.placement import placed_assets
+from rcm_core.stages.distribution.policy_notes import LIMIT_WORDS
+from rcm_core.stages.models import column
 from rcm_core.stages.plan.assets import fleet_assets
-from rcm_core.stages.stage import Stage, Tables, notes
+from rcm_core.stages.plan.work import chosen_work
+from rcm_core.stages.stage import Stage, Tables, notes, warning
 from rcm_core.study.settings import Settings
 
 _INDICES = ("saifi", "saidi_hours", "eens_mwh", "interruption_cost_per_year")
@@ -21,36 +28,49 @@ def _lacks(tables: Tables, settings: Settings) -> str | None:
     return "needs an asset in service on a section" if placed_assets(tables, settings).is_empty() else None
 
 
-def _planned_work(asset_ids: pl.Series, tables: Tables, settings: Settings) -> tuple[IntArray, IntArray]:
-    """Each asset's years of overhaul, as bits, and its year of replacement or -1; the first year is 0."""
-    if "capital_plan" in tables:
-        work = tables["capital_plan"].with_columns(pl.col("year") - settings.study.first_plan_year)
-    else:
-        work = (
-            tables["maintenance_priorities"].filter(action="replace").with_columns(year=pl.lit(0, pl.Int64))
+def _limits_passed(
+    path: pl.DataFrame, grid: Grid, tables: Tables, settings: Settings
+) -> Iterator[pl.DataFrame]:
+    """A policy meets its limits at today's ages, and the assets then grow older."""
+    # A limit holds for a feeder together with those that hang from it, and the path is for each alone.
+    shared = grid.sections.filter(pl.col("feeder") != pl.col("head_feeder"))
+    path = path.filter(~pl.col("feeder").is_in([SYSTEM, *shared["feeder"], *shared["head_feeder"]]))
+    for setting, index in (("max_saifi", "saifi"), ("max_saidi_hours", "saidi_hours")):
+        limit = getattr(settings.distribution, setting)
+        if not limit or "feeder_unmet_limits" not in tables:
+            continue
+        if isinstance(limit, dict):
+            limit = pl.col("feeder").replace_strict(limit, default=None, return_dtype=pl.Float64)
+        unmet = tables["feeder_unmet_limits"].filter(setting=setting)
+        over = path.filter(pl.col(index) > limit * 1.005).join(
+            unmet, on="feeder", how="anti", maintain_order="left"
         )
-    year, action = pl.col("year"), pl.col("action")
-    by_asset = work.group_by("asset_id").agg(
-        overhauls=pl.lit(2, pl.Int64).pow(year.filter(action == "overhaul")).sum(),
-        replaced=year.filter(action == "replace").min(),
-    )
-    found = asset_ids.to_frame().join(by_asset, on="asset_id", how="left", maintain_order="left")
-    return found["overhauls"].fill_null(0).to_numpy(), found["replaced"].fill_null(-1).to_numpy()
+        if over.height:
+            first = over.unique("feeder", keep="first", maintain_order=True)
+            yield warning(
+                TOPIC,
+                f"As their assets age, these feeders pass the limit on {LIMIT_WORDS[setting]} even with the plan: "
+                f"{listed(first.select(pl.format('{} in {}', 'feeder', 'year')).to_series())}.",
+                "Plan again each year, or bring work on them forward with replace_by_year.",
+                at_stake=float(over.select((pl.col(_INDICES[-1]) * (1 - limit / pl.col(index))).sum()).item())
+                or None,
+            )
 
 
 def _run(tables: Tables, settings: Settings) -> Tables:
     grid, faults = read_grid(tables, settings), tables["feeder_faults"]
-    budgeted = "capital_plan" in tables
-    years = settings.budget.years if budgeted else 1
+    years = settings.budget.years if "capital_plan" in tables else 1
     ending, repaired = ((faults["kind"] == kind).to_numpy() for kind in ("failure", "repair"))
-    asset_ids = faults["asset_id"].filter(ending)
     # The faults list the placed assets in the fleet's order.
-    on_network = tables["fleet"]["asset_id"].is_in(asset_ids.implode()).to_numpy()
-    assets = fleet_assets(tables, settings).take(np.flatnonzero(on_network))
+    placed = np.flatnonzero(tables["fleet"]["asset_id"].is_in(faults["asset_id"].filter(ending).implode()))
+    everything, chosen = fleet_assets(tables, settings), chosen_work(tables)
+    idle, work = (Programmes.none(np.arange(len(everything))) for _ in range(2))
+    work.overhauls[chosen.asset], work.replace_year[chosen.asset] = chosen.overhauls, chosen.replace_year
+    assets, idle, work = everything.take(placed), idle.take(placed), work.take(placed)
 
-    def indices(overhauls: IntArray, replace_year: IntArray) -> pl.DataFrame:
-        expected = outlook(assets, overhauls, replace_year, years)
-        rates = np.tile(faults["failures_per_year"].to_numpy(), (years, 1))
+    def indices(assets: Assets, work: Programmes, factor: Floats) -> pl.DataFrame:
+        expected = outlook(assets, work.overhauls, work.replace_year, years)
+        rates = np.tile(column(faults, "failures_per_year") * factor, (years, 1))
         rates[:, ending], rates[:, repaired] = expected.failure_replacements, expected.repairs
         return pl.concat(
             feeder_indices(grid.load_point_indices(faults, rate)).select(
@@ -59,20 +79,18 @@ def _run(tables: Tables, settings: Settings) -> Tables:
             for year, rate in enumerate(rates, start=settings.study.first_plan_year)
         )
 
-    overhauls, replace_year = _planned_work(asset_ids, tables, settings)
-    idle = indices(np.zeros_like(overhauls), np.full_like(replace_year, -1))
-    planned = indices(overhauls, replace_year)
-    plan = "the budgeted plan" if budgeted else "replacing now every asset that is due, as there is no budget"
+    planned = indices(
+        assets, work, column(tables["feeder_rounds"], "round_factor") if "feeder_rounds" in tables else 1.0
+    )
+    without = indices(assets.with_regime(None), idle, 1.0)
+    touched = np.count_nonzero((work.first_year >= 0) & (work.first_year < years))
+    remark = (
+        f"The indices with the plan allow for its inspections, and for its work on {touched:,} of the assets on a "
+        "section. With or without it, assets age and are replaced when they fail, and the other parts do not age."
+    )
     return {
-        "feeder_outlook": planned.with_columns(*idle.select(pl.col(*_INDICES).name.prefix("no_plan_"))),
-        "notes": notes(
-            (
-                TOPIC,
-                f"The indices with the plan stand for {plan}. It touches "
-                f"{np.count_nonzero((overhauls > 0) | (replace_year >= 0)):,} of the assets on a section. "
-                "With or without it, assets age and are replaced when they fail, and the stated rates stay.",
-            )
-        ),
+        "feeder_outlook": planned.with_columns(*without.select(pl.col(*_INDICES).name.prefix("no_plan_"))),
+        "notes": pl.concat([notes((TOPIC, remark)), *_limits_passed(planned, grid, tables, settings)]),
     }
 
 

@@ -125,6 +125,7 @@ def all_faults(grid: Grid, assets: pl.DataFrame | None) -> pl.DataFrame:
         "quantity",
         "repair_hours",
         "switching_hours",
+        "repair_cost",
         asset_id=pl.lit(None, pl.String),
         kind=pl.lit("stock"),
         failures_per_year=pl.col("quantity") * pl.col("failure_rate_per_year"),

@@ -1,7 +1,6 @@
 """The stage that chooses each feeder's inspection interval and what to do about each component."""
 
 import zlib
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -20,15 +19,15 @@ from rcm_core.distribution import (
 from rcm_core.lists import listed
 from rcm_core.stages.distribution.effects import needs_network
 from rcm_core.stages.distribution.feeders import COSTS, LIMITS, Problem, check_limits, problems
-from rcm_core.stages.distribution.grid import Grid, read_grid
+from rcm_core.stages.distribution.grid import read_grid
 from rcm_core.stages.distribution.parts import STEPS
-from rcm_core.stages.stage import Stage, Tables, notes
+from rcm_core.stages.distribution.policy_notes import policy_notes
+from rcm_core.stages.distribution.rounds import own_regimes, rounds, under_own_intervals
+from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings.distribution import DistributionSettings
 
-TOPIC = "Feeder policies"
 _MEASURES = ("cost_per_year", "spend_per_year", "saifi", "saidi_hours")
-_LIMIT_WORDS = dict(zip(LIMITS, ("spend", "SAIFI", "SAIDI"), strict=True))
 _POLICY_FIGURES = (
     *_MEASURES,
     *(f"unmaintained_{measure}" for measure in _MEASURES),
@@ -74,11 +73,13 @@ def _check(tables: Tables, settings: Settings) -> None:
 
 def _run(tables: Tables, settings: Settings) -> Tables:
     grid, chosen = read_grid(tables, settings), settings.distribution
-    feeders = problems(grid, tables["feeder_faults"], chosen)
+    terms = own_regimes(tables, settings)
+    faults = under_own_intervals(terms, tables)
+    feeders = problems(grid, faults, chosen)
     solved = [(problem, exact_policy(problem.feeder, problem.limits)) for problem in feeders]
     rows = [_exact_row(*pair) for pair in solved]
     actions = [_actions(problem, "exact", solution.policy) for problem, solution in solved]
-    results = {}
+    results = rounds([(problem, found.policy) for problem, found in solved], faults, terms, tables, settings)
     if "ordinal" in chosen.methods:
         curves = []
         costliest = sorted(zip(feeders, rows, strict=True), key=lambda pair: -pair[1]["cost_per_year"])
@@ -110,7 +111,7 @@ def _run(tables: Tables, settings: Settings) -> Tables:
         "feeder_policy_actions": pl.concat(actions),
         "feeder_interval_costs": pl.concat(_interval_costs(*pair) for pair in solved),
         "feeder_unmet_limits": shortfalls,
-        "notes": notes(*((TOPIC, note) for note in _remarks(grid, policies, shortfalls, chosen))),
+        "notes": policy_notes(grid, policies, shortfalls, faults, settings),
     }
 
 
@@ -194,51 +195,6 @@ def _interval_costs(problem: Problem, solution: ExactSolution) -> pl.DataFrame:
         columns | dict.fromkeys(_MEASURES) | _measures(problem, solution.curve),
         schema_overrides=dict.fromkeys(_MEASURES, pl.Float64),
     )
-
-
-def _remarks(
-    grid: Grid, policies: pl.DataFrame, shortfalls: pl.DataFrame, settings: DistributionSettings
-) -> Iterator[str]:
-    yield (
-        "Policies are long-run averages from today's failure rates, taken as the rates without maintenance. "
-        "Inspections find every defect and cause no outage. Their savings overlap with those of replacements."
-    )
-    for (setting,), rows in shortfalls.group_by("setting", maintain_order=True):
-        best = rows.select(
-            pl.format("{} at best {}", "feeder", pl.col("best_within_other_limits").round_sig_figs(4))
-        )
-        yield f"No policy meets the limit on {_LIMIT_WORDS[str(setting)]}: {listed(best.to_series())}."
-    exact = policies.filter(method="exact")
-    remarks = {
-        "The longest interval allowed is the cheapest, so a longer one may cost less still, on": (
-            pl.col("interval_weeks") == settings.max_interval_weeks
-        ),
-        "Not inspecting at all would cost less than the policy on": (
-            pl.col("unmaintained_cost_per_year") < pl.col("cost_per_year") * (1 - 1e-9)
-        ),
-        "The search stopped short of proving its policy the cheapest, and reports a bound, on": (
-            pl.col("status") == "feasible"
-        ),
-    }
-    for remark, applies in remarks.items():
-        if len(names := exact.filter(applies)["feeder"]):
-            yield f"{remark} {listed(names)}."
-    if "ordinal" in settings.methods and exact.height > settings.ordinal_feeders:
-        yield f"The ordinal method was run on the {settings.ordinal_feeders} costliest feeders only."
-    joined = grid.sections.filter(pl.col("feeder") != pl.col("head_feeder"))["feeder"].unique(
-        maintain_order=True
-    )
-    if len(joined):
-        yield f"These share the policy of the feeder that they hang from: {listed(joined)}."
-    used = pl.col("component").is_in(grid.parts["component"].unique().to_list())
-    wearing = grid.kinds.filter(used, pl.col(STEPS[0]).is_not_null())
-    if len(whole := wearing.filter(preventable_fraction=1.0)["component"]):
-        yield (
-            f"Every failure of these is taken to come from deterioration that maintenance can stop: "
-            f"{listed(whole)}. Where storms or digging cause some, the gain is smaller."
-        )
-    if len(free := grid.kinds.filter(used, pl.col("repair_cost").is_null())["component"]):
-        yield f"Repairs of these are left out of cost and spend, for want of a repair cost: {listed(free)}."
 
 
 FEEDER_POLICIES = Stage("feeder_policies", "Feeder maintenance policies", _lacks, _run, _check)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from rcm_core.lists import listed
-from rcm_core.stages.stage import notes
+from rcm_core.stages.stage import named_classes, notes, warning
 
 TOPIC = "Failure models"
 
@@ -14,17 +13,22 @@ TOPIC = "Failure models"
 @dataclass(frozen=True)
 class Caveat:
     sentence: str  # with {} for the classes that it is true of
-    is_warning: bool = True
+    remedy: str | None = None  # what would settle it, if it could change a decision
     review: str | None = None  # why the class's assets cannot be left to fail on the model's word
+    share: float = 1.0  # of the class's risk, that it bears on
 
 
 def as_notes(caveats: list[tuple[str, Caveat]]) -> pl.DataFrame:
     """One note for all the classes that a sentence is true of."""
-    classes: dict[tuple[str, bool], dict[str, None]] = defaultdict(dict)
+    shares: dict[tuple[str, str | None], dict[str, float]] = defaultdict(dict)
     for name, caveat in caveats:
-        classes[caveat.sentence, caveat.is_warning][f"'{name[:60]}'"] = None
-    found = (
-        notes((TOPIC, sentence.format(listed(names))), warning=warning)
-        for (sentence, warning), names in classes.items()
-    )
-    return pl.concat([notes(), *found])
+        shares[caveat.sentence, caveat.remedy][name] = caveat.share
+    found = [notes()]
+    for (sentence, remedy), classes in shares.items():
+        fact = sentence.format(named_classes(classes))
+        found.append(
+            warning(TOPIC, fact, remedy, classes=classes, share=max(classes.values()))
+            if remedy
+            else notes((TOPIC, fact))
+        )
+    return pl.concat(found)

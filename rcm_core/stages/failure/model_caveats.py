@@ -30,13 +30,15 @@ def _against_the_prior(process: Process, source: str) -> Iterator[Caveat]:
     if not seen and expected >= _TELLING:
         yield Caveat(
             f"The log has no {kind} of {{}}, where {source} would have given {whole(expected)}, so the forecast is "
-            "far lower. If the log omits the class, set its records_start to as_of.",
+            "far lower.",
+            "If the log omits the class, set its records_start to as_of.",
             review="its class's log has none of the failures that were expected" if ending else None,
         )
     elif "stated" in source and max(seen, expected) >= max(_TELLING, _CONTRADICTS * min(seen, expected)):
         yield Caveat(
             f"The records have {counted(seen, kind)} of {{}}, where {source} would have given {figure(expected, 2)}. "
-            "The records prevail, but check both."
+            "The records prevail.",
+            "Check both.",
         )
 
 
@@ -45,7 +47,8 @@ def _of_the_curve(process: Process) -> Iterator[Caveat]:
     if fitted.misfit:
         yield Caveat(
             "No curve that was tried fits the ages at failure of {}, which may mix makes or kinds that age "
-            "differently. Split the class, or name what differs in failure.covariates.",
+            "differently.",
+            "Split the class, or name what differs in failure.covariates.",
             review="its class's records reject the fitted curve",
         )
     unsettled = fitted.curve.covariance[STEEPNESS, STEEPNESS] > _LOOSE_SHAPE**2 and fitted.curve.is_weibull
@@ -54,21 +57,20 @@ def _of_the_curve(process: Process) -> Iterator[Caveat]:
         ending = process.history.ending
         yield Caveat(
             f"The records do not show how fast {'failures' if ending else 'repairs'} rise with age for {{}}, and "
-            f"replacement times depend on it. Give {'mean_life_years' if ending else 'rates by condition'}.",
-            is_warning=ending,
+            f"replacement times depend on it.{'' if ending else ' Give rates by condition.'}",
+            "Give mean_life_years." if ending else None,
             review="its class's records do not show whether it wears out",
         )
     elif unsettled and fitted.failures:
         yield Caveat(
             "The records do not show how fast failures rise with age for {}, so replacement times rest mostly on "
             "the stated or built-in shape.",
-            False,
         )
     if fitted.prior:
         yield from _against_the_prior(process, SOURCES[fitted.prior.source])
     if fitted.prior and not fitted.records_weight:
         yield Caveat(
-            "With no usable failures on record, stated or built-in parameters stand unchecked for {}.", False
+            "With no usable failures on record, stated or built-in parameters stand unchecked for {}."
         )
 
 
@@ -76,18 +78,16 @@ def _of_condition(model: ClassModel) -> Iterator[Caveat]:
     fitted = [process for process in model.processes if process.condition]
     if fitted and not any(process.deterioration for process in fitted):
         yield Caveat(
-            "The scores of {} foretold failures no better than class and age did, so they are not used."
+            "The scores of {} foretold failures no better than class and age did, so they are not used.",
+            "Check the direction of the scale under [scores], and that the ids and dates match the failure log's.",
         )
     if any(p.deterioration and p.deterioration.records_weight < 0.5 and not p.beliefs.rates for p in fitted):
         yield Caveat(
             "The records do not show how condition affects {}, so a built-in default stands in: an asset in the "
             "worst condition fails like one at the end of its life.",
-            False,
         )
     if model.trend_is_default:
-        yield Caveat(
-            "With too few inspections, the typical score at each age is a built-in default for {}.", False
-        )
+        yield Caveat("With too few inspections, the typical score at each age is a built-in default for {}.")
 
 
 def class_caveats(
@@ -96,17 +96,19 @@ def class_caveats(
     """`rows` are its assets in service; `can_end` says that a cost of replacement after failure is stated."""
     for fault in group.implausible:
         yield Caveat(
-            f"For {{}}, {_literal(fault)}. It is not used: correct it in asset_classes.", review=fault
+            f"For {{}}, {_literal(fault)}. It is not used.", "Correct it in asset_classes.", review=fault
         )
     if not (model.processes or group.has_curve or group.implausible):
         yield Caveat(
             "There is no estimate for {}, so those assets add nothing to the totals, and rank last by score and "
-            "age. Give mean_life_years in asset_classes."
+            "age.",
+            "Give mean_life_years in asset_classes.",
         )
     elif can_end and not (model.life or group.has_curve or group.implausible):
         yield Caveat(
             "No end of life is on record or stated for {}, so its failure_cost is in no total and the risk is too "
-            "low. Give mean_life_years in asset_classes.",
+            "low.",
+            "Give mean_life_years in asset_classes.",
             review="its class has a failure_cost but no end of life, and needs mean_life_years",
         )
     for process in model.processes:

@@ -39,23 +39,27 @@ def of_the_years(process: Process, group: AssetClass, today: date) -> Iterator[C
     if start is not None:
         yield Caveat(
             f"The {kind} of {{}} begin abruptly on {day(start) + timedelta(1)}, so the years before are taken as not "
-            "recorded. Set the class's records_start to confirm it."
+            "recorded.",
+            "Set the class's records_start to confirm it.",
         )
     if stop is not None:
         yield Caveat(
-            f"The {kind} of {{}} stop abruptly on {day(stop)}, so the time since is taken as not recorded. "
-            "Bring the log up to date."
+            f"The {kind} of {{}} stop abruptly on {day(stop)}, so the time since is taken as not recorded.",
+            "Bring the log up to date.",
         )
     if level and level.extreme_year:
         yield Caveat(
             f"The year to {day(level.extreme_year + 1):%B %Y} had far more {kind} of {{}} than the years round it, "
             "and its dates are too coarse to show a storm. It is taken as a major event, and is in no "
-            "forecast. If it will last, the forecast is too low."
+            "forecast. If it will last, the forecast is too low.",
+            "Give those failures their true dates.",
         )
     if level and level.drifts and abs(np.log(level.change)) > np.log(_LARGE_CHANGE):
         yield Caveat(
             f"Lately the {kind} of {{}} have run at {figure(level.change, 2)} times their mean on record, for assets "
-            "of the same age, and the forecast stays there. Check whether the recording has changed."
+            "of the same age, and the forecast stays there.",
+            "Check whether the recording has changed.",
+            share=min(abs(1 - 1 / level.change), 1.0),
         )
 
 
@@ -69,7 +73,10 @@ def of_unknown_ages(model: ClassModel, rows: pl.DataFrame) -> Iterator[Caveat]:
         have = "has" if undated == 1 else "have"
         yield Caveat(
             f"{counted(undated, 'asset')} of {{}} {have} no install date ({percent(undated / len(rows))}). {source}.",
-            undated >= _MANY_UNDATED * len(rows),
+            "Give their install_date, or a rough age_years."
+            if undated >= _MANY_UNDATED * len(rows)
+            else None,
+            share=undated / len(rows),
         )
 
 
@@ -94,5 +101,6 @@ def if_retirements_failed(group: AssetClass, model: ClassModel, rows: pl.DataFra
         yield Caveat(
             f"{percent(len(unexplained) / len(left))} of the retirements of {{}} have no failure or reason. If they "
             f"were failures, expect {figure(otherwise, 2)} life-ending failures in the coming year, not "
-            f"{figure(column(rows, 'failure_probability', 0.0).sum(), 2)}. Fill in retire_reason to settle it."
+            f"{figure(column(rows, 'failure_probability', 0.0).sum(), 2)}.",
+            "Fill in retire_reason to settle it.",
         )

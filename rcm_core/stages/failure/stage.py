@@ -104,7 +104,7 @@ def _add_lifetimes(found: _Found, name: str, rows: pl.DataFrame, has_register: b
     curve = Hazard.weibull(fit.shape, fit.scale) if fit.ok else None
     found.points += evidence.labelled(name, evidence.survival_points(plain, curve, 0.0))
     if has_register:
-        unused = Caveat("The lifetimes of {} match no class of the register, so no asset uses them.", False)
+        unused = Caveat("The lifetimes of {} match no class of the register, so no asset uses them.")
         found.caveats.append((name, unused))
 
 

@@ -2,4 +2,6 @@
 
 from rcm_core.stages.plan import budget, forecast, rcm_classes, rcmr
 
-STAGES = (rcm_classes.STAGE, rcmr.STAGE, budget.STAGE, forecast.STAGE)
+__all__ = ["STAGES", "rcm_classes"]
+
+STAGES = (rcmr.STAGE, budget.STAGE, forecast.STAGE)

@@ -8,6 +8,7 @@ from rcm_core.consequence import interruption_cost
 from rcm_core.portfolio import Forecaster
 from rcm_core.replacement.rcmr import Assets, Units, cost_of_losses
 from rcm_core.stages.failure.stated_rates import stated_rates
+from rcm_core.stages.inspection.terms import regime_of
 from rcm_core.stages.models import column, finite, hazards
 from rcm_core.stages.register import DAYS_PER_YEAR
 from rcm_core.stages.sectors import damage_of
@@ -63,16 +64,15 @@ def _units(tables: Tables, settings: Settings, *, new: bool) -> Units:
         running_cost_per_year=column(fleet, "maintenance_cost_per_year", 0.0)
         + losses * (column(fleet, "new_loss_ratio", 1.0) if new else 1.0),
         resale_basis=(paid > 0) * column(fleet, "replacement_cost", 0.0) if new else paid,
+        regime=regime_of(tables, settings),
     )
 
 
 def fleet_assets(tables: Tables, settings: Settings) -> Assets:
     """Every asset in service. A cost that is not given is zero, and an unpriced asset is never overhauled."""
-    fleet, costs = tables["fleet"], tables["consequences"]
-    overhauled = pl.col("last_overhaul_date")
-    age = tables["asset_models"]["age_years"]
-    ago = (settings.study.as_of - overhauled).dt.total_days() / DAYS_PER_YEAR
-    since = fleet.select(age=pl.when(ago >= 0).then((age - ago).clip(0)))
+    fleet, costs, models = tables["fleet"], tables["consequences"], tables["asset_models"]
+    ago = (settings.study.as_of - pl.col("last_overhaul_date")).dt.total_days() / DAYS_PER_YEAR
+    since = models.select(age=(pl.col("age_years") - ago).clip(0))
     overhaul_cost, repair_cost = (
         column(fleet, "overhaul_cost", 0.0),
         column(costs, "repair_consequence_cost", 0.0),
@@ -80,13 +80,13 @@ def fleet_assets(tables: Tables, settings: Settings) -> Assets:
     return Assets(
         old=_units(tables, settings, new=False),
         new=_units(tables, settings, new=True),
-        age_years=age.to_numpy(),
+        age_years=column(models, "age_years"),
         replacement_cost=column(fleet, "replacement_cost", 0.0),
         failure_cost=column(costs, "failure_consequence_cost", 0.0),
         repair_cost=repair_cost,
         overhaul_cost=np.where(priced(tables).to_numpy() & (overhaul_cost > 0), overhaul_cost, np.inf),
         overhaul_year_repair_cost=np.maximum(repair_cost + _longer_outages(tables, settings), 0.0),
-        overhaul_effect=column(fleet, "overhaul_effect", settings.rcmr.overhaul_effect),
+        overhaul_effect=column(models, "overhaul_effect"),
         wear_out_years=column(fleet, "wear_out_years", 0.0),
         last_overhaul_age_years=column(since, "age", 0.0),
         physical_life_years=column(fleet, "physical_life_years", np.inf),
@@ -112,4 +112,7 @@ def forecaster(assets: Assets, tables: Tables, settings: Settings) -> tuple[Fore
     group = (classes.rank("dense") - 1).cast(pl.Int64).to_numpy()
     direct = column(costs, "failure_direct_cost", 0.0), column(costs, "repair_direct_cost", 0.0)
     variance = column(tables["frailties"], "variance", 0.0)
-    return Forecaster(assets, *direct, variance, group, settings.budget.years), classes.unique().sort()
+    upkeep = column(tables["fleet"], "maintenance_cost_per_year", 0.0)
+    return Forecaster(
+        assets, *direct, variance, group, settings.budget.years, upkeep
+    ), classes.unique().sort()

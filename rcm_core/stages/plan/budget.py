@@ -3,17 +3,17 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import BoolArray, FloatArray
+from rcm_core.arrays import BoolArray
 from rcm_core.lists import listed
 from rcm_core.numbers import counted, money
-from rcm_core.portfolio import Allocation, Menu, ideal_plan, replace_in_order, yearly_cost
+from rcm_core.portfolio import Allocation, Menu, ideal_plan, yearly_cost
 from rcm_core.replacement.rcmr import Assets, Programmes
-from rcm_core.stages.models import column
 from rcm_core.stages.plan.assets import fleet_assets
 from rcm_core.stages.plan.rcmr import lacks_prices
 from rcm_core.stages.plan.reasons import as_planned, recommendations
+from rcm_core.stages.plan.rivals import rivals
 from rcm_core.stages.plan.work import as_table, offered
-from rcm_core.stages.stage import Stage, Tables, notes
+from rcm_core.stages.stage import Stage, Tables, notes, warning
 from rcm_core.study.settings import Settings
 
 BUDGET_SHARES = (0.0, 0.25, 0.5, 0.75, 1.5, 2.0)
@@ -72,38 +72,24 @@ def _plan_rows(
     )
 
 
-def _baselines(
-    assets: Assets, required: Programmes, spend: FloatArray, tables: Tables, settings: Settings
-) -> dict[str, Programmes]:
-    """Each rule does the plan's mandatory work, and has what the plan spends in each year."""
-    if "replacement_benefits" not in tables:
-        return {}
-    positions = tables["replacement_benefits"]["asset"].to_numpy()
-    benefit = np.zeros((len(assets), settings.budget.years))
-    benefit[positions] = tables["replacement_benefits"]["by_year"].to_numpy()
-    age, score = assets.age_years[positions], column(tables["asset_models"], "score", -1.0)[positions]
-    queues = {"oldest_first": np.argsort(-age, kind="stable")}
-    if tables["asset_models"]["inspected_score"].is_not_null().any():
-        queues["worst_condition_first"] = np.lexsort((-age, -score))
-    return {
-        name: replace_in_order(positions[queue], assets, benefit, spend, required)
-        for name, queue in queues.items()
-    }
-
-
 def _notes(found: Allocation, settings: Settings) -> pl.DataFrame:
-    remarks = [
-        "The budget pays for planned replacements and overhauls only. Replacements after failure and repairs "
-        "are paid on top of it, and the forecast shows how much.",
+    remarks = (
+        "The budget pays for planned replacements and overhauls only. Inspections, maintenance and failures "
+        "are paid on top of it, and the table of spend shows how much.",
         f"Benefits assume that money is no limit after the plan's {counted(settings.budget.years, 'year')}.",
-    ]
-    if over := [
+    )
+    over = [
         f"{money(amount, settings.study.currency)} in {settings.study.first_plan_year + year}"
         for year, amount in enumerate(found.overspend)
         if amount
-    ]:
-        remarks.insert(0, f"Mandatory work alone exceeds the budget, by {listed(over, len(over))}.")
-    return notes(*(("Budget", remark) for remark in remarks))
+    ]
+    overspent = warning(
+        "Budget",
+        f"Mandatory work alone exceeds the budget, by {listed(over)}.",
+        "Raise per_year, or ease the limits that force the work.",
+        at_stake=float(found.overspend.sum()),
+    )
+    return pl.concat([*[overspent] * bool(over), notes(*(("Budget", remark) for remark in remarks))])
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
@@ -116,8 +102,8 @@ def run(tables: Tables, settings: Settings) -> Tables:
     spend, required_spend, need = (yearly_cost(w, assets, years).sum(axis=0) for w in (plan, required, ideal))
     rows = _plan_rows(plan, ideal, assets, mandatory, tables, settings)
 
-    rivals = {"plan": plan} | _baselines(assets, required, spend, tables, settings)
-    compared = [as_table(w).with_columns(strategy=pl.lit(name)) for name, w in rivals.items()]
+    strategies = {"plan": plan} | rivals(assets, plan, required, years, tables)
+    compared = [as_table(w).with_columns(strategy=pl.lit(name)) for name, w in strategies.items()]
     scaled = {share: menu.fund(share * budgets, thorough=False)[0] for share in BUDGET_SHARES}
     summary = {
         "benefit": found.benefit,
@@ -144,7 +130,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
         "capital_plan_summary": pl.DataFrame([summary]),
         "capital_plan_years": pl.DataFrame(by_year),
         "strategy_work": pl.concat(compared),
-        "strategy_names": pl.DataFrame({"strategy": list(rivals)}),
+        "strategy_names": pl.DataFrame({"strategy": list(strategies)}),
         "scaled_work": pl.concat(as_table(w).with_columns(budget_share=share) for share, w in scaled.items()),
         "notes": _notes(found, settings),
     }

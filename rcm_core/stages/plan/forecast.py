@@ -4,13 +4,16 @@ import numpy as np
 import polars as pl
 
 from rcm_core.portfolio import Forecast, ideal_plan, yearly_cost
+from rcm_core.portfolio.forecast import YEARLY_FIGURES
 from rcm_core.replacement.rcmr import Assets, Programmes
 from rcm_core.stages.fleet import lacks_fleet
 from rcm_core.stages.plan.assets import fleet_assets, forecaster
 from rcm_core.stages.plan.budget import BUDGET_SHARES
 from rcm_core.stages.plan.major_events import major_events
 from rcm_core.stages.plan.ranges import forecast_ranges
-from rcm_core.stages.plan.work import as_programmes, offered
+from rcm_core.stages.plan.savings import savings
+from rcm_core.stages.plan.spend import spend_by_year
+from rcm_core.stages.plan.work import as_programmes, chosen_work, offered
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
@@ -49,11 +52,7 @@ def _by_class(
     rows = pl.concat(
         keys.with_columns(
             strategy=pl.lit(name),
-            **{
-                figure: pl.Series(values.ravel())
-                for figure, values in vars(forecast).items()
-                if figure != "moments"
-            },
+            **{figure: pl.Series(getattr(forecast, figure).ravel()) for figure in YEARLY_FIGURES},
         )
         for name, forecast in forecasts.items()
     ).join(known, on="asset_class", maintain_order="left")
@@ -61,7 +60,14 @@ def _by_class(
     return rows.with_columns(
         pl.when(modelled).then(pl.col("failure_replacements", "repairs")),
         pl.when(modelled & pl.col("consequence_cost")).then(pl.col("failure_spend", "risk")),
+        planned_spend=pl.col("replacement_spend") + pl.col("overhaul_spend"),
     ).drop("expected_failures_per_year", "consequence_cost")
+
+
+def _differ(first: Forecast, second: Forecast) -> bool:
+    return not all(
+        np.allclose(getattr(first, name), getattr(second, name), 1e-9, 0) for name in YEARLY_FIGURES
+    )
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
@@ -74,19 +80,26 @@ def run(tables: Tables, settings: Settings) -> Tables:
             plans[name] = as_programmes(tables["strategy_work"].filter(strategy=name))
         for share in BUDGET_SHARES:
             scaled[share] = as_programmes(tables["scaled_work"].filter(budget_share=share))
-    found = model.forecasts([*plans.values(), *scaled.values()])
-    forecasts = dict(zip(["do_nothing", *plans], found, strict=False))
-    results = {"forecast": _by_class(forecasts, classes, tables, settings)}
+    inspected, *found = model.forecasts([*plans.values(), *scaled.values()])
+    forecasts = {"do_nothing": model.as_today().forecasts([])[0] if assets.old.regime else inspected}
+    # Assets that no round reaches can stay as they are while the feeders' other parts change.
+    if _differ(forecasts["do_nothing"], inspected) or ("feeder_rounds" in tables and not plans):
+        forecasts["inspections_only"] = inspected
+    forecasts |= dict(zip(plans, found, strict=False))
+    proposed = [name for name in ("plan", "recommended", "inspections_only") if name in forecasts][:1]
+    rows = _by_class(forecasts, classes, tables, settings)
+    results = {"forecast": rows, "spend_by_year": spend_by_year(rows, ["do_nothing", *proposed], tables)}
     results |= forecast_ranges(forecasts, classes, tables, settings) | major_events(tables)
+    results |= {"notes": notes()} | (savings(model, chosen_work(tables), classes, tables) if proposed else {})
     if tables["asset_models"]["inspected_score"].is_not_null().any():
-        results["notes"] = notes(("Forecast", _FIXED_CONDITION))
+        results["notes"] = pl.concat([results["notes"], notes(("Forecast", _FIXED_CONDITION))])
     if plans:
         totals = {name: _totals(forecast, plans.get(name), assets) for name, forecast in forecasts.items()}
         results["plan_comparison"] = pl.DataFrame([{"strategy": name} | row for name, row in totals.items()])
     if scaled:
         curve = {
             share: _totals(forecast, work, assets)
-            for (share, work), forecast in zip(scaled.items(), found[len(forecasts) :], strict=True)
+            for (share, work), forecast in zip(scaled.items(), found[len(plans) :], strict=True)
         } | {1.0: totals["plan"]}
         per_year = float(np.mean(np.array(settings.budget.per_year)))
         results["risk_by_budget"] = pl.DataFrame(

@@ -1,7 +1,9 @@
 """Rows of `forecast_ranges`."""
 
+import numpy as np
 import polars as pl
 
+from rcm_core.arrays import FloatArray
 from rcm_core.hazard.ranges import QUANTITIES, Outcomes, ninety_per_cent
 from rcm_core.portfolio import Forecast
 from rcm_core.stages.models import KINDS
@@ -15,18 +17,23 @@ _SCHEMA = {
 }
 
 
+def class_errors(classes: pl.Series, span: str, tables: Tables) -> FloatArray:
+    """The variances of `Outcomes`, for each class and kind of failure."""
+    keys = classes.to_frame().join(pl.DataFrame({"kind": KINDS}), how="cross", maintain_order="left_right")
+    errors = keys.join(tables["forecast_errors"], on=keys.columns, how="left", maintain_order="left")
+    return errors.select(f"{span}_fit", f"{span}_future").fill_null(0.0).to_numpy()
+
+
 def forecast_ranges(
     forecasts: dict[str, Forecast], classes: pl.Series, tables: Tables, settings: Settings
 ) -> dict[str, pl.DataFrame]:
     """For the first year and for all the plan's years. A quantity that nothing is known of has no rows."""
-    keys = classes.to_frame().join(pl.DataFrame({"kind": KINDS}), how="cross", maintain_order="left_right")
-    errors = keys.join(tables["forecast_errors"], on=keys.columns, how="left", maintain_order="left")
-    ending, first, rows = (keys["kind"] == "life").to_numpy(), settings.study.first_plan_year, []
+    ending, first, rows = np.tile(np.array(KINDS) == "life", len(classes)), settings.study.first_plan_year, []
     spans = {first: "first_year", first + settings.budget.years - 1: "all_years"}
     for strategy, forecast in forecasts.items():
         for last, span in spans.items():
-            moments = forecast.moments[:, int(last > first)].reshape(len(keys), -1)
-            variances = errors.select(f"{span}_fit", f"{span}_future").fill_null(0.0).to_numpy()
+            moments = forecast.moments[:, int(last > first)].reshape(len(ending), -1)
+            variances = class_errors(classes, span, tables)
             draws, totals = Outcomes(moments, ending, variances).draws(), moments.sum(axis=0)[::2]
             for quantity, expected, drawn in zip(QUANTITIES, totals, draws, strict=True):
                 if expected > 0:

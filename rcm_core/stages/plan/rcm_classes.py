@@ -7,7 +7,7 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.lists import listed
 from rcm_core.numbers import counted
-from rcm_core.portfolio import RCM_CLASSES, TASKS, FailureModes, classify
+from rcm_core.portfolio import PROTECTED_CLASSES, RCM_CLASSES, TASKS, FailureModes, classify
 from rcm_core.stages.fleet import lacks_fleet
 from rcm_core.stages.stage import Stage, Tables, needs, notes
 from rcm_core.study.settings import Settings
@@ -50,6 +50,20 @@ def _governing(modes: pl.DataFrame, owner: str) -> pl.DataFrame:
     return modes.sort(order).unique(owner, keep="first").select(owner, *_FOUND)
 
 
+def _inspection_tasks(modes: pl.DataFrame, owner: str) -> pl.DataFrame:
+    """What any of an asset's modes demands of its inspections. A test that its class requires is made at one."""
+    by_condition, protected = (
+        pl.col("task") == "condition_based",
+        pl.col("rcm_class").is_in(PROTECTED_CLASSES),
+    )
+    binds = by_condition | (protected & (pl.col("task") == "failure_finding"))
+    return modes.group_by(owner).agg(
+        pl.col("condition_task").any(),
+        required=(by_condition & protected).any(),
+        task_years=pl.col("task_interval_years").filter(binds).min(),
+    )
+
+
 def run(tables: Tables, settings: Settings) -> Tables:
     sheet, fleet = _worksheet(tables), tables["fleet"].select("asset_id", "asset_class")
     classes, tasks = classify(FailureModes(*(sheet[f.name].to_numpy() for f in fields(FailureModes))))
@@ -65,11 +79,16 @@ def run(tables: Tables, settings: Settings) -> Tables:
         .join(shared.drop("asset_id"), on="asset_class")
         .join(own, on=["asset_id", "mode"], how="anti")
     )
-    special = _governing(pl.concat([own, inherited], how="diagonal"), "asset_id")
-    usual = fleet.join(special, on="asset_id", how="anti").join(
-        _governing(shared, "asset_class"), on="asset_class"
+    special, usual = pl.concat([own, inherited], how="diagonal"), fleet.join(own, on="asset_id", how="anti")
+    found, tasks_by_asset = (
+        pl.concat(
+            [
+                summed(special, "asset_id"),
+                usual.join(summed(shared, "asset_class"), on="asset_class").drop("asset_class"),
+            ]
+        )
+        for summed in (_governing, _inspection_tasks)
     )
-    found = pl.concat([special, usual.drop("asset_class")])
     missing = fleet.join(found, on="asset_id", how="anti", maintain_order="left")
     gap = (
         f"The worksheet lists no failure mode for {counted(len(missing), 'asset')} "
@@ -78,6 +97,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
     return {
         "failure_mode_tasks": modes.select("asset_class", "asset_id", *_FOUND),
         "rcm_classes": fleet.join(found, on="asset_id", validate="1:1", maintain_order="left"),
+        "inspection_tasks": tasks_by_asset,
         "notes": notes(("RCM classes", gap)) if len(missing) else notes(),
     }
 

@@ -88,7 +88,9 @@ def _working_rows(
 def run(tables: Tables, settings: Settings) -> Tables:
     everything, has_prices = fleet_assets(tables, settings), priced(tables)
     allowed = everything.years_allowed()
-    fleet = tables["fleet"].with_columns(*limits(everything, allowed, settings), priced=has_prices)
+    fleet = tables["fleet"].with_columns(
+        *limits(everything, allowed, settings), priced=has_prices, overhaul_effect=everything.overhaul_effect
+    )
     # An asset that must go has its place in the plan even when its failures have no price.
     positions = np.flatnonzero(
         has_prices.to_numpy() | (np.isfinite(allowed) & (everything.replacement_cost > 0))
@@ -121,7 +123,13 @@ def run(tables: Tables, settings: Settings) -> Tables:
     results = {
         "rcmr_decisions": decisions.with_columns(pl.when("priced").then(pl.col(amounts))).drop("priced"),
         "programmes": pl.DataFrame(work),
-        "replacement_benefits": pl.DataFrame({"asset": positions, "by_year": found.replacement_benefit}),
+        "replacement_benefits": pl.DataFrame(
+            {
+                "asset": positions,
+                "by_year": found.replacement_benefit,
+                "new_unit_life_years": found.new_unit_life_years,
+            }
+        ),
         "notes": assumptions(fleet.with_columns(new_unit_life_years=finite(new_life)), settings),
     }
     risk = column(tables["asset_models"], "expected_failures_per_year") * column(

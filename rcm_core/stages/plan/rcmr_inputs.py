@@ -3,16 +3,12 @@
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.numbers import counted, percent
+from rcm_core.numbers import counted
 from rcm_core.stages import fleet
-from rcm_core.stages.stage import Tables, notes
+from rcm_core.stages.stage import Tables, notes, warning
 from rcm_core.study.settings import Settings
 
 _TOPIC = "Overhaul or replace"
-_SECOND_REPLACEMENT = (
-    "a new unit would itself be due within the plan's years. That second replacement is in no total, so the later "
-    "years need more money than is shown"
-)
 
 
 def _given(name: str) -> pl.Expr:
@@ -62,26 +58,41 @@ def assumptions(assets: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     endless = pl.col("physical_life_years").is_null() & pl.col("max_life_years").is_null()
     losses = _given("no_load_loss_kw") | _given("load_loss_kw") | _given("auxiliary_loss_kw")
     cases = {
-        f"an overhaul is taken to undo {percent(options.overhaul_effect)} of the wear, for want of a figure "
-        "for the class; the records do not test this": overhaul & pl.col("overhaul_effect").is_null(),
+        "an overhaul is priced at the median of its class's latest in work_history": overhaul
+        & pl.col("overhaul_cost_from_history"),
         "overhauls are perfect and no life is stated, so only the horizon of "
         f"{counted(options.horizon_years, 'year')} ends them": overhaul
         & endless
-        & (pl.col("overhaul_effect").fill_null(options.overhaul_effect) == 1),
+        & (pl.col("overhaul_effect") == 1),
         "the overhaul cost is zero, which is read as no overhaul being possible": pl.col("overhaul_cost")
         == 0,
         "losses cost nothing, for want of an energy price or a demand charge": losses
         & (options.energy_price_per_kwh + options.demand_charge_per_kw_month == 0),
         "the purchase cost gives no resale value, for want of a physical life": _given("purchase_cost")
         & pl.col("physical_life_years").is_null(),
-        "replacement is mandatory within the plan's years but has no cost, so it is in no total": (
-            ~_given("replacement_cost") & (pl.col("latest_year") < settings.study.first_plan_year + years)
-        ),
-        _SECOND_REPLACEMENT: pl.col("new_unit_life_years") < years,
     }
-    found = (
-        notes((_TOPIC, f"For {counted(count, 'asset')}, {words}."), warning=words == _SECOND_REPLACEMENT)
+    warnings = {
+        (
+            "replacement is mandatory within the plan's years but has no cost, so it is in no total",
+            "Give replacement_cost.",
+        ): ~_given("replacement_cost") & (pl.col("latest_year") < settings.study.first_plan_year + years),
+        (
+            "a new unit would itself be due within the plan's years, and that second replacement is in no total",
+            "Check the class's life, or shorten the plan's years.",
+        ): pl.col("new_unit_life_years") < years,
+    }
+    found = [
+        notes((_TOPIC, f"For {counted(count, 'asset')}, {words}."))
         for words, applies in cases.items()
         if (count := assets.select(applies.sum()).item())
-    )
+    ]
+    for (words, remedy), applies in warnings.items():
+        if len(
+            rows := assets.select("asset_class", "replacement_cost").filter(
+                assets.select(applies).to_series()
+            )
+        ):
+            fact, classes = f"For {counted(len(rows), 'asset')}, {words}.", rows["asset_class"]
+            stake = float(rows["replacement_cost"].sum()) or None
+            found.append(warning(_TOPIC, fact, remedy, classes=classes, at_stake=stake))
     return pl.concat([notes(), *found])

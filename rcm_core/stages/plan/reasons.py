@@ -29,13 +29,18 @@ def recommendations(tables: Tables, settings: Settings) -> pl.DataFrame:
     known = tables["rcmr_decisions"].filter("recommended") if "rcmr_decisions" in tables else None
     joint = pl.DataFrame(schema=_JOINT) if known is None else known.select(*_JOINT)
     overhaul = pl.col("overhaul_years").list.first().cast(pl.Int64) + settings.study.first_plan_year - 1
-    return joint.with_columns(
-        recommended_year=pl.coalesce(overhaul, "replace_year"),
-        recommended_action=pl.when(overhaul.is_not_null())
-        .then(pl.lit("overhaul"))
-        .when(pl.col("replace_year").is_not_null())
-        .then(pl.lit("replace")),
-    ).drop("overhaul_years")
+    failures = tables["asset_models"].select("asset_id", yearly_failures="expected_failures_per_year")
+    return (
+        joint.join(failures, on="asset_id", how="left", maintain_order="left")
+        .with_columns(
+            recommended_year=pl.coalesce(overhaul, "replace_year"),
+            recommended_action=pl.when(overhaul.is_not_null())
+            .then(pl.lit("overhaul"))
+            .when(pl.col("replace_year").is_not_null())
+            .then(pl.lit("replace")),
+        )
+        .drop("overhaul_years")
+    )
 
 
 def noun(action: str) -> pl.Expr:
@@ -51,14 +56,25 @@ def as_recommended(settings: Settings) -> pl.Expr:
     """Why the recommended work is due when it is."""
     year, replaced = pl.col("recommended_year"), pl.col("replace_year")
     saving = text.money(pl.col("saving"), settings.study.currency)
-    ending = pl.format("replacement in {}", replaced).fill_null("no planned replacement")
+    failures = pl.col("yearly_failures")
+    chance = (
+        pl.when(failures >= 0.5)
+        .then(pl.format("with {} failures expected a year, ", text.figure(failures)))
+        .when(failures >= 0.001)
+        .then(
+            pl.format("with a {}% chance of failure a year, ", text.figure(failures * 100)).str.replace(
+                r"^with a (8|1[18]%)", "with an $1"
+            )
+        )
+        .otherwise(pl.lit(""))
+    )
     return (
         pl.when(pl.col("recommended_action") == "overhaul")
-        .then(pl.format("overhauling from {}, with {}, saves {} against no overhaul", year, ending, saving))
+        .then(pl.format("overhauls from {} on save {} over its life, against none", year, saving))
         .when(replaced == pl.col("latest_year"))
         .then(must_go())
         .when(replaced == settings.study.first_plan_year)
-        .then(pl.lit("keeping it now costs more than a new one would"))
+        .then(pl.format("{}it costs more to keep than a new one", chance))
         .otherwise(pl.format("replacement pays from {}", replaced))
     )
 

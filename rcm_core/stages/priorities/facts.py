@@ -9,7 +9,7 @@ from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
 _READ: dict[str, dict[str, type[pl.DataType]]] = {
-    "replacement_times": {"due_year": pl.Int64, "policy": pl.String},
+    "replacement_times": {"due_year": pl.Int64},
     "inspection_intervals": {
         "interval_years": pl.Float64,
         "inspection_cost": pl.Float64,
@@ -30,8 +30,6 @@ def facts(assets: Assets, tables: Tables, settings: Settings) -> pl.DataFrame:
         "overhaul_cost",
         stated_year=stated["latest_year"],
         stated_by=stated["limited_by"],
-        has_resale=pl.Series((assets.old.resale_basis > 0) & (assets.physical_life_years < float("inf"))),
-        saves_losses=pl.Series(assets.old.running_cost_per_year != assets.new.running_cost_per_year),
     )
     for name, columns in _READ.items():
         source = tables[name] if name in tables else pl.DataFrame(schema={"asset_id": pl.String, **columns})

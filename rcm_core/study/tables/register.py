@@ -58,7 +58,6 @@ PARAMETERS = (
         "Today's interval between inspections. Blank: read from the inspection dates, or else never.",
         unit="years",
         above=0,
-        lenient=True,
     ),
     Column(
         "detectable_share",
@@ -67,7 +66,6 @@ PARAMETERS = (
         "never lengthens today's interval.",
         minimum=0,
         maximum=1,
-        lenient=True,
     ),
     _positive("min_inspection_years", "years", "Shortest inspection interval allowed."),
     _positive("max_inspection_years", "years", "Longest inspection interval allowed, as a rule may set."),

@@ -1,0 +1,121 @@
+"""The hazard and the cost that follow from inspecting at another interval than today's."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from rcm_core.arrays import FloatArray, Floats, floats
+from rcm_core.inspection.interval import DefectModel
+
+_LONGEST_USEFUL_YEARS = 100
+
+
+class Exposure(NamedTuple):
+    """For a unit that serves throughout each step."""
+
+    life: FloatArray  # cumulative hazard of a life-ending failure
+    repairs: FloatArray
+    inspection_spend: FloatArray
+    maintenance_spend: FloatArray  # on the defects that inspections find
+
+
+@dataclass(frozen=True)
+class Regime:
+    """How each asset is inspected. Its fitted hazard h is that under the interval `current_years`, T₀.
+
+    A share d of the failures starts as a defect, and of the defects m(T) = λ₂/(λ₂ + μ₁) become failures at the
+    interval T, where μ₁ = 1/(defect_repair_years + T/2). So defects arise at d·h/(1 − d + d·m(T₀)), and the hazard is
+
+        h · (1 − d + d·m(T)) / (1 − d + d·m(T₀))
+
+    In each year T is the best for that year's hazard, so it follows the unit's wear, overhauls and replacement.
+    An asset on a feeder's round has no interval of its own, and takes the three figures of the round.
+    """
+
+    current_years: FloatArray  # inf for never, as are the other intervals
+    shortest_years: FloatArray
+    longest_years: FloatArray  # prevails over the shortest
+    detectable_share: FloatArray
+    failure_rate: FloatArray  # λ₂, per year with a defect
+    inspection_cost: FloatArray
+    defect_repair_cost: FloatArray
+    failure_cost: FloatArray
+    repair_cost: FloatArray
+    round_factor: FloatArray
+    round_cost_per_year: FloatArray
+    round_cost_per_failure: FloatArray  # of its maintenance, for each failure at today's rate
+    defect_repair_years: float
+    failure_repair_years: float
+    effect: float = 1.0  # the share of the change in the hazard that comes true
+
+    def __getitem__(self, index: Any) -> Self:
+        values = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return replace(self, **{name: v[index] for name, v in values if isinstance(v, np.ndarray)})
+
+    def at(self, interval_years: FloatArray) -> Self:
+        """With these intervals in every year, and no feeder's round."""
+        zeros = np.zeros(len(interval_years))
+        return replace(
+            self,
+            shortest_years=interval_years,
+            longest_years=interval_years,
+            round_factor=zeros + 1,
+            round_cost_per_year=zeros,
+            round_cost_per_failure=zeros,
+        )
+
+    def _mended(self, interval_years: FloatArray) -> FloatArray:
+        """d·(1 − m(T)): of the failures that would come without inspection, the share that is prevented."""
+        wait = self.defect_repair_years + interval_years / 2
+        return floats(self.detectable_share / (1 + self.failure_rate * wait))
+
+    def economic_interval(self, life: FloatArray, repairs: FloatArray, years: Floats = 1.0) -> FloatArray:
+        """The cheapest interval without limits, for today's hazards over so many years; inf where none pays."""
+        failures = life + repairs + 1e-300
+        per_failure = self.detectable_share / (1 - self._mended(self.current_years))
+        best = DefectModel(
+            per_failure * failures / np.maximum(years, 1e-9),
+            self.failure_rate,
+            self.defect_repair_years,
+            self.failure_repair_years,
+            self.inspection_cost,
+            self.defect_repair_cost,
+            self.repair_cost + (self.failure_cost - self.repair_cost) * (life / failures),
+        ).best_interval()
+        return np.where(best < _LONGEST_USEFUL_YEARS, best, np.inf)
+
+    def interval(self, life: FloatArray, repairs: FloatArray, years: Floats = 1.0) -> FloatArray:
+        if (self.shortest_years >= self.longest_years).all():
+            return self.longest_years
+        economic = self.economic_interval(life, repairs, years)
+        return np.minimum(np.maximum(economic, self.shortest_years), self.longest_years)
+
+    def factor(self, interval_years: FloatArray) -> FloatArray:
+        """What multiplies today's hazard at these intervals."""
+        return self._factor(self._mended(interval_years))
+
+    def _factor(self, mended: FloatArray) -> FloatArray:
+        factor = (1 - mended) / (1 - self._mended(self.current_years)) * self.round_factor
+        return floats(factor if self.effect == 1 else 1 + self.effect * (factor - 1))
+
+    def applied(self, life: FloatArray, repairs: FloatArray, years: FloatArray) -> Exposure:
+        """From today's hazards over steps of these lengths. Assets are the last axis."""
+        interval = self.interval(life, repairs, years)
+        mended = self._mended(interval)
+        factor = self._factor(mended)
+        mending = mended * (self.defect_repair_cost / (1 - self._mended(self.current_years)))
+        return Exposure(
+            life * factor,
+            repairs * factor,
+            (self.inspection_cost / interval + self.round_cost_per_year) * years,
+            (life + repairs) * (mending + self.round_cost_per_failure),
+        )
+
+
+def under(regime: Regime | None, life: FloatArray, repairs: FloatArray, years: FloatArray) -> Exposure:
+    """Without a regime the hazards stay, and nothing is spent."""
+    if regime is None:
+        nothing = np.broadcast_to(0.0, life.shape)
+        return Exposure(life, repairs, nothing, nothing)
+    return regime.applied(life, repairs, years)
