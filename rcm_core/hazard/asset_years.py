@@ -3,14 +3,16 @@
 Rows are ordered by whole years of age, so that a year of the class is one product of matrices.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
 from rcm_core.hazard.chain import RESOLUTION, Chain
-from rcm_core.hazard.history import Events, History, year_of
+from rcm_core.hazard.history import NO_EVENTS, Events, History, year_of
+from rcm_core.hazard.overhaul_moves import on_year_boundaries
 
 YEARS_READ = 40  # older scores say nothing more of today
 SERVED, VISITS_DUE, FAILURES, VISITED = range(4)
@@ -26,6 +28,12 @@ def yearly_scores(scores: Events) -> Events:
     return Events(scores.asset[last], scores.time[last], floats((mean + scores.value[last]) / 2))
 
 
+def by_year(history: History) -> History:
+    """As the chain reads it: with yearly scores, and overhauls between the years."""
+    history = on_year_boundaries(history, YEARS_READ)
+    return replace(history, scores=yearly_scores(history.scores))
+
+
 @dataclass(frozen=True)
 class AssetYears:
     asset: IntArray
@@ -37,14 +45,17 @@ class AssetYears:
     recorded: FloatArray  # the share of the years served in which a failure would have been recorded
     blocks: IntArray  # where each age begins
     last: IntArray  # by asset
+    overhauled: BoolArray  # at the end of the row's year
 
     @classmethod
     def of(cls, history: History, chain: Chain, levels: FloatArray, visit_rates: FloatArray) -> Self:
-        """`history` has yearly scores; `levels` and `visit_rates` are by year, the last being the latest."""
+        """`history` is `by_year`; `levels` and `visit_rates` are by year, the last being the latest."""
         scores, failures = history.scores, history.failures
         born, end = np.minimum(history.born, -1e-6), history.end
         opens = np.minimum(history.start, end - 1e-6)
         np.minimum.at(opens, scores.asset, scores.time - 0.01)
+        done = history.overhauls.done if history.overhauls else NO_EVENTS
+        np.minimum.at(opens, done.asset, done.time - 0.5)
         born_year = np.floor(born).astype(np.int64)
         last_year = np.maximum(year_of(end), born_year)
         first_year = (
@@ -80,11 +91,24 @@ class AssetYears:
         failures = failures.where(failures.time > -YEARS_READ)
         np.add.at(inputs[:, FAILURES], rows_of(failures), failures.value)
         inputs[rows_of(scores), VISITED] = 1
-        reading[rows_of(scores)] = np.searchsorted(chain.levels, np.rint(scores.value * RESOLUTION))
+        reading[rows_of(scores)] = np.searchsorted(chain.levels[:-1], np.rint(scores.value * RESOLUTION))
+        overhauled = np.zeros(len(order), bool)
+        overhauled[rows_of(done)] = True
         blocks = np.concatenate([[0], np.cumsum(np.bincount(age))])
-        return cls(
-            asset, year, age[order], previous, reading, inputs, recorded, blocks, place[firsts + counts - 1]
-        )
+        last = place[firsts + counts - 1]
+        return cls(asset, year, age[order], previous, reading, inputs, recorded, blocks, last, overhauled)
+
+    def after_overhaul(self) -> BoolArray:
+        done = np.append(self.overhauled, np.zeros(self.ages, bool))
+        for first, after in pairwise(self.blocks):
+            done[first:after] |= done[self.previous[first:after]]
+        return np.asarray(done[self.previous])
+
+    def unread_after_overhauls(self) -> Self:
+        """With nothing known of the inspections that followed an overhaul, not even whether there were any."""
+        later, inputs = self.after_overhaul(), self.inputs.copy()
+        inputs[later, VISITS_DUE] = inputs[later, VISITED] = 0
+        return replace(self, reading=np.where(later, -1, self.reading), inputs=inputs)
 
     @property
     def ages(self) -> int:

@@ -1,16 +1,18 @@
 """From a class's model to the future hazard of each asset in service, and of its successor."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.arrays import FloatArray, Floats, IntArray, floats
 from rcm_core.failure import Weibull
 from rcm_core.failure.from_inspections import nearest_weibull
 from rcm_core.failure.repairs import history_factor
 from rcm_core.hazard.ages import GUESSES
 from rcm_core.hazard.chain import MOST_HAZARD, STATES
 from rcm_core.hazard.curve import Curve
+from rcm_core.hazard.effective_ages import credit_at, credit_left
 from rcm_core.hazard.future import YEARS, Hazard, joined, mixture
 from rcm_core.hazard.history import History
 from rcm_core.hazard.process import Process
@@ -56,12 +58,31 @@ def curve_rates(curve: Curve, age: FloatArray, ratio: FloatArray, ending: bool) 
     return floats(rates.clip(0, MOST_HAZARD if ending else 1e6))
 
 
-def _early(curve: Curve, age: FloatArray) -> FloatArray:
+def early_rates(curve: Curve, age: FloatArray) -> FloatArray:
     """Early failures fade exponentially, so what is left of them at an age scales the whole table."""
     if not curve.form.early:
         return np.zeros((len(age), 1))
     left = 1 - curve.early(age) / curve.early(np.inf)
     return floats(left[:, None] * (curve.early(YEARS + 1.0) - curve.early(YEARS + 0.0)))
+
+
+def _relief(curve: Curve, history: History) -> Callable[[IntArray, IntArray], FloatArray] | None:
+    """Overhauls since the last inspection are left to the credit, so the state is read as if they were not done.
+
+    The years after them then count at the hazard of the effective age, lest their few failures be credited twice.
+    """
+    if not history.overhauls:
+        return None
+    seen = history.superseded()
+
+    def relief(asset: IntArray, year: IntArray) -> FloatArray:
+        age = (year - history.born[asset]).clip(0)
+        middle = floats(year + 0.5)
+        credit = credit_at(history, asset, middle) - credit_at(seen, asset, middle)
+        younger, older = (curve.between(start, start + 1) + 1e-30 for start in ((age - credit).clip(0), age))
+        return floats(np.log((younger / older).clip(1e-4)))
+
+    return relief
 
 
 def _known(process: Process, history: History) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
@@ -71,13 +92,13 @@ def _known(process: Process, history: History) -> tuple[FloatArray, FloatArray, 
     if model is None:
         due = np.zeros(len(history)) if history.ending else process.due(history)
         failed = history.failures
-        failed_at = failed.time - history.born[failed.asset]
+        failed_at = failed.time - history.born[failed.asset] - credit_at(history, failed.asset, failed.time)
         rate = curve.between(failed_at, failed_at + 0.5)
         likelihood = np.bincount(failed.asset, failed.value * np.log(rate + 1e-300), len(history)) - due
         rates, score = curve_rates(curve, age, np.exp(log_ratio), history.ending), np.full(len(age), np.nan)
     else:
         state, (score, due, likelihood, marks) = np.empty((len(age), STATES)), np.zeros((4, len(age)))
-        for assets, found, by_row in model.filters(history, log_ratio):
+        for assets, found, by_row in model.filters(history.superseded(), log_ratio, _relief(curve, history)):
             rows = found.rows
             state[assets] = found.following[rows.last]
             score[assets] = found.state[rows.last] @ model.chain.states
@@ -87,7 +108,7 @@ def _known(process: Process, history: History) -> tuple[FloatArray, FloatArray, 
             lasted = rows.served * model.tables.mean_hazard[rows.age] * history.ending
             likelihood[assets] = np.bincount(rows.asset, by_row + lasted, len(assets))
             due[assets] = 0 if history.ending else np.bincount(rows.asset, found.expected(), len(assets))
-        rates = model.rates(state, age, log_ratio) * model.latest_score.multipliers(marks) + _early(
+        rates = model.rates(state, age, log_ratio) * model.latest_score.multipliers(marks) + early_rates(
             curve, age
         )
     if variance := process.frailty_variance:
@@ -121,28 +142,39 @@ def _part(process: Process, rows: IntArray, guesses: int) -> tuple[Hazard, Float
         rates = mixture(rates.reshape(-1, guesses, len(YEARS)), weights, ending)
     own_history = rates[:, 0].clip(1e-30) / without_history
     age, ratio, size = mean(age), mean(ratio), history.size[::guesses]
+    credit = mean(credit_left(history, by_condition=bool(process.deterioration)))
     if curve.is_weibull and guesses == 1 and not process.deterioration:
         exact = curve.weibull.times(ratio * own_history * size)
         hazard, without_history = Hazard.weibull(exact.shape, exact.scale), with_covariates
     else:
-        hazard = _tabulated(process, rates, age, ratio).times(size)
-    hazard = replace(hazard, credit=mean(process.credit(history)))
+        hazard = tabulated(process, rates, age, ratio, credit).times(size)
+    hazard = replace(hazard, credit=credit)
     factors = with_covariates / plain, without_history / with_covariates, own_history
     return hazard, np.array([age, mean(score), plain, *factors, variance / (1 + variance * mean(counts))])
 
 
-def _tabulated(process: Process, rates: FloatArray, age: FloatArray, ratio: FloatArray) -> Hazard:
+def tabulated(
+    process: Process, rates: FloatArray, age: FloatArray, ratio: FloatArray, credit: Floats = 0.0
+) -> Hazard:
     """Looking back from today, the part of the hazard that is wear falls as the class's does."""
     curve = process.fitted.curve
     ages = np.linspace(0, process.history.oldest, 101)
     shape = float(curve.weibull.shape)
     if curve.form.shape.name != "Weibull":
         shape = float(nearest_weibull(ages, np.diff(curve.wear(ages)), not process.history.ending).shape)
-    others = curve.beside_wear(ratio) * (curve.chance + _early(curve, age)[:, 0])
-    chance, span = np.minimum(others, rates[:, 0]), age + 1
+    others = curve.beside_wear(ratio) * (curve.chance + early_rates(curve, age)[:, 0])
+    chance, matched = np.minimum(others, rates[:, 0]), age
     wear = (rates[:, 0] - chance).clip(1e-30)
+    if np.any(credit) and not process.deterioration:
+        # The curve was fitted on effective ages, and the calendar age may be far beyond them.
+        matched, most = age - credit, MOST_HAZARD if process.history.ending else np.inf
+        now, then = (
+            (ratio * (curve.wear(at + 1) - curve.wear(at))).clip(1e-30, most) for at in (age, matched)
+        )
+        wear = (wear * then / now).clip(1e-30)
+    span = matched + 1
     with np.errstate(over="ignore"):
-        scale = span * ((1 - (age / span) ** shape) / wear) ** (1 / shape)
+        scale = span * ((1 - (matched / span) ** shape) / wear) ** (1 / shape)
     rows, ones = np.arange(len(age)), np.ones(len(age))
     return Hazard(Weibull(shape * ones, scale), chance, age, ones, rows, rates.astype(np.float32))
 
@@ -189,7 +221,7 @@ def _new(process: Process, log_ratio: FloatArray) -> Hazard:
     curve, model, zeros = process.fitted.curve, process.deterioration, np.zeros(len(log_ratio))
     if model:
         state = np.tile(model.tables.start[0], (len(zeros), 1))
-        return Hazard.from_new(model.rates(state, zeros, log_ratio) + _early(curve, zeros))
+        return Hazard.from_new(model.rates(state, zeros, log_ratio) + early_rates(curve, zeros))
     if curve.is_weibull:
         exact = curve.weibull.times(np.exp(log_ratio))
         return Hazard.weibull(exact.shape, exact.scale)

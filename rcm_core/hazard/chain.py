@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.hazard.overhaul_moves import overhaul_moves, with_surprises
 
 STATES = 16
 RESOLUTION = 200  # scores are read to the nearest half per cent
@@ -45,6 +46,8 @@ _PRIORS = {
 }
 PRIOR_MEAN, PRIOR_DEVIATION = (floats(part) for part in zip(*_PRIORS.values(), strict=True))
 COVARIATE_POWER = list(_PRIORS).index("covariates")
+# A class with overhauls has two more: the logit of the share of the score that one removes, and the log of its spread.
+_OVERHAUL_SPREAD, _OVERHAUL_DEVIATIONS = 0.6, (1.5, 0.7)
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Tables:
     visits: FloatArray  # by age and state: inspections, relative to the class's in that year
     start: FloatArray  # by age and state: the chances among those that last to that age
     mean_hazard: FloatArray  # by age: −ln of the share of those that last the year
+    overhaul: FloatArray  # from state to state; empty for a class without overhauls
 
     def flat(self) -> FloatArray:
         lead = self.mean_hazard.shape[:-1]
@@ -81,6 +85,15 @@ class Chain:
     mean_rate: float
     wear: FloatArray  # the class's wear-out by age, far beyond the oldest
     early: FloatArray  # and its early failures
+    overhaul_effect: float | None = None  # as far as it is known without the scores; None without overhauls
+
+    @property
+    def prior(self) -> tuple[FloatArray, FloatArray]:
+        """The means and standard deviations of its parameters."""
+        if self.overhaul_effect is None:
+            return PRIOR_MEAN, PRIOR_DEVIATION
+        means = logit(np.clip(self.overhaul_effect, 0.2, 0.8)), np.log(_OVERHAUL_SPREAD)
+        return np.append(PRIOR_MEAN, means), np.append(PRIOR_DEVIATION, _OVERHAUL_DEVIATIONS)
 
     @staticmethod
     def states_for(scores: FloatArray) -> FloatArray:
@@ -97,7 +110,7 @@ class Chain:
 
     def tables(self, points: FloatArray, ages: int) -> Tables:
         """For each row of parameters, and the ages below `ages`."""
-        named = dict(zip(_PRIORS, points.T[:, :, None], strict=True))
+        named = dict(zip(_PRIORS, points.T[: len(_PRIORS), :, None], strict=True))
         ranks, warp = np.linspace(0, 1, STATES), expit(named["warp"])
         place = (1 - warp) * self.states + warp * ranks
         young, old = self._moves(named, place)
@@ -122,7 +135,10 @@ class Chain:
         new = _landing(_reach(place - place[:, :1], np.exp(named["spread_when_new"])))
         start, mean_hazard = self.survivors(new, young, old, hazard)
         visits = by_age[:, :, None] * by_state[:, None]
-        return Tables(young, old, reading, hazard, visits, start, mean_hazard)
+        overhaul = np.empty((len(points), 0, 0))
+        if self.overhaul_effect is not None:
+            overhaul = with_surprises(overhaul_moves(self.states, points[:, -2:-1], np.exp(points[:, -1:])))
+        return Tables(young, old, reading, hazard, visits, start, mean_hazard, overhaul)
 
     def _reading(self, warp: float, noise: float) -> FloatArray:
         """The chance that logistic noise takes each state to within half a gap of each score."""

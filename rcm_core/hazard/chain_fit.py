@@ -6,13 +6,11 @@ import numpy as np
 
 from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.hazard.asset_years import YEARS_READ, AssetYears
-from rcm_core.hazard.chain import COVARIATE_POWER, PRIOR_DEVIATION, PRIOR_MEAN, Chain
+from rcm_core.hazard.chain import COVARIATE_POWER, Chain
 from rcm_core.hazard.filtering import Smoother
 from rcm_core.hazard.history import History
 
 _STEP = 1e-6
-_NUDGES = np.vstack([np.zeros(len(PRIOR_MEAN)), _STEP * np.eye(len(PRIOR_MEAN))])
-_PRECISION = np.diag(PRIOR_DEVIATION**-2)
 _MOST_STEPS = 60
 _SETTLED = 0.02  # gain in log-likelihood over the last three steps; more for a larger sample
 
@@ -49,7 +47,7 @@ class Posterior:
     def __call__(self, point: FloatArray) -> tuple[float, FloatArray, FloatArray]:
         """Its log, its gradient, and the information that there would be if the states were known."""
         rows, log_ratio, unseen = self.rows, self.log_ratio, self.unseen
-        nearby = self.chain.tables(point + _NUDGES, rows.ages)
+        nearby = self.chain.tables(point + _STEP * np.eye(len(point) + 1, len(point), -1), rows.ages)
         flat, tables = nearby.flat(), nearby[0]
         log_slopes = (flat[1:] / flat[0] - 1) / _STEP
         likelihood = self.weights @ self.smoother.forward(tables, point[COVARIATE_POWER] * log_ratio)
@@ -59,8 +57,9 @@ class Posterior:
         lasted *= np.exp(point[COVARIATE_POWER] * log_ratio[unseen]) * tables.mean_hazard[rows.age[unseen]]
         slopes = replace(slopes, mean_hazard=floats(np.bincount(rows.age[unseen], lasted, rows.ages)))
 
-        distance = (point - PRIOR_MEAN) / PRIOR_DEVIATION
-        gradient = log_slopes @ slopes.flat() - distance / PRIOR_DEVIATION
+        mean, deviation = self.chain.prior
+        distance = (point - mean) / deviation
+        gradient = log_slopes @ slopes.flat() - distance / deviation
         gradient[COVARIATE_POWER] += surplus @ log_ratio + lasted @ log_ratio[unseen]
         known = (log_slopes * information.flat().clip(0)) @ log_slopes.T
         known[COVARIATE_POWER, COVARIATE_POWER] += (self.weights * rows.failures) @ log_ratio**2
@@ -73,12 +72,12 @@ def fit_chain(rows: AssetYears, chain: Chain, weights: FloatArray, log_ratio: Fl
     Newton steps with the information of known states are those of the EM algorithm, and as slow. So a secant
     update learns how much of it is missing.
     """
-    posterior, point = Posterior(rows, chain, weights, log_ratio), PRIOR_MEAN
+    posterior, (point, deviation) = Posterior(rows, chain, weights, log_ratio), chain.prior
     (value, gradient, known), kept = posterior(point), np.eye(len(point))
     gains, settled = [], _SETTLED * (1 + len(rows.asset) / 2000)
     for _ in range(_MOST_STEPS):
-        root = _root(known + _PRECISION)
-        step = _short_step(root @ kept @ root, gradient)
+        root = _root(known + np.diag(deviation**-2))
+        step = _short_step(root @ kept @ root, gradient, deviation)
         for _ in range(6):
             found = posterior(point + step)
             if found[0] > value:
@@ -99,11 +98,11 @@ def _root(matrix: FloatArray) -> FloatArray:
     return floats((vectors * np.sqrt(values)) @ vectors.T)
 
 
-def _short_step(information: FloatArray, gradient: FloatArray) -> FloatArray:
+def _short_step(information: FloatArray, gradient: FloatArray, deviation: FloatArray) -> FloatArray:
     """Damped, as by Levenberg, until no parameter moves by more than its prior's standard deviation."""
     damping, step = 0.1, np.linalg.solve(information, gradient)
-    while np.abs(step / PRIOR_DEVIATION).max() > 1:
-        step, damping = np.linalg.solve(information + damping * _PRECISION, gradient), 2 * damping
+    while np.abs(step / deviation).max() > 1:
+        step, damping = np.linalg.solve(information + damping * np.diag(deviation**-2), gradient), 2 * damping
     return floats(step)
 
 

@@ -1,12 +1,12 @@
 """A class's model of condition, run forward for its assets."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from rcm_core.arrays import FloatArray, IntArray, floats
-from rcm_core.hazard.asset_years import AssetYears, yearly_scores
+from rcm_core.hazard.asset_years import AssetYears, by_year
 from rcm_core.hazard.chain import MOST_HAZARD, Chain, Tables
 from rcm_core.hazard.filtering import Filter
 from rcm_core.hazard.future import YEARS
@@ -33,6 +33,7 @@ class Deterioration:
     records_weight: float
     gain: float = 0.0  # in the log-likelihood of each year's failures, foreseen from earlier scores
     level: Level | None = None
+    overhaul_spread: float = np.nan  # between jobs, of the logit of the share of the score that is removed
 
     @property
     def is_supported(self) -> bool:
@@ -48,19 +49,22 @@ class Deterioration:
         return float(self.tables.visits[0, -1] / self.tables.visits[0, 0])
 
     def filters(
-        self, history: History, log_ratio: FloatArray
+        self,
+        history: History,
+        log_ratio: FloatArray,
+        relief: Callable[[IntArray, IntArray], FloatArray] | None = None,
     ) -> Iterator[tuple[IntArray, Filter, FloatArray]]:
-        """Some assets at a time: their filter, and the log-likelihood of its rows."""
-        history = replace(history, scores=yearly_scores(history.scores))
+        """Some assets at a time: their filter, and the log-likelihood of its rows.
+
+        `relief` gives the log of a further multiplier of the hazard, for assets and years.
+        """
+        history = by_year(history)
         for first in range(0, len(history), _CHUNK):
             assets = np.arange(first, min(first + _CHUNK, len(history)))
             rows = AssetYears.of(history.take(assets), self.chain, self.past_levels, self.visit_rates)
-            found = Filter(rows, self.chain)
-            yield (
-                assets,
-                found,
-                found.forward(self.tables, self.covariate_power * log_ratio[assets][rows.asset]),
-            )
+            found, logs = Filter(rows, self.chain), self.covariate_power * log_ratio[assets][rows.asset]
+            logs = logs + relief(assets[rows.asset], rows.year) if relief else logs
+            yield assets, found, found.forward(self.tables, logs)
 
     def rates(self, state: FloatArray, age: FloatArray, log_ratio: FloatArray) -> FloatArray:
         """The table of the years ahead, without early failures, from the chances of the coming year's states."""

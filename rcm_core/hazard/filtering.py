@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from rcm_core.arrays import FloatArray, floats
+from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.hazard.asset_years import FAILURES, SERVED, VISITED, VISITS_DUE, AssetYears
 from rcm_core.hazard.chain import STATES, Chain, Tables
 
@@ -28,6 +28,8 @@ class Filter:
         # A row's state a year later; then that of an asset of each age about which nothing is known.
         self.following = np.empty((count + rows.ages, STATES), _REAL)
         self._chance = np.empty(count, _REAL)
+        at = np.flatnonzero(rows.overhauled)
+        self._overhauled = {int(age): at[rows.age[at] == age] for age in np.unique(rows.age[at])}
 
     def forward(self, tables: Tables, log_ratio: FloatArray) -> FloatArray:
         """Gives each row's log-likelihood. `log_ratio` is that of a multiplier of each row's hazard."""
@@ -52,8 +54,14 @@ class Filter:
             self._chance[block] = chance = np.multiply(before, evidence, out=state) @ _ONES
             evidence *= (1 / chance)[:, None]
             np.matmul(np.multiply(before, evidence, out=state), self._moves[age], out=self.following[block])
+            if (at := self._overhauled.get(age)) is not None:
+                self.following[at] = self.following[at] @ tables.overhaul
         at_mean = rows.failures * (np.log(self._mean)[rows.age] + log_ratio) - served * self._mean[rows.age]
         return floats(np.log(self._chance) + at_mean)
+
+    def before_overhaul(self, at: IntArray) -> FloatArray:
+        """The chances of the states at the end of these rows' years, had they no overhaul."""
+        return floats(np.einsum("is,ist->it", self.state[at], self._moves[self.rows.age[at]]))
 
     def expected(self) -> FloatArray:
         """Each row's cumulative hazard, as it was foreseen at the start of its year."""
@@ -96,8 +104,11 @@ class Smoother(Filter):
         """
         rows, inputs, passed = self.rows, self._inputs, self._passed
         moved, sums = np.zeros(self._moves.shape), np.zeros((rows.ages, 4, STATES))
-        hazard = np.empty(len(inputs), _REAL)
+        hazard, overhauls = np.empty(len(inputs), _REAL), np.zeros(tables.overhaul.shape)
         for age, block in reversed(self._blocks):
+            if (at := self._overhauled.get(age)) is not None:
+                overhauls += tables.overhaul * (self.before_overhaul(at).T @ passed[at])
+                passed[at] = passed[at] @ tables.overhaul.T
             state, later = self.state[block], passed[block] @ self._moves[age].T
             # An asset's last row has no move after it, so the counts of moves leave it out.
             moved[age] = state.T @ passed[block] - (self._is_last[block] @ state)[:, None]
@@ -108,6 +119,8 @@ class Smoother(Filter):
         counts = (tables.young * young, tables.old * old, floats(self._reads @ self._hindsight))
         failing, visiting = sums[:, SERVED] * tables.hazard, sums[:, VISITS_DUE] * tables.visits
         starts, none = floats(self._starts @ self._hindsight), np.zeros(rows.ages)
-        slopes = Tables(*counts, sums[:, FAILURES] - failing, sums[:, VISITED] - visiting, starts, none)
+        slopes = Tables(
+            *counts, sums[:, FAILURES] - failing, sums[:, VISITED] - visiting, starts, none, overhauls
+        )
         surplus = self._weights * rows.failures - hazard * inputs[:, SERVED]
-        return slopes, Tables(*counts, failing, visiting, starts, none), surplus
+        return slopes, Tables(*counts, failing, visiting, starts, none, overhauls), surplus

@@ -71,10 +71,14 @@ class Overhauls:
     class_effect: float
     own_effect: FloatArray  # by asset; nan where it has its class's
     wear_from: FloatArray  # by asset: the age at which wear begins
+    scores_are_reset: bool = False  # on paper: those after an overhaul say nothing of its effect
 
     def of_assets(self, rows: IntArray) -> "Overhauls":
-        return Overhauls(
-            self.done.of_assets(rows), self.class_effect, self.own_effect[rows], self.wear_from[rows]
+        return replace(
+            self,
+            done=self.done.of_assets(rows),
+            own_effect=self.own_effect[rows],
+            wear_from=self.wear_from[rows],
         )
 
     @property
@@ -85,10 +89,10 @@ class Overhauls:
         """By overhaul: the years of wear that the asset had by then."""
         return floats(np.maximum(self.done.time - (born + self.wear_from)[self.done.asset], 0))
 
-    def credit(self, born: FloatArray, counted: BoolArray | bool = True) -> FloatArray:
-        """By asset: effect × max(age at the last of the counted overhauls − age at which wear begins, 0)."""
+    def credit(self, born: FloatArray) -> FloatArray:
+        """By asset: effect × max(age at the last overhaul − age at which wear begins, 0)."""
         worn = np.zeros(len(born))
-        np.maximum.at(worn, self.done.asset, self.worn(born) * counted)
+        np.maximum.at(worn, self.done.asset, self.worn(born))
         return self.effect * worn
 
 
@@ -150,6 +154,15 @@ class History:
         latest = np.full(len(self), -np.inf)
         np.maximum.at(latest, self.scores.asset, self.scores.time)
         return np.asarray(latest[events.asset] > events.time)
+
+    def superseded(self) -> "History":
+        """With only those overhauls that an inspection has followed."""
+        if not (overhauls := self.overhauls):
+            return self
+        return replace(
+            self,
+            overhauls=replace(overhauls, done=overhauls.done.where(self.inspected_since(overhauls.done))),
+        )
 
     def spells(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """From each inspection to the asset's next: the score, the exposure and the failures."""

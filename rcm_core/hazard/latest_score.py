@@ -42,11 +42,12 @@ class LatestScore:
         return cls(floats(ranks), floats(near @ sums / (near @ counts)))
 
     def marks(self, rows: AssetYears) -> FloatArray:
-        """x at the end of each row's year; then zeros, for `rows.previous` to point at."""
+        """x at the end of each row's year, which an overhaul clears; then zeros, for `rows.previous` to point at."""
         found = np.zeros(len(rows.asset) + rows.ages)
         for age, (first, after) in enumerate(pairwise(rows.blocks)):
             reading, carried = rows.reading[first:after], _FADING * found[rows.previous[first:after]]
             found[first:after] = np.where(reading >= 0, self.ranks[reading] - self.usual[age], carried)
+            found[first:after] *= ~rows.overhauled[first:after]
         return found
 
     def places(self, rows: AssetYears) -> IntArray:

@@ -13,6 +13,7 @@ from rcm_core.failure.score_trend import shows_a_trend
 from rcm_core.hazard.curve import USUAL_SHAPE
 from rcm_core.hazard.history import History
 from rcm_core.hazard.overhaul_effect import OverhaulEffect
+from rcm_core.hazard.overhaul_fit import fit_with_overhauls
 from rcm_core.hazard.process import Beliefs, Process, fit_process
 from rcm_core.hazard.selection import Prior
 
@@ -119,12 +120,11 @@ def fit_class(records: ClassRecords, stated: Assumptions, most_years: float) -> 
     """`most_years` limits the sample that a model of condition is fitted on."""
     trend, is_default = _trend(records.life, stated)
     of_life, of_repairs = beliefs(records, stated, trend)
-    first = records.first_record
-    life = fit_process(records.life, of_life, first, lifetimes=records.lifetimes, most_years=most_years)
-    return ClassModel(
-        life,
-        fit_process(records.repairs, of_repairs, first, most_years=most_years),
-        trend,
-        is_default,
-        stated.overhaul,
-    )
+
+    def fit(history: History, with_condition: bool) -> Process | None:
+        believed, lifetimes = (of_life, records.lifetimes) if history.ending else (of_repairs, None)
+        years = most_years * with_condition
+        return fit_process(history, believed, records.first_record, lifetimes=lifetimes, most_years=years)
+
+    (life, repairs), effect = fit_with_overhauls([records.life, records.repairs], fit, stated.overhaul)
+    return ClassModel(life, repairs, trend, is_default, effect)

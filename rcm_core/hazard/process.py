@@ -12,6 +12,7 @@ from rcm_core.hazard.asset_years import yearly_scores
 from rcm_core.hazard.condition_prior import ConditionPrior
 from rcm_core.hazard.deterioration import Deterioration
 from rcm_core.hazard.deterioration_fit import fit_deterioration
+from rcm_core.hazard.effective_ages import between_overhauls, shows_only_survivors
 from rcm_core.hazard.history import History, year_of
 from rcm_core.hazard.level import Level
 from rcm_core.hazard.selection import FEW_FAILURES, ClassCurve, Prior, class_curve
@@ -44,6 +45,7 @@ class Process:
     undated_factor: float = (
         1.0  # undated assets that are older than the rest answer to their own recent failures
     )
+    on_effective_ages: bool = True  # whether the curve was fitted on them
 
     @property
     def history(self) -> History:
@@ -85,15 +87,9 @@ class Process:
             hazard = at_score[np.rint(age + 0.5).astype(np.int64)].T
         return floats((weights * hazard).sum(axis=1) / weights.sum(axis=1))
 
-    def credit(self, history: History) -> FloatArray:
-        """The years that overhauls take off each age. Where scores are used, a later one supersedes them."""
-        if not (overhauls := history.overhauls):
-            return np.zeros(len(history))
-        seen = history.inspected_since(overhauls.done) & bool(self.deterioration)
-        return overhauls.credit(history.born) - overhauls.credit(history.born, seen)
-
     def due(self, history: History) -> FloatArray:
         """The failures that the curve expected of each asset over its time on record."""
+        assets, (history, owner) = len(history), between_overhauls(history)
         level, curve, ratio = self.fitted.level, self.fitted.curve, np.exp(self.log_ratio(history))
         levels = level.past / level.now if level and (level.past != 1).any() else np.ones(1)
         edges = np.concatenate([[-np.inf], np.arange(1 - len(levels), 1)])
@@ -101,7 +97,7 @@ class Process:
         for first, last, factor in zip(edges, edges[1:], levels, strict=False):
             young, old = (np.clip(edge, start, stop) - history.born for edge in (first, last))
             total += factor * curve.between(young, old, ratio)
-        return floats(total * history.size)
+        return floats(np.bincount(owner, total * history.size, assets))
 
     def due_by_condition(self, history: History, since: float = -np.inf) -> FloatArray:
         """The same by the whole model, from a whole number of years ago."""
@@ -136,10 +132,14 @@ def fit_process(
     rows = dated if on_dated else np.arange(len(history))
     known = filled if len(rows) == len(history) else filled.take(rows)
     has_ages = ages.from_class or lifetimes is not None
-    fitted = class_curve(lifetimes or known, prior, weight, has_years=lifetimes is None, has_ages=has_ages)
+    effective = lifetimes is None and not shows_only_survivors(history)
+    lives = between_overhauls(known)[0] if effective else lifetimes or known
+    fitted = class_curve(lives, prior, weight, has_years=lifetimes is None, has_ages=has_ages)
     if fitted is None:
         return None
-    process = Process(beliefs, ages, fitted, None)
+    process = Process(beliefs, ages, fitted, None, on_effective_ages=effective)
+    if not effective and lifetimes is None:
+        process = _without_past_overhauls(process, known)
     if ages.older_than is not None:
         process = _with_older_ages(process)
         filled = process.ages.filled()
@@ -157,6 +157,16 @@ def fit_process(
     counts = history.failures.totals(len(history))
     variance = fit_frailty_variance(counts[rows], process.due_by_condition(filled)[rows])
     return replace(process, frailty_variance=variance)
+
+
+def _without_past_overhauls(process: Process, history: History) -> Process:
+    """A curve on calendar ages has their benefit in it. It is raised to give the same failures on effective ages."""
+    fitted = process.fitted
+    calendar, effective = (
+        process.due(each).sum() + 1e-12 for each in (replace(history, overhauls=None), history)
+    )
+    curve = replace(fitted.curve, factor=float(calendar / effective) ** fitted.records_weight)
+    return replace(process, fitted=replace(fitted, curve=curve))
 
 
 def _with_older_ages(process: Process) -> Process:
@@ -193,7 +203,7 @@ def _pooled(process: Process, filled: History, dated: IntArray) -> Process:
     evidence = max(filled.count, fitted.expected_by_prior * due.sum() / max(due[dated].sum(), 1e-12))
     fitted = replace(
         fitted,
-        curve=replace(fitted.curve, factor=float(with_them / without)),
+        curve=replace(fitted.curve, factor=fitted.curve.factor * float(with_them / without)),
         records_weight=max(fitted.records_weight, float(evidence / (evidence + weight))),
         failures=filled.count,
     )
