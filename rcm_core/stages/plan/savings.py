@@ -27,7 +27,7 @@ def _bases(tables: Tables) -> pl.DataFrame:
     )
     effects = tables["overhaul_effects"].select("asset_class", "effect", "prior_basis", "records_weight")
     own = (pl.col("overhaul_effect") != pl.col("effect")).fill_null(True)
-    inspections = pl.select(inspection_built_in=False, never_before=False)
+    inspections = fleet.select(inspection_built_in=pl.repeat(False, pl.len()), never_before=False)
     if "regimes" in tables:
         alone = pl.col("round_years").is_null()
         inspections = tables["regimes"].select(
