@@ -5,7 +5,7 @@ register, as in a real one. A tidy fleet only wears out, and its records are com
 has what `fleet_blemishes` lists, drawn from a process unlike the model that the product fits.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -16,6 +16,7 @@ from rcm_core.examples.fleet_calendar import AS_OF, RECORDS_START, dates_of, tim
 from rcm_core.examples.fleet_classes import CLASSES, SyntheticClass
 from rcm_core.examples.fleet_inspections import inspect, retire_on_condition
 from rcm_core.examples.fleet_lives import FRAILTY_VARIANCE, new_assets, true_curves, with_next_year
+from rcm_core.examples.fleet_overhauls import TRUE_EFFECTS, work_history
 from rcm_core.examples.fleet_records import FAILED, class_row, logged, registered
 
 __all__ = ["AS_OF", "FRAILTY_VARIANCE", "RECORDS_START", "SyntheticFleet", "synthetic_fleet", "true_curves"]
@@ -136,34 +137,59 @@ def _truth(assets: pl.DataFrame, blemished: bool) -> pl.DataFrame:
     )
 
 
+def _class_tables(
+    kind: SyntheticClass,
+    blemishes: Blemishes | None,
+    places: pl.DataFrame,
+    every: float | None,
+    rng: np.random.Generator,
+) -> dict[str, list[pl.DataFrame]]:
+    """Its part of each table, and of the truth."""
+    blemished, blemishes = blemishes is not None, blemishes or Blemishes()
+    assets, scores = _occupants(kind, blemishes, places, every, rng)
+    log, register = _failures(kind, assets, rng), assets
+    if every and not scores:
+        scores = [inspect(kind, blemishes, assets, every, rng)]
+    if blemished:
+        log, register = logged(blemishes, log, rng), registered(blemishes, assets, rng)
+        assets = with_next_year(kind, blemishes, assets, rng)
+    return {
+        "assets": [register],
+        "failures": [log],
+        "inspections": scores,
+        "work_history": [] if blemishes.overhaul_effect is None else [work_history(assets, rng)],
+        "truth": [_truth(assets, blemished)],
+    }
+
+
 def synthetic_fleet(
-    size: int = 4000, seed: int = 2027, inspection_rate: float = 1.0, *, blemished: bool = False
+    size: int = 4000,
+    seed: int = 2027,
+    inspection_rate: float = 1.0,
+    *,
+    blemished: bool = False,
+    overhauled: bool = False,
 ) -> SyntheticFleet:
-    """About `size` assets in service; `inspection_rate` multiplies how often they are inspected."""
+    """About `size` assets in service; `inspection_rate` multiplies how often they are inspected.
+
+    `overhauled` gives a blemished fleet a `work_history`, and leaves the classes that are not in it as they were.
+    """
     rng = np.random.default_rng(seed)
     sites = np.array([45.0, -80.0]) + rng.uniform(-1, 1, (_SITES, 2)) * [0.16, 0.3]
-    classes, registers, failures, inspections, truths = [], [], [], [], []
+    classes, parts = [], []
     for kind in CLASSES:
         blemishes = BLEMISHES[kind.name] if blemished else Blemishes()
         every = kind.inspected_every_years and kind.inspected_every_years / inspection_rate
         places = _places(kind, blemishes, max(1, round(size * kind.share)), sites, rng)
-        assets, scores = _occupants(kind, blemishes, places, every, rng)
-        log, register = _failures(kind, assets, rng), assets
-        if every and not scores:
-            scores = [inspect(kind, blemishes, assets, every, rng)]
-        if blemished:
-            log, register = logged(blemishes, log, rng), registered(blemishes, assets, rng)
-            assets = with_next_year(kind, blemishes, assets, rng)
         classes.append(class_row(kind, blemishes))
-        registers.append(register)
-        failures.append(log)
-        inspections.extend(scores)
-        truths.append(_truth(assets, blemished))
-    register = pl.concat(registers, how="diagonal")
-    tables = {
-        "asset_classes": pl.DataFrame(classes),
-        "assets": register.select(name for name in _REGISTER if name in register.columns),
-        "inspections": pl.concat(inspections, how="diagonal"),
-        "failures": pl.concat(failures).sort("failure_date", "asset_id", maintain_order=True),
-    }
-    return SyntheticFleet(tables, pl.concat(truths))
+        parts.append(_class_tables(kind, blemishes if blemished else None, places, every, rng))
+        if blemished and overhauled and kind.name in TRUE_EFFECTS:
+            # Longer lives need fewer random numbers, so the class is drawn again from a stream of its own.
+            blemishes = replace(blemishes, overhaul_effect=TRUE_EFFECTS[kind.name])
+            parts[-1] = _class_tables(kind, blemishes, places, every, rng.spawn(1)[0])
+    frames = {name: [frame for part in parts for frame in part[name]] for name in parts[0]}
+    tables = {name: pl.concat(found, how="diagonal") for name, found in frames.items() if found}
+    truth, register = tables.pop("truth"), tables["assets"]
+    tables["assets"] = register.select(name for name in _REGISTER if name in register.columns)
+    tables["failures"] = tables["failures"].sort("failure_date", "asset_id", maintain_order=True)
+    return SyntheticFleet({"asset_classes": pl.DataFrame(classes)} | tables, truth)

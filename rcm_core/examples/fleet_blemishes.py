@@ -34,6 +34,7 @@ class Blemishes:
     # How it is looked after.
     retired_on_condition: bool = False
     suspects_inspected: bool = False
+    overhaul_effect: float | None = None  # share of the years of wear that one undoes; None for no overhauls
 
     # What its records lack.
     log_start: date | None = None

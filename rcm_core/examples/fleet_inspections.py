@@ -28,7 +28,8 @@ def inspect(
         & (rng.random(when.shape) < 0.85)
     )
     which, when = np.nonzero(kept)[0], when[kept]
-    wear = floats(0.75 * ((when - built[which]) / scale[which]) ** 1.5)
+    credit = assets["credit"].to_numpy()[which] * (when > assets["overhauled"].to_numpy()[which])
+    wear = floats(0.75 * ((when - built[which] - credit) / scale[which]) ** 1.5)
     wear = np.maximum(wear, DAMAGED_SCORE * (when > assets["damaged"].to_numpy()[which]))
     visits = pl.DataFrame(
         {"asset_id": assets["asset_id"].gather(which), "inspection_date": dates_of(when), "score": wear}

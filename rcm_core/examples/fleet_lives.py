@@ -22,6 +22,7 @@ from rcm_core.examples.fleet_blemishes import (
 )
 from rcm_core.examples.fleet_calendar import DAYS_PER_YEAR, time_of
 from rcm_core.examples.fleet_classes import SyntheticClass
+from rcm_core.examples.fleet_overhauls import with_overhauls
 
 FRAILTY_VARIANCE = 0.7
 STABLE_INDEX = 0.65  # 1 would make all assets of a class alike
@@ -80,6 +81,9 @@ def new_assets(
     count = len(built)
     never = np.full(count, np.inf)
     lives = {"wear": never if kind.repairable else scale * rng.weibull(shape)}
+    assets = assets.with_columns(overhauled=np.inf, credit=0.0)
+    if blemishes.overhaul_effect is not None:
+        assets, lives["wear"] = with_overhauls(assets, lives["wear"], blemishes.overhaul_effect, rng)
     defective, damage_age = np.zeros(count, dtype=bool), never
     if blemishes.defective_share:
         defective = rng.random(count) < blemishes.defective_share
@@ -107,7 +111,7 @@ def _expected_next_year(kind: SyntheticClass, blemishes: Blemishes, assets: pl.D
     """Repairs are the rise in the cumulative hazard; a life ends unless it survives every cause."""
     built, shape, scale = (assets[name].to_numpy() for name in ("built", "true_shape", "true_scale_years"))
     ages = np.array([-built, 1 - built])
-    wear = np.diff((ages / scale) ** shape, axis=0)[0]
+    wear = np.diff(((ages - assets["credit"].to_numpy()) / scale) ** shape, axis=0)[0]
     if kind.repairable:
         return floats(wear)
     early = -np.diff(log_ndtr(-np.log(ages / DEFECTIVE_MEDIAN_YEARS) / DEFECTIVE_LOG_SD), axis=0)[0]

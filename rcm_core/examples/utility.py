@@ -54,14 +54,14 @@ def _with_bad_rows(example: Example) -> Example:
     )
 
 
-def blemished_study(size: int = 4000, inspection_rate: float = 1.0) -> Example:
+def blemished_study(size: int = 4000, inspection_rate: float = 1.0, *, overhauled: bool = False) -> Example:
     """A blemished synthetic fleet, with the settings that name its covariates."""
-    fleet = synthetic_fleet(size, inspection_rate=inspection_rate, blemished=True)
+    fleet = synthetic_fleet(size, inspection_rate=inspection_rate, blemished=True, overhauled=overhauled)
     return Example(SETTINGS, fleet.tables).extended(_COVARIATES)
 
 
 def utility() -> Example:
-    example = blemished_study()
+    example = blemished_study(overhauled=True)
     for area in (plan, distribution, generation, scenarios):
         example = area.extend_utility(example)
     return _with_bad_rows(example)

@@ -10,6 +10,7 @@ from polars.testing import assert_frame_equal
 import rcm_core
 from rcm_core.examples import write_example
 from rcm_core.examples.fleet import synthetic_fleet
+from rcm_core.examples.fleet_overhauls import TRUE_EFFECTS
 from rcm_core.resources import SQL
 from rcm_core.store.runs import open_run
 
@@ -24,7 +25,7 @@ def study(tmp_path_factory):
 
 def test_every_analysis_runs_and_only_the_planted_and_purged_rows_are_set_aside(study):
     assert set(rcm_core.read_view(study, "analyses")["status"]) == {"done"}
-    tables = synthetic_fleet(blemished=True).tables
+    tables = synthetic_fleet(blemished=True, overhauled=True).tables
     of_purged_assets = tables["failures"].join(tables["assets"], on="asset_id", how="anti")
     assert len(rcm_core.read_view(study, "rejected_rows")) == 5 + len(of_purged_assets)
     files = rcm_core.read_view(study, "input_files")
@@ -43,7 +44,7 @@ def test_every_analysis_runs_and_only_the_planted_and_purged_rows_are_set_aside(
 
 
 def test_the_blemishes_are_found_and_the_forecast_holds(study):
-    truth = synthetic_fleet(blemished=True).truth["expected_failures_next_year"].sum()
+    truth = synthetic_fleet(blemished=True, overhauled=True).truth["expected_failures_next_year"].sum()
     ranges, classes, storms, effects = (
         rcm_core.read_view(study, view)
         for view in ("forecast_ranges", "class_models", "major_events", "covariate_effects")
@@ -63,6 +64,16 @@ def test_the_blemishes_are_found_and_the_forecast_holds(study):
         assert words in bases
     assert storms["day"].dt.year().unique().sort().to_list() == [2012, 2023]
     assert effects.filter("used", pl.col("low") > 2)["comparison"].to_list() == ["Mockwell against the rest"]
+
+
+def test_the_breakers_overhauls_are_fitted_and_the_transformers_stated(study):
+    effects = rcm_core.read_view(study, "overhaul_effects").rows_by_key(
+        "asset_class", named=True, unique=True
+    )
+    breakers, transformers = effects["circuit breaker"], effects["power transformer"]
+    assert breakers["low"] < TRUE_EFFECTS["circuit breaker"] < breakers["high"]
+    assert breakers["records_weight"] > 0.5
+    assert (transformers["effect"], transformers["records_weight"]) == (transformers["prior_effect"], 0)
 
 
 def test_the_same_inputs_give_the_same_results(study, tmp_path):
