@@ -160,8 +160,12 @@ def fit_process(
 
 
 def _without_past_overhauls(process: Process, history: History) -> Process:
-    """A curve on calendar ages has their benefit in it. It is raised to give the same failures on effective ages."""
+    """A curve on calendar ages has their benefit in it. It is raised to give the same recent failures with the credits.
+
+    Only in recent years are most of the assets survivors, whose overhauls are known.
+    """
     fitted = process.fitted
+    history = replace(history, recorded_from=np.maximum(history.recorded_from, -_LATELY / 2))
     calendar, effective = (
         process.due(each).sum() + 1e-12 for each in (replace(history, overhauls=None), history)
     )

@@ -60,11 +60,13 @@ def odd_class(name, rng):
     seen = seen.with_columns(
         score=np.rint(rng.beta(*rng.choice([0.2, 1, 8], 2), len(seen)) * grades) / grades
     )
+    work = visits(rng.choice([0, 0.05, 0.5, 3])).rename({"day": "work_date"})
     costs = {"asset_class": name, "replacement_cost": 1000, "failure_cost": 6000, "repair_cost": 300}
     return {
         "assets": assets,
         "failures": log.select("asset_id", pl.col("outcome").fill_null("repaired"), failure_date="day"),
         "inspections": seen.rename({"day": "inspection_date"}),
+        "work_history": work,
         "asset_classes": pl.DataFrame([costs | STATED[rng.integers(len(STATED))]]),
     }
 

@@ -6,17 +6,22 @@ from itertools import product
 import numpy as np
 import pytest
 
-from rcm_core.hazard.asset_years import YEARS_READ, AssetYears
+from rcm_core.hazard.asset_years import YEARS_READ, AssetYears, by_year
 from rcm_core.hazard.chain import PRIOR_DEVIATION, PRIOR_MEAN, STATES, Chain
 from rcm_core.hazard.chain_fit import Posterior
 from rcm_core.hazard.filtering import Filter
-from rcm_core.hazard.history import Events, History
+from rcm_core.hazard.history import Events, History, Overhauls
 
 SCORES = Events(np.array([0, 0, 1]), np.array([-2.5, -0.5, -1.5]), np.array([0.2, 0.6, 0.9]))
 VISITS = np.full(YEARS_READ, 0.3)
 
 
-def small(ending):
+def overhauls_at(*times):
+    """One for each asset."""
+    return Overhauls(Events(np.arange(2), np.array(times), np.ones(2)), 0.4, np.full(2, np.nan), np.zeros(2))
+
+
+def small(ending, overhauls=None):
     history = History(
         ending,
         born=np.array([-10.0, -20.0]),
@@ -26,11 +31,12 @@ def small(ending):
         size=np.ones(2),
         failures=Events(np.array([1]), np.array([-0.25]), np.ones(1)),
         scores=SCORES,
+        overhauls=overhauls,
     )
     wear = 1e-5 * np.arange(1.0, 40) ** 2
     chain = Chain(ending, np.linspace(0, 1, STATES), np.empty(0), 0.0025, 20, 40.0, 0.3, 0.02, wear, 0 * wear)
-    chain = chain.with_scores(SCORES.value)
-    return AssetYears.of(history, chain, np.ones(1), VISITS), chain
+    chain = replace(chain, overhaul_effect=overhauls and overhauls.class_effect).with_scores(SCORES.value)
+    return AssetYears.of(by_year(history), chain, np.ones(1), VISITS), chain
 
 
 def test_the_forward_pass_is_the_sum_over_every_path():
@@ -49,12 +55,32 @@ def test_the_forward_pass_is_the_sum_over_every_path():
     assert found[rows.asset == 0].sum() == pytest.approx(np.log(total), abs=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("times", "overhauled_after", "scored_in"),
+    [
+        ((-0.6, -1.5), [-2, -3], [-3, -1, -3]),  # a score of the same day is moved to before the work
+        ((-2.55, -1.6), [-4, -3], [-3, -1, -2]),
+        ((-0.4, -1.4), [-2], [-3, -1, -2]),  # no year follows the first
+    ],
+)
+def test_an_overhaul_falls_between_two_years_with_each_score_on_its_true_side(
+    times, overhauled_after, scored_in
+):
+    rows, _ = small(True, overhauls_at(*times))
+    order = np.lexsort((rows.year, rows.asset))
+    assert rows.year[order][rows.overhauled[order]].tolist() == overhauled_after
+    assert rows.year[order][rows.reading[order] >= 0].tolist() == scored_in
+
+
+@pytest.mark.parametrize("overhauls", [None, overhauls_at(-1.2, -1.4)])
 @pytest.mark.parametrize("ending", [True, False])
-def test_the_gradient_is_the_slope_of_the_posterior(ending):
-    posterior = Posterior(*small(ending), np.array([1.0, 2.5]), np.array([0.4, -0.7]))
-    point = PRIOR_MEAN + 0.3 * PRIOR_DEVIATION * np.random.default_rng(0).normal(size=len(PRIOR_MEAN))
+def test_the_gradient_is_the_slope_of_the_posterior(ending, overhauls):
+    posterior = Posterior(*small(ending, overhauls), np.array([1.0, 2.5]), np.array([0.4, -0.7]))
+    mean, deviation = posterior.chain.prior
+    point = mean + 0.3 * deviation * np.random.default_rng(0).normal(size=len(mean))
     slopes = [
-        (posterior(point + step)[0] - posterior(point - step)[0]) / 0.02 for step in 0.01 * np.eye(len(point))
+        (posterior(point + step)[0] - posterior(point - step)[0]) / 0.002
+        for step in 0.001 * np.eye(len(point))
     ]
     assert posterior(point)[1] == pytest.approx(slopes, abs=0.003)
 

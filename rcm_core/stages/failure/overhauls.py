@@ -1,16 +1,25 @@
-"""The overhauls on record, and what is stated about their effect."""
+"""The overhauls on record, what is stated about their effect, and what to know about its fit."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+import numpy as np
 import polars as pl
 
+from rcm_core.hazard.effective_ages import shows_only_survivors
 from rcm_core.hazard.history import Events, Overhauls
+from rcm_core.hazard.model import ClassModel
 from rcm_core.hazard.overhaul_effect import OverhaulEffect
+from rcm_core.numbers import percent
+from rcm_core.stages.failure.caveat import Caveat
 from rcm_core.stages.models import column
 from rcm_core.stages.register import DAYS_PER_YEAR, table_or_empty
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
+
+_MANY = 10
+_SOON_YEARS = 2
 
 
 def with_class_values(register: pl.DataFrame, tables: Tables) -> pl.DataFrame:
@@ -57,3 +66,34 @@ def class_overhauls(assets: pl.DataFrame, done: pl.DataFrame, effect: float) -> 
         return None
     events = Events(done["asset"].to_numpy(), column(done, "time"), column(done, "logged"))
     return Overhauls(events, effect, column(assets, "overhaul_effect"), column(assets, "wear_out_years", 0.0))
+
+
+def overhaul_caveats(model: ClassModel) -> Iterator[Caveat]:
+    histories = [process.history for process in model.processes]
+    if not (found := [history.overhauls for history in histories if history.overhauls]):
+        return
+    effect, done = model.overhaul, found[0].done
+    if found[0].scores_are_reset:
+        yield Caveat(
+            "The scores of {} improve after an overhaul, but the failures do not follow, so the scores may be "
+            "reset on paper. Better scores after an overhaul are not used.",
+            "Have overhauled assets scored by someone who did not do the work.",
+        )
+    if effect.is_stated and (effect.prior < effect.low or effect.prior > effect.high):
+        yield Caveat(
+            f"The records of {{}} show that an overhaul undoes {percent(effect.low)} to {percent(effect.high)} "
+            f"of the wear, not the stated {percent(effect.prior)}. The plan uses {percent(effect.mean)}.",
+            "Check work_history, and the stated overhaul_effect.",
+        )
+    if done.value.sum() >= _MANY and any(map(shows_only_survivors, histories)):
+        yield Caveat(
+            "No asset of {} that left service has an overhaul on record, so its lives cannot show their "
+            "effect. Add the work on retired assets to work_history."
+        )
+    soon = ~done.is_latest & (np.diff(done.time, append=0) < _SOON_YEARS)
+    if soon.sum() >= max(_MANY, len(done) / 2):
+        yield Caveat(
+            f"Most overhauls of {{}} are followed by another within {_SOON_YEARS} years, so routine work may "
+            "be counted as overhauls.",
+            "Name the kind of each job in the column work of work_history.",
+        )

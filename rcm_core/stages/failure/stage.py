@@ -27,6 +27,7 @@ from rcm_core.stages.failure.class_rows import (
 from rcm_core.stages.failure.classes import AssetClass, asset_classes
 from rcm_core.stages.failure.lifetimes import by_class, plain_lifetimes
 from rcm_core.stages.failure.model_caveats import class_caveats
+from rcm_core.stages.failure.overhauls import overhaul_caveats
 from rcm_core.stages.models import as_tables
 from rcm_core.stages.register import table_or_empty
 from rcm_core.stages.stage import Stage, Tables
@@ -91,6 +92,7 @@ def _add_class(
     if life.in_service.any():
         found.assets.append(asset_rows(group, model, tables))
         caveats = list(class_caveats(group, model, found.assets[-1].rows, can_end, settings.study.as_of))
+        caveats += overhaul_caveats(model)
         for table, row in other_rows(group, model, settings.budget.years):
             found.rows[table].append(row)
     found.caveats += [(name, caveat) for caveat in caveats]

@@ -5,7 +5,9 @@ import polars as pl
 from rcm_core.study.checks.ages import FROM_AGE
 from rcm_core.study.checks.repeats import repeated
 from rcm_core.study.findings import listed
+from rcm_core.study.reading.cells import fault_of
 from rcm_core.study.reading.rows import Rows
+from rcm_core.study.reading.spelling import is_blank
 
 _CROWD_ROWS, _CROWD_SHARE, _CROWD_TIMES_USUAL = 10, 0.05, 5
 
@@ -51,6 +53,26 @@ def note_same_day(rows: Rows, *columns: str) -> None:
             f"{rows.place(part, row, None)}.",
             "All kept. If they record one event, remove the extra rows.",
         )
+
+
+def note_work(work: Rows) -> None:
+    """A whole log of work that was taken for overhauls would make its assets far too young."""
+    if "work" not in work.job.options.defaults:
+        work.note(
+            is_blank(work.text("work")) & pl.col("work").is_not_null(),
+            "work_not_named",
+            "asset_id",
+            "has a job whose kind is not given in a column named work.",
+            "Taken as an overhaul. If the log has other work too, fill that column in, or name yours as "
+            "columns.work under [inputs.work_history] in study.toml.",
+        )
+    work.note(
+        pl.col(fault_of("cost")),
+        "work_cost_unreadable",
+        "cost",
+        "is not a cost of 0 or more.",
+        "The overhaul is kept, without its cost.",
+    )
 
 
 def note_partial_inspections(inspections: Rows) -> None:

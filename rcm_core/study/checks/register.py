@@ -35,6 +35,8 @@ def check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Setting
         patterns.note_crowded_dates(rows)
         if name in _ONE_EVENT:
             patterns.note_same_day(rows, *_ONE_EVENT[name])
+    if "work_history" in records:
+        patterns.note_work(records["work_history"])
     if inspections:
         patterns.note_partial_inspections(inspections)
     start = settings.study.records_start
