@@ -134,8 +134,7 @@ def _solve(rows: pl.DataFrame, tables: Tables, settings: Settings) -> pl.DataFra
 def run(tables: Tables, settings: Settings) -> Tables:
     (life, repairs), regime = hazards(tables), pl.Series([None] * len(tables["fleet"]), dtype=pl.UInt64)
     if "regimes" in tables:
-        matters = (pl.col("detectable_share") > 0) | (pl.col("round_factor") != 1)
-        regime = tables["regimes"].select(pl.when(matters).then(pl.struct(ARRAYS).hash())).to_series()
+        regime = tables["regimes"].select(pl.when("listed").then(pl.struct(ARRAYS).hash())).to_series()
     assets = tables["asset_models"].with_columns(
         *tables["fleet"].select("replacement_cost", "replacement_policy"),
         *tables["consequences"].select("failure_consequence_cost", "repair_consequence_cost"),

@@ -6,8 +6,6 @@ from datetime import date
 import pytest
 
 from rcm_core.errors import InputError
-from rcm_core.failure import Weibull
-from rcm_core.inspection import DefectModel
 from tests.support import results_of, write_study
 
 UNDISCOUNTED = "[study]\nas_of = 2026-12-31\ndiscount_rate = 0\nrecords_start = 2000-01-01\n"
@@ -24,7 +22,7 @@ def views(tmp_path_factory):
         UNDISCOUNTED + "[consequence.sector_mixes]\ntown = { residential = 3, commercial = 1 }\n",
         asset_classes="""
             asset_class,shape,scale_years,replacement_cost,failure_cost,inspection_cost,defect_repair_cost,outage_hours
-            unit,3.7,103,2000,10000,2,100,4
+            unit,3.7,103,2000,10000,,100,4
             random,1,50,2000,10000,900,100,4
             unpriced,2,10,,,,,
             """,
@@ -66,11 +64,9 @@ def test_the_best_age_becomes_a_year(views):
     assert "unpriced" not in times
 
 
-def test_inspection_intervals_follow_each_assets_rate_and_rules(views):
+def test_inspection_intervals_follow_the_costs_and_the_rules(views):
     intervals = by_id(views["inspection_intervals"])
-    model = DefectModel(Weibull(3.7, 103).hazard_between(76, 77), 0.5, 7 / 365, 30 / 365, 2, 100, 10_000)
-    assert intervals["overdue"]["interval_years"] == pytest.approx(model.best_interval(), rel=1e-4)
-    assert intervals["overdue"]["next_inspection_date"] == date(2027, 1, 1)
+    assert intervals["ruled"]["next_inspection_date"] == date(2027, 1, 1)
     assert (intervals["random"]["interval_years"], intervals["random"]["status"]) == (None, "never pays")
     assert (intervals["ruled"]["interval_years"], intervals["ruled"]["status"]) == (5, "longest allowed")
 

@@ -172,7 +172,7 @@ def test_a_class_without_any_install_date_is_planned_and_marked(tmp_path):
     seen = "asset_id,inspection_date,score\nT2,1990-01-01,0.1\n"
     ranked, warnings = run(tmp_path, undated, stated={"mean_life_years": 50}, inspections=seen)
     assert ranked["age_assumed"].all()
-    assert ranked["reason"].str.starts_with("Age unknown").all()
+    assert ranked["reason"].str.ends_with("(its age is assumed).").all()
     assert ranked.filter(asset_id="T2")["age_years"].item() > 37 > ranked["age_years"].median()
     assert "no install date" in warnings
 
@@ -203,7 +203,7 @@ def test_unexplained_retirements_are_weighed_in_any_class(tmp_path):
     [
         ({"mean_life_years": 5}, "The records prevail"),
         ({"replacement_cost": 80}, "over 500 times the replacement cost"),
-        ({"max_life_years": 6}, "That second replacement is in no total"),
+        ({"max_life_years": 6}, "that second replacement is in no total"),
     ],
 )
 def test_what_would_mislead_a_budget_is_a_warning(tmp_path, stated, words):

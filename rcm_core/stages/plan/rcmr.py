@@ -128,6 +128,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
                 "asset": positions,
                 "by_year": found.replacement_benefit,
                 "new_unit_life_years": found.new_unit_life_years,
+                "extra_losses": assets.old.running_cost_per_year - assets.new.running_cost_per_year,
             }
         ),
         "notes": assumptions(fleet.with_columns(new_unit_life_years=finite(new_life)), settings),

@@ -1,5 +1,6 @@
 """The work that is recommended for an asset, and why the plan departs from it, in words."""
 
+import numpy as np
 import polars as pl
 
 from rcm_core.stages import text
@@ -29,7 +30,15 @@ def recommendations(tables: Tables, settings: Settings) -> pl.DataFrame:
     known = tables["rcmr_decisions"].filter("recommended") if "rcmr_decisions" in tables else None
     joint = pl.DataFrame(schema=_JOINT) if known is None else known.select(*_JOINT)
     overhaul = pl.col("overhaul_years").list.first().cast(pl.Int64) + settings.study.first_plan_year - 1
-    failures = tables["asset_models"].select("asset_id", yearly_failures="expected_failures_per_year")
+    losses = np.zeros(len(tables["fleet"]))
+    if "replacement_benefits" in tables:
+        losses[tables["replacement_benefits"]["asset"]] = tables["replacement_benefits"]["extra_losses"]
+    failures = tables["asset_models"].select(
+        "asset_id",
+        yearly_failures="expected_failures_per_year",
+        yearly_risk=pl.col("expected_failures_per_year") * tables["consequences"]["consequence_cost"],
+        extra_losses=losses,
+    )
     return (
         joint.join(failures, on="asset_id", how="left", maintain_order="left")
         .with_columns(
@@ -57,8 +66,11 @@ def as_recommended(settings: Settings) -> pl.Expr:
     year, replaced = pl.col("recommended_year"), pl.col("replace_year")
     saving = text.money(pl.col("saving"), settings.study.currency)
     failures = pl.col("yearly_failures")
-    chance = (
-        pl.when(failures >= 0.5)
+    losses = text.money(pl.col("extra_losses"), settings.study.currency)
+    cause = (
+        pl.when(pl.col("extra_losses") > pl.col("yearly_risk").fill_null(0.0))
+        .then(pl.format("with {} a year of extra losses, ", losses))
+        .when(failures >= 0.5)
         .then(pl.format("with {} failures expected a year, ", text.figure(failures)))
         .when(failures >= 0.001)
         .then(
@@ -74,7 +86,7 @@ def as_recommended(settings: Settings) -> pl.Expr:
         .when(replaced == pl.col("latest_year"))
         .then(must_go())
         .when(replaced == settings.study.first_plan_year)
-        .then(pl.format("{}it costs more to keep than a new one", chance))
+        .then(pl.format("{}it costs more to keep than a new one", cause))
         .otherwise(pl.format("replacement pays from {}", replaced))
     )
 

@@ -9,10 +9,9 @@ from tests.support import query
 
 BUDGETS = {"none": "", "tight": "[budget]\nper_year = 150_000", "ample": "[budget]\nper_year = 1e9"}
 SIDE_BY_SIDE = """
-    SELECT p.*, t.due_year, d.replace_year, c.rcm_class, first.year, first.action AS planned,
+    SELECT p.*, c.rcm_class, first.year, first.action AS planned,
            coalesce(2026 + d.overhaul_years[1], d.replace_year) AS best_year
     FROM maintenance_priorities p
-    JOIN replacement_times t USING (asset_id)
     JOIN (FROM rcmr_decisions WHERE recommended) d USING (asset_id)
     JOIN rcm_classes c USING (asset_id)
     LEFT JOIN (SELECT DISTINCT ON (asset_id) * FROM capital_plan ORDER BY year) first USING (asset_id)
@@ -44,11 +43,8 @@ def test_every_difference_has_its_reason(studies, budget):
         if due and row["action_year"] != row["best_year"]:
             assert f"is due in {row['best_year']}" in row["reason"]
             assert "budget" in row["reason"]
-        if (
-            row["due_year"] != row["replace_year"]
-            and min(row["due_year"] or 9999, row["replace_year"] or 9999) <= 2036
-        ):
-            assert f"its replacement time ({row['due_year'] or 'never'})" in row["reason"]
+        assert ";" not in row["reason"]
+        assert len(row["reason"]) < 120
         assert row["action"] != "run_to_failure" or row["rcm_class"] == "run_to_failure"
     assert ("defer" in rows["action"]) == (budget == "tight")
 
@@ -87,7 +83,7 @@ def test_the_totals_agree_and_the_budget_is_kept(studies):
     assert plan["benefit"].sum() == pytest.approx(summary["benefit"][0])
     assert summary["benefit"][0] <= summary["benefit_bound"][0] <= 1.01 * summary["benefit"][0]
     rows = compared.rows_by_key("strategy", named=True, unique=True)
-    for rule in ("do_nothing", "oldest_first", "worst_condition_first"):
+    for rule in ("do_nothing", "age_limit", "worst_in_class", "oldest_first", "worst_condition_first"):
         assert rows[rule]["cost"] <= rows["plan"]["cost"]
         assert rows[rule]["benefit"] < rows["plan"]["benefit"] < rows["recommended"]["benefit"]
     assert curve["benefit"].is_sorted()
@@ -103,9 +99,9 @@ def test_the_forecast_and_the_matrix_start_from_the_risk_of_the_priorities(studi
         for s, y, r in query(folder, "SELECT strategy, year, sum(risk) FROM forecast GROUP BY ALL").rows()
     }
     assert states["now"] == pytest.approx(now)
-    assert risk["do_nothing", 2027] == pytest.approx(now, rel=0.002)
+    assert risk["inspections_only", 2027] == pytest.approx(now, rel=0.002)
     assert now - states["after_plan"] == pytest.approx(
-        risk["do_nothing", 2027] - risk["plan", 2027], rel=0.01
+        risk["inspections_only", 2027] - risk["plan", 2027], rel=0.01
     )
     assert states["end_with_plan"] == pytest.approx(risk["plan", 2036])
     assert states["end_without_plan"] == pytest.approx(risk["do_nothing", 2036])

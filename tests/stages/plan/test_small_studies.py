@@ -38,7 +38,7 @@ def test_mandatory_work_over_the_budget_is_named_by_year_and_amount(tmp_path):
         ("C", 2028, True),
     ]
     assert years["overspend"].to_list() == [70, 0, 0]
-    assert "Mandatory work alone exceeds the budget, by CAD 70 in 2027." in notes["note"]
+    assert "Mandatory work alone exceeds the budget, by CAD 70 in 2027." in " ".join(notes["note"])
     rows = by_asset(ranked)
     assert "due in 2029, brought forward to 2028" in rows["C"]["reason"]
     assert "due in 2027, deferred beyond 2029 by the budget" in rows["D"]["reason"]
@@ -80,8 +80,7 @@ def test_a_class_that_forbids_running_to_failure_overrides_the_costs(tmp_path):
         "replace",
     ]
     assert rows["A"]["reason"].endswith(
-        "costs alone would let it run to failure, but its RCM class, potentially critical, "
-        "requires a failure-finding test every 2 years."
+        "Its RCM class, potentially critical, requires a failure-finding test every 2 years."
     )
     assert "which hold 3 assets" in pages(tmp_path)
 
@@ -145,7 +144,7 @@ def test_lower_losses_bring_the_replacement_forward_and_the_reason_says_so(tmp_p
         )
     )
     assert ranked["B"]["action_year"] < ranked["A"]["action_year"] - 2
-    assert "leaves out a new unit's losses" in ranked["B"]["reason"]
+    assert "a year of extra losses" in ranked["B"]["reason"]
 
 
 def test_stated_rates_are_per_km_and_set_aside_the_built_in_defaults(tmp_path):

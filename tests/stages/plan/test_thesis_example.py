@@ -32,6 +32,6 @@ def test_every_figure_to_the_cent(rcm, tmp_path):
     assert row["expected_failures_per_year"] == pytest.approx(0.077)
     assert row["risk_per_year"] == cents(0.077 * 1360 * 222.670025)
     assert (row["action"], row["action_year"], row["action_cost"]) == ("plan_overhaul", 2030, 10_000)
-    assert "with replacement in 2052, saves $ 71,900" in row["reason"]
+    assert "from 2030 on save $ 71,900" in row["reason"]
     forecast = query(tmp_path, "FROM forecast WHERE strategy = 'recommended' ORDER BY year")
     assert forecast["repairs"][:5].to_list() == pytest.approx([0.077, 0.084, 0.091, 0.077, 0.084])
