@@ -28,7 +28,7 @@ from tests.portfolio.oracles import simulate
 from tests.replacement.rcmr.fleets import mixed_fleet
 
 FLEETS, HISTORIES, YEARS_PLAYED = 20, 10, 60
-STAGES = ("rcm_classes", "rcmr", "budget", "forecast", "priorities")
+STAGES = ("rcm_classes", "inspection", "rcmr", "budget", "forecast", "priorities")
 
 
 def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, str]:
@@ -72,10 +72,12 @@ def study(
         update={"budget": budget.model_copy(update={"per_year": budget.per_year * size / 4000})}
     )
     tables = dict(loaded.tables)
+    if not show:  # the generator has no defects for an inspection to find
+        tables["asset_classes"] = tables["asset_classes"].with_columns(detectable_share=0.0)
     if not overhauls:
-        tables["asset_classes"] = tables["asset_classes"].with_columns(overhaul_cost=pl.lit(None, pl.Float64))
+        tables["asset_classes"] = tables["asset_classes"].with_columns(overhaul_cost=0.0)
     for stage, lack in survey(tables, settings).items():
-        if lack is None and stage.name != "backtest":
+        if lack is None and stage.name not in ("backtest", "warnings"):
             results, took = timed(stage.run, tables, settings)
             tables |= results
             if show and stage.name in STAGES:
@@ -131,7 +133,7 @@ def play_out() -> None:
     for seed in range(FLEETS):
         tables, settings, truth = study(4000, seed)
         assets, work = true_assets(tables, settings, truth), tables["strategy_work"]
-        for name in ("do_nothing", "oldest_first", "worst_condition_first", "plan"):
+        for name in ("do_nothing", "age_limit", "worst_in_class", "plan"):
             outcomes.setdefault(name, []).append(play(assets, work.filter(strategy=name), settings, seed))
         idle = replace(assets, overhaul_effect=np.zeros(len(assets)))
         outcomes.setdefault("plan, if overhauls do nothing", []).append(
@@ -166,8 +168,8 @@ def play_out() -> None:
     for name, values in outcomes.items():
         if name != "plan":
             print(f"{name}, more than the plan: {summary(np.array(values) - plan)}")
-    lead = np.array(outcomes["worst_condition_first"]) - np.array(outcomes["plan made without overhauls"])
-    print(f"worst_condition_first, more than the plan made without overhauls: {summary(lead)}")
+    lead = np.array(outcomes["worst_in_class"]) - np.array(outcomes["plan made without overhauls"])
+    print(f"worst_in_class, more than the plan made without overhauls: {summary(lead)}")
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, floats
+from rcm_core.arrays import BoolArray, FloatArray, Floats, floats
 from rcm_core.inspection.interval import DefectModel
 
 _LONGEST_USEFUL_YEARS = 100
@@ -65,6 +65,11 @@ class Regime:
             round_cost_per_failure=zeros,
         )
 
+    @property
+    def is_fixed(self) -> BoolArray:
+        """Whether the interval is the longest allowed, whatever the hazard."""
+        return (self.shortest_years >= self.longest_years) | (self.detectable_share == 0)
+
     def _mended(self, interval_years: FloatArray) -> FloatArray:
         """d·(1 − m(T)): of the failures that would come without inspection, the share that is prevented."""
         wait = self.defect_repair_years + interval_years / 2
@@ -86,7 +91,7 @@ class Regime:
         return np.where(best < _LONGEST_USEFUL_YEARS, best, np.inf)
 
     def interval(self, life: FloatArray, repairs: FloatArray, years: Floats = 1.0) -> FloatArray:
-        if (self.shortest_years >= self.longest_years).all():
+        if self.is_fixed.all():
             return self.longest_years
         economic = self.economic_interval(life, repairs, years)
         return np.minimum(np.maximum(economic, self.shortest_years), self.longest_years)

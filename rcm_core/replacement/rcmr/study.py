@@ -30,7 +30,8 @@ class Decisions:
 def _batches(assets: Assets, horizon_years: int) -> Iterator[tuple[IntArray, int]]:
     """Assets with a like amount of work, and the number of yearly steps that they get."""
     can = np.isfinite(assets.overhaul_cost)
-    order = np.argsort(assets.years_allowed(), kind="stable")
+    fixed = assets.old.regime.is_fixed if assets.old.regime else can
+    order = np.lexsort((assets.years_allowed(), fixed))
     for rows, yearly in ((order[can[order]], horizon_years), (order[~can[order]], LONGEST_YEARS)):
         for start in range(0, len(rows), _BATCH):
             yield rows[start : start + _BATCH], yearly
