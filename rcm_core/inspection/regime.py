@@ -1,5 +1,6 @@
 """The hazard and the cost that follow from inspecting at another interval than today's."""
 
+import math
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -42,11 +43,14 @@ class Regime:
     defect_repair_cost: FloatArray
     failure_cost: FloatArray
     repair_cost: FloatArray
+    replacement_cost: FloatArray  # 0 where there is none
+    new_unit_cost_per_year: FloatArray  # a new unit's lowest EUAC, without upkeep and losses
     round_factor: FloatArray
     round_cost_per_year: FloatArray
     round_cost_per_failure: FloatArray  # of its maintenance, for each failure at today's rate
     defect_repair_years: float
     failure_repair_years: float
+    discount_rate: float
     effect: float = 1.0  # the share of the change in the hazard that comes true
 
     def __getitem__(self, index: Any) -> Self:
@@ -75,18 +79,29 @@ class Regime:
         wait = self.defect_repair_years + interval_years / 2
         return floats(self.detectable_share / (1 + self.failure_rate * wait))
 
+    def _cost_of_failing(self, life: FloatArray, repairs: FloatArray) -> FloatArray:
+        """A year's, at these yearly hazards. Preventing the end of a unit saves only the life that it has left.
+
+        With c = h·(Cf − Cp) + repairs·Cr the cost of keeping it, that is worth (EUAC − c)/(r + h), between 0 and
+        Cp: a whole unit where the hazard is level, and nothing once it is due for replacement.
+        """
+        keeping = life * (self.failure_cost - self.replacement_cost) + repairs * self.repair_cost
+        left = (self.new_unit_cost_per_year - keeping) / (life + (math.log1p(self.discount_rate) + 1e-12))
+        return keeping + life * left.clip(0, self.replacement_cost)
+
     def economic_interval(self, life: FloatArray, repairs: FloatArray, years: Floats = 1.0) -> FloatArray:
         """The cheapest interval without limits, for today's hazards over so many years; inf where none pays."""
+        life, repairs = (hazard / np.maximum(years, 1e-9) for hazard in (life, repairs))
         failures = life + repairs + 1e-300
         per_failure = self.detectable_share / (1 - self._mended(self.current_years))
         best = DefectModel(
-            per_failure * failures / np.maximum(years, 1e-9),
+            per_failure * failures,
             self.failure_rate,
             self.defect_repair_years,
             self.failure_repair_years,
             self.inspection_cost,
             self.defect_repair_cost,
-            self.repair_cost + (self.failure_cost - self.repair_cost) * (life / failures),
+            self._cost_of_failing(life, repairs) / failures,
         ).best_interval()
         return np.where(best < _LONGEST_USEFUL_YEARS, best, np.inf)
 

@@ -6,12 +6,12 @@ from rcm_core.stages import (
     failure,
     fleet,
     generation,
-    inspection,
     plan,
     priorities,
     replacement,
     stakes,
 )
+from rcm_core.stages.inspection import stage as inspection
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 

@@ -27,7 +27,7 @@ def test_with_every_failure_detectable_and_no_inspections_today_the_papers_inter
             "scale_years": 1 / rates,
             "failure_cost": 50_000 + 6000 * megawatts,
         }
-    ).with_columns(inspection_cost=30, defect_repair_cost=1000, detectable_share=1)
+    ).with_columns(replacement_cost=40_000, inspection_cost=30, defect_repair_cost=1000, detectable_share=1)
     assets = pl.DataFrame({"asset_id": names, "asset_class": names, "install_date": date(2000, 1, 1)})
     found = analysed(write_study(tmp_path, SETTINGS, assets=assets, asset_classes=classes))
     intervals = found["inspection_intervals"]
@@ -79,5 +79,7 @@ def test_real_defects_and_inspections_confirm_the_forecast_under_a_changed_inter
     assert not unchanged["low"] <= failures.mean() <= unchanged["high"]
     spend = found["spend_by_year"].filter(strategy="inspections_only")
     assert spend["inspection"].sum() == pytest.approx(1200 * 10 / after * 50)
-    if after < units.defect_to_failure_years:  # at long intervals the chain finds more defects than real rounds do
+    if (
+        after < units.defect_to_failure_years
+    ):  # at long intervals the chain finds more defects than real rounds do
         assert spend["maintenance"].sum() == pytest.approx(400 * mended.mean(), rel=0.2)

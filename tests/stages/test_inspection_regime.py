@@ -102,3 +102,15 @@ def test_a_new_unit_needs_fewer_inspections_and_inspections_put_off_the_replacem
     )
     assert before[0] == pytest.approx(500 / intervals(inspected)["old"], rel=0.01)
     assert after.max() < 0.05 * before.min()
+
+
+def test_intervals_that_follow_the_wear_cost_less_than_any_fixed_one(tmp_path):
+    def present_cost(name, **limits):
+        stated = {"detectable_share": 0.6, "overhaul_cost": 12_000} | limits
+        return study(tmp_path / name, stated, [("old", 1985)])["rcmr_decisions"]["present_cost"].min()
+
+    fixed = [
+        present_cost(str(years), min_inspection_years=years, max_inspection_years=years)
+        for years in (1, 2, 4, 8, 99)
+    ]
+    assert present_cost("free") < 0.99 * min(fixed)

@@ -14,7 +14,7 @@ from rcm_core.replacement.rcmr.programmes import Programmes, programmes
 from rcm_core.replacement.rcmr.strategies import Course, Strategy, Working
 
 STRATEGIES = ("no_overhaul", "overhaul", "joint")
-_BATCH = 1000
+BATCH = 1000
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ def _batches(assets: Assets, horizon_years: int) -> Iterator[tuple[IntArray, int
     fixed = assets.old.regime.is_fixed if assets.old.regime else can
     order = np.lexsort((assets.years_allowed(), fixed))
     for rows, yearly in ((order[can[order]], horizon_years), (order[~can[order]], LONGEST_YEARS)):
-        for start in range(0, len(rows), _BATCH):
-            yield rows[start : start + _BATCH], yearly
+        for start in range(0, len(rows), BATCH):
+            yield rows[start : start + BATCH], yearly
 
 
 def _courses(frame: Frame, solution: Solution, horizon_years: int) -> dict[str, Course]:

@@ -1,11 +1,16 @@
 """How often to inspect each asset, against how often it is inspected today."""
 
+import numpy as np
 import polars as pl
 
 from rcm_core.numbers import counted, percent
+from rcm_core.replacement.rcmr import Money
+from rcm_core.replacement.rcmr.challenger import challenger
+from rcm_core.replacement.rcmr.study import BATCH
 from rcm_core.stages.fleet import lacks_cost
 from rcm_core.stages.inspection.results import under_regimes
 from rcm_core.stages.inspection.terms import DEFAULT_DEFECT_SHARE, DEFAULT_DETECTABLE_SHARE, regimes
+from rcm_core.stages.plan.assets import fleet_assets
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
@@ -28,8 +33,21 @@ def _lacks(tables: Tables, settings: Settings) -> str | None:
     return lacks_cost("inspection_cost", tables, settings, "max_inspection_years")
 
 
+def _with_new_units(terms: pl.DataFrame, tables: Tables, settings: Settings) -> pl.DataFrame:
+    """What a new unit costs a year at today's hazard, where that bears on the interval."""
+    assets, costs = fleet_assets(tables, settings), np.zeros(len(terms))
+    can_end = tables["asset_models"]["life_shape"].is_not_null()
+    rows = np.flatnonzero(can_end & (terms["detectable_share"] > 0) & (terms["replacement_cost"] > 0))
+    for first in range(0, len(rows), BATCH):
+        batch = assets.take(at := rows[first : first + BATCH])
+        costs[at] = (
+            challenger(batch, Money(settings.study.discount_rate)).euac - batch.new.running_cost_per_year
+        )
+    return terms.with_columns(new_unit_cost_per_year=costs)
+
+
 def run(tables: Tables, settings: Settings) -> Tables:
-    terms = regimes(tables, settings)
+    terms = _with_new_units(regimes(tables, settings), tables, settings)
     found = (
         ("Inspection", f"For {counted(count, 'asset')}, {words}.")
         for words, applies in _ASSUMPTIONS.items()

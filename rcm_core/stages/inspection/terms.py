@@ -107,6 +107,8 @@ def regimes(tables: Tables, settings: Settings) -> pl.DataFrame:
         defect_repair_cost=mending.fill_null(0.0),
         failure_cost=pl.col("failure_consequence_cost").fill_null(0.0),
         repair_cost=pl.col("repair_consequence_cost").fill_null(0.0),
+        replacement_cost=pl.col("replacement_cost").fill_null(0.0),
+        new_unit_cost_per_year=0.0,
         round_factor=1.0,
         round_cost_per_year=0.0,
         round_cost_per_failure=0.0,
@@ -122,4 +124,5 @@ def regime_of(tables: Tables, settings: Settings) -> Regime | None:
         **{name: column(tables["regimes"], name) for name in ARRAYS},  # type: ignore[arg-type]
         defect_repair_years=settings.inspection.defect_repair_days / 365,
         failure_repair_years=settings.inspection.failure_repair_days / 365,
+        discount_rate=settings.study.discount_rate,
     )
