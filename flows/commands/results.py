@@ -60,8 +60,8 @@ def compare(
         typer.Argument(metavar="[RUN RUN]", help="The earlier and the later; by default the last two."),
     ] = None,
 ) -> None:
-    """What changed between two runs, and which inputs changed."""
-    from rcm_core.reporting.audit import comparison
+    """What changed between two runs, which jobs were done, and how the earlier forecast fared."""
+    from rcm_core.reporting.audit import comparison, work_check
     from rcm_core.store.runs import open_run
 
     if runs and len(runs) != 2:
@@ -84,12 +84,20 @@ def compare(
         "Actions (blank: not in service)": changes.actions,
         "Each asset's next work in the budgeted plan": changes.plan,
     }
+    if len(changes.jobs):
+        sections["The earlier run's jobs due by now"] = work_check.outcome_totals(changes.jobs).to_dicts()
+        sections["Job by job"] = changes.jobs.to_dicts()
     if changes.forecast is not None:
         sections[f"Failures expected and observed from {start} to {end}"] = changes.forecast.to_dicts()
     for heading, rows in sections.items():
         print(f"\n{heading}{': no change' * (not rows)}")
         if rows:
             print_table([name.replace("_", " ") for name in rows[0]], [list(row.values()) for row in rows])
+    if changes.range_verdict:
+        print(
+            "The table expects failures of each asset only while it stayed in service, and with no overhaul."
+        )
+        print(f"\n{changes.range_verdict}")
 
 
 COMMANDS = (sql, report, explain, compare)

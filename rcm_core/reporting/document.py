@@ -61,11 +61,12 @@ class Document:
                 f"Correct or remove the study's own templates: {', '.join(self._own)}."
             ) from error
 
-    def html(self, for_print: bool) -> str:
+    def html(self, for_print: bool, first_page_scale: float = 1.0, *, only_first: bool = False) -> str:
         """A chapter whose template gives nothing is left out."""
+        size = {"first_page_scale": first_page_scale}
         chapters = [
             {"name": chapter.name, "title": chapter.title, "body": body}
-            for chapter, context in self._chapters
-            if (body := self._render(f"chapters/{chapter.name}.html", context, for_print))
+            for chapter, context in self._chapters[: 1 if only_first else None]
+            if (body := self._render(f"chapters/{chapter.name}.html", {**context, **size}, for_print))
         ]
         return self._render("report.html", {"chapters": chapters}, for_print)

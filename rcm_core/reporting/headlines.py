@@ -1,11 +1,10 @@
-"""A run's main figures, for the terminal."""
+"""A run's first page, for the terminal."""
 
 from pathlib import Path
 
 from rcm_core.numbers import counted, whole
-from rcm_core.reporting.answers import all_answers
-from rcm_core.reporting.answers.backtest import backtest_verdict
-from rcm_core.reporting.totals import action_totals, analyses_not_run
+from rcm_core.reporting.answers import answers_of
+from rcm_core.reporting.totals import action_totals, analyses_not_run, plan_years
 from rcm_core.reporting.warning_notes import run_warnings, warning_lines
 from rcm_core.reporting.wording import label, shortened
 from rcm_core.store.runs import open_run
@@ -18,11 +17,19 @@ def run_summary(study: Path, run_id: str) -> list[str]:
             f"{shortened(run.settings.study.name, 120)}: run {run_id}",
             f"Read {counted(rows['read'], 'row')} and set {whole(rows['aside'])} aside.",
         ]
-        subjects = all_answers(run)
-        for answers in subjects:
-            lines.append(" ".join(answers.brief + answers.warnings))
-            if answers is subjects[0] and (actions := action_totals(run)):
-                lines.append("; ".join(f"{label(row['action'])} {row['assets']:,}" for row in actions) + ".")
-                lines += filter(None, [" ".join(backtest_verdict(run))])
+        if actions := action_totals(run):
+            assets = counted(sum(row["assets"] for row in actions), "asset")
+            counts = "; ".join(f"{label(row['action'])} {row['assets']:,}" for row in actions)
+            lines.append(f"{assets} in service. Next actions: {counts}.")
+        answers = answers_of(run)
+        spends = [(spend.name, f"{spend.total} over {plan_years(run)}.") for spend in answers.spends]
+        for heading, said in (
+            ("What is asked", answers.asked),
+            ("What it costs", spends + answers.cost),
+            ("What it buys", answers.buys),
+            ("What to expect", answers.expect),
+        ):
+            lines += [heading] * bool(said) + [f"  {name}: {words}" for name, words in said]
+        lines += answers.tested
         lines += [f"Not run: {', '.join(titles)} ({lacks})." for titles, lacks in analyses_not_run(run)]
-        return lines + warning_lines([note for _, note in run_warnings(run)])
+        return lines + warning_lines(list(map(str, run_warnings(run))))

@@ -4,6 +4,8 @@ import contextlib
 import io
 import logging
 import re
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import matplotlib
@@ -54,6 +56,14 @@ class _Omissions(logging.Handler):
         elif record.levelno >= logging.ERROR:
             self.failures[shortened(message, 200)] = None
 
+    @contextlib.contextmanager
+    def collecting(self) -> Iterator[None]:
+        logging.getLogger("weasyprint").addHandler(self)
+        try:
+            yield
+        finally:
+            logging.getLogger("weasyprint").removeHandler(self)
+
     def warn(self) -> None:
         if self.characters:
             log.warning(
@@ -66,23 +76,32 @@ class _Omissions(logging.Handler):
             log.warning("Warning: the PDF fetches nothing, and leaves out what is not embedded. %s", failure)
 
 
-def write_pdf(html: str, path: Path) -> None:
-    try:
-        with contextlib.redirect_stdout(io.StringIO()):  # it prints its own, less specific, advice
-            import weasyprint
-    except OSError as error:
-        raise RcmError(PANGO_HELP) from error
-    from weasyprint.text.fonts import FontConfiguration
-    from weasyprint.urls import URLFetcher
+class Printer:
+    """WeasyPrint, with the fonts loaded once."""
 
-    fonts, omissions = FontConfiguration(), _Omissions()
-    faces = weasyprint.CSS(
-        string=_FONT_FACES, font_config=fonts, url_fetcher=URLFetcher(allowed_protocols={"file"})
-    )
-    logging.getLogger("weasyprint").addHandler(omissions)
-    try:
-        page = weasyprint.HTML(string=html, url_fetcher=URLFetcher(allowed_protocols={"data"}))
-        page.write_pdf(path, stylesheets=[faces], font_config=fonts)
-    finally:
-        logging.getLogger("weasyprint").removeHandler(omissions)
-    omissions.warn()
+    def __init__(self) -> None:
+        try:
+            with contextlib.redirect_stdout(io.StringIO()):  # it prints its own, less specific, advice
+                import weasyprint
+        except OSError as error:
+            raise RcmError(PANGO_HELP) from error
+        from weasyprint.text.fonts import FontConfiguration
+        from weasyprint.urls import URLFetcher
+
+        self._fonts = FontConfiguration()
+        self._faces = weasyprint.CSS(
+            string=_FONT_FACES, font_config=self._fonts, url_fetcher=URLFetcher(allowed_protocols={"file"})
+        )
+        self._source = partial(weasyprint.HTML, url_fetcher=URLFetcher(allowed_protocols={"data"}))
+
+    def page_of(self, anchor: str, html: str) -> int | None:
+        """The number of the page that has the element with this id."""
+        with _Omissions().collecting():  # `write` reports them
+            pages = self._source(string=html).render(stylesheets=[self._faces], font_config=self._fonts).pages
+        return next((number for number, page in enumerate(pages, start=1) if anchor in page.anchors), None)
+
+    def write(self, html: str, path: Path) -> None:
+        omissions = _Omissions()
+        with omissions.collecting():
+            self._source(string=html).write_pdf(path, stylesheets=[self._faces], font_config=self._fonts)
+        omissions.warn()

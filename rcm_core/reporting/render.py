@@ -8,7 +8,8 @@ from pathlib import Path
 from rcm_core.errors import InputError, RcmError
 from rcm_core.reporting.chapters import CHAPTERS
 from rcm_core.reporting.document import Document
-from rcm_core.reporting.pdf import write_pdf
+from rcm_core.reporting.first_page import for_print
+from rcm_core.reporting.pdf import Printer
 from rcm_core.reporting.workbook import write_workbook
 from rcm_core.store.runs import open_run
 
@@ -38,7 +39,8 @@ def render(study: Path, run_id: str | None) -> list[Path]:
                     run, [sheet for chapter in CHAPTERS for sheet in chapter.sheets], draft
                 )
             with _replacing(pdf) as draft:
-                write_pdf(document.html(for_print=True), draft)
+                printer = Printer()
+                printer.write(for_print(document, printer), draft)
         except (RcmError, OSError) as error:
             raise (InputError if isinstance(error, InputError) else RcmError)(
                 f"The results are stored, but the reports are not finished. {error}\n"

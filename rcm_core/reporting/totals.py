@@ -15,6 +15,11 @@ ACTIONS = (
 # The assets whose model or costs are no ground for letting them fail.
 IN_DOUBT = "SELECT asset_id FROM maintenance_priorities WHERE review_reason IS NOT NULL"
 
+# Counts over inspection_intervals, where a null interval is "never".
+INTERVAL_CHANGES = """
+    count(*) FILTER (interval_years < 0.999 * coalesce(current_interval_years, 'inf')) AS more_often,
+    count(*) FILTER (current_interval_years < 0.999 * coalesce(interval_years, 'inf')) AS less_often"""
+
 
 def has_hazard_parts(run: StoredRun) -> bool:
     """False for a run of a version that gave each class one Weibull, and described it in other words."""
@@ -60,10 +65,34 @@ def action_totals(run: StoredRun) -> list[dict[str, Any]]:
 
 
 def proposed_strategy(run: StoredRun) -> str | None:
-    """Whose work the report puts forward: the budgeted plan's or, without a budget, all that pays."""
+    """What the report puts forward: the budgeted plan, or else all the work that pays, or else the inspections."""
+    if proposed := run.row("SELECT strategy FROM spend_by_year WHERE strategy <> 'do_nothing' LIMIT 1"):
+        return str(proposed["strategy"])
     if run.has("capital_plan_summary"):
         return "plan"
-    return "recommended" if run.has("plan_comparison") else None
+    return "recommended" if run.row("FROM plan_comparison WHERE strategy = 'recommended'") else None
+
+
+def last_plan_year(run: StoredRun) -> int:
+    return run.settings.study.first_plan_year + run.settings.budget.years - 1
+
+
+def plan_years(run: StoredRun) -> str:
+    """As "2027–2036"."""
+    first, last = run.settings.study.first_plan_year, last_plan_year(run)
+    return f"{first}–{last}" if last > first else str(first)
+
+
+def has_one_regime(run: StoredRun) -> bool:
+    """False for a run of a version that left inspections and feeder policies out of the forecast."""
+    return run.has("spend_by_year") or bool(
+        run.row("SELECT 1 FROM inspection_intervals WHERE current_basis IS NOT NULL LIMIT 1")
+    )
+
+
+def inspections_change_hazard(run: StoredRun) -> bool:
+    """If so, the ranking, which has the planned intervals, does not sum to the risk of doing nothing."""
+    return bool(run.row("SELECT 1 FROM forecast WHERE strategy = 'inspections_only' LIMIT 1"))
 
 
 def forecast_by_year(run: StoredRun, strategy: str) -> pl.DataFrame:
@@ -86,8 +115,8 @@ def major_event_totals(run: StoredRun) -> dict[str, Any]:
 
 def inspection_totals(run: StoredRun) -> dict[str, Any]:
     return run.row(
-        """SELECT count(interval_years) AS assets, sum(inspection_cost / interval_years) AS spend
-           FROM inspection_intervals"""
+        f"""SELECT count(interval_years) AS assets, sum(inspection_cost / interval_years) AS spend,
+                   {INTERVAL_CHANGES} FROM inspection_intervals"""
     )
 
 

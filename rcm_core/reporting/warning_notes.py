@@ -1,39 +1,47 @@
-"""The notes that could change a decision, in the order and the form in which they are shown."""
+"""The notes that could change a decision, in the form in which they are shown."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from rcm_core.numbers import counted
+from rcm_core.reporting.rounding import Estimate
 from rcm_core.reporting.wording import shortened
 from rcm_core.store.runs import StoredRun
 
-_IN_A_TERMINAL, _TERMINAL_LENGTH = 30, 600
-_NAME_LENGTH = 60  # of a class, as a note gives it
-
-# A class with no risk figure may have much at stake, so its share of the assets stands in.
-_STAKES = f"""
-    SELECT asset_class[:{_NAME_LENGTH}],
-           coalesce(sum(risk_per_year) / nullif(sum(sum(risk_per_year)) OVER (), 0),
-                    count(*) / sum(count(*)) OVER ())
-    FROM maintenance_priorities GROUP BY asset_class"""
+_IN_A_TERMINAL, _LENGTH = 30, 600
+_LAST_SENTENCE = re.compile(r"(.*\.) ([A-Z].*)")
 
 
-def run_warnings(run: StoredRun) -> list[tuple[str, str]]:
-    """Topic and note. Those on the whole study lead, then those whose classes hold the most risk."""
-    warnings = run.table("notes").filter("is_warning").select("topic", "note").rows()
-    stakes = run.query(_STAKES).rows() if len(warnings) > 1 else []
+@dataclass(frozen=True)
+class WarningNote:
+    fact: str
+    remedy: str  # what would settle it
+    stake: str  # empty where nothing has a price
 
-    def at_stake(warning: tuple[str, str]) -> float:
-        shares = [share for name, share in stakes if name in warning[1]]
-        return round(sum(shares), 9) if shares else 1.0
+    def __str__(self) -> str:
+        return " ".join(
+            filter(None, [self.fact, self.remedy, self.stake and f"At stake: about {self.stake}."])
+        )
 
-    return sorted(warnings, key=at_stake, reverse=True)
+
+def _shown(note: str, at_stake: float | None, currency: str) -> WarningNote:
+    note = shortened(note, _LENGTH)
+    fact, remedy = parts.groups() if (parts := _LAST_SENTENCE.fullmatch(note)) else (note, "")
+    return WarningNote(fact, remedy, Estimate(at_stake, currency=currency).value if at_stake else "")
+
+
+def run_warnings(run: StoredRun) -> list[WarningNote]:
+    """In the order stored, which is by the money at stake."""
+    rows = run.table("notes").filter("is_warning").select("note", "at_stake").rows()
+    return [_shown(note, at_stake, run.settings.study.currency) for note, at_stake in rows]
 
 
 def warning_lines(warnings: Sequence[str]) -> list[str]:
     """For the terminal, under a heading; nothing if there are none."""
     if not warnings:
         return []
-    lines = [f"  {shortened(warning, _TERMINAL_LENGTH)}" for warning in warnings[:_IN_A_TERMINAL]]
+    lines = [f"  {shortened(warning, _LENGTH + 60)}" for warning in warnings[:_IN_A_TERMINAL]]
     if more := len(warnings) - len(lines):
         lines.append(f"  And {counted(more, 'more warning')}. A run lists them all in the view notes.")
     return ["Warnings that could change a decision:", *lines]

@@ -12,6 +12,7 @@ import pytest
 
 from rcm_core.annual import run_study
 from rcm_core.examples.fleet import synthetic_fleet
+from rcm_core.numbers import figure
 from rcm_core.reporting.audit.comparison import compare
 from rcm_core.reporting.audit.explanation import explain
 from rcm_core.reporting.chapters.changes import CHAPTER
@@ -99,7 +100,8 @@ def test_an_explanation_leads_from_the_source_row_to_the_ranked_figure(rcm, stud
 
 def test_the_printed_factors_multiply_to_the_printed_results(study):
     picks = """SELECT unnest([arg_max(asset_id, expected_failures_per_year), min(asset_id),
-                              arg_max(asset_id, age_assumed), arg_max(asset_id, repairs)]) AS asset_id
+                              arg_max(asset_id, age_assumed), arg_max(asset_id, repairs),
+                              arg_min(asset_id, inspection_factor)]) AS asset_id
                FROM asset_models WHERE expected_failures_per_year IS NOT NULL GROUP BY asset_class"""
     seen = set()
     with open_run(study) as run:
@@ -156,6 +158,18 @@ def test_the_forecast_check_counts_failed_retirements_and_no_major_event(tmp_pat
     assert checked["expected"].item() < 0.9 * then["expected_failures_per_year"].sum()
 
 
+def test_explain_shows_todays_and_the_planned_interval(rcm, study):
+    own = query(
+        study,
+        """FROM asset_models JOIN inspection_intervals USING (asset_id)
+           WHERE current_interval_years IS NOT NULL ORDER BY inspection_factor LIMIT 1""",
+    ).row(0, named=True)
+    text = rcm("explain", study, own["asset_id"]).out
+    assert f"{own['inspection_factor']:.6g} for its planned inspection interval" in text
+    assert f"Inspection today: every {figure(own['current_interval_years'])} years" in text
+    assert f"Inspection as planned: every {figure(own['interval_years'])} years" in text
+
+
 def test_explain_covers_retired_and_unknown_assets(rcm, study):
     retired = query(study, "SELECT asset_id FROM failures WHERE outcome = 'replaced' LIMIT 1").item()
     text = rcm("explain", study, retired).out
@@ -188,7 +202,7 @@ def test_compare_finds_what_was_changed_and_what_happened(study, tables):
         if row["rank_after"] and row["rank_before"]
     )
     assert "added" in {row["change"] for row in changes.plan}
-    assert f"{observed} happened" in page
+    assert f"{observed} failures happened" in page
     assert (unchanged.inputs, unchanged.settings, unchanged.movers, unchanged.forecast) == ([], [], [], None)
 
 

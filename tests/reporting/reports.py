@@ -34,6 +34,18 @@ def page_of(folder, *names, for_print=True):
         return Document(run, [chapter for chapter in CHAPTERS if chapter.name in names]).html(for_print)
 
 
+def cells_of(html, heading):
+    """The rows of the first table after these words, as the text of each cell."""
+    table = re.search(r"<table.*?</table>", html[html.index(heading) :], re.DOTALL)[0]
+    rows = re.findall(r"<tr\b.*?</tr>", table, re.DOTALL)
+    return [list(map(words_of, re.findall(r"<t[hd]\b.*?</t[hd]>", row, re.DOTALL))) for row in rows]
+
+
+def number(cell):
+    """One that is too small to show counts as nothing."""
+    return 0 if cell.startswith("<") else float(cell.replace(",", ""))
+
+
 def altered(folder, copy, sql):
     """A copy of a study's results, changed by these statements."""
     with duckdb.connect(shutil.copy(folder / "results.duckdb", copy)) as connection:

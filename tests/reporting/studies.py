@@ -49,6 +49,22 @@ def one_asset(folder, settings=""):
     )
 
 
+def repairs_only(folder, **costs):
+    """Transformers whose log has repairs and no end of life."""
+    assets = pl.DataFrame({"asset_id": [f"T{n}" for n in range(40)], "asset_class": "transformer"})
+    return write_study(
+        folder,
+        SETTINGS.replace("1998", "2014") + "[budget]\nper_year = 1_000_000\n",
+        assets=assets.with_columns(install_date=pl.date(1965 + pl.int_range(40), 6, 1)),
+        asset_classes=pl.DataFrame({"asset_class": "transformer", "replacement_cost": 900_000, **costs}),
+        failures=assets.head(24).select(
+            "asset_id",
+            failure_date=pl.date(2014 + pl.int_range(24) // 2, 3, 1 + pl.int_range(24)),
+            outcome=pl.lit("repaired"),
+        ),
+    )
+
+
 def lifetimes(folder):
     times = (40 * np.random.default_rng(1).weibull(3, 60)).round(2)
     table = pl.DataFrame({"asset_class": ["relay", "meter"] * 30, "time": times, "event": 1})

@@ -6,38 +6,13 @@ import openpyxl
 import pytest
 
 from rcm_core.annual import run_study
-from rcm_core.reporting.answers.backtest import backtest_verdict, fared
-from rcm_core.reporting.ranges import span
+from rcm_core.reporting.answers.backtest import backtest_line, backtest_verdict, fared
 from rcm_core.store.runs import open_run
 from tests.processes import small_study
 from tests.reporting import studies
 from tests.reporting.reports import altered, page_of, words_of
 from tests.store.make_fixture import FIXTURES
 from tests.support import query, write_study
-
-
-@pytest.mark.parametrize(
-    ("low", "high", "is_money", "words"),
-    [
-        (55, 84, False, "55 to 84"),
-        (12_345, 15_678, False, "12,300 to 15,700"),
-        (2.004e6, 12.58e6, True, "2.0 to 13 million"),
-        (755_000, 5.235e6, True, "760,000 to 5.2 million"),
-        (10.12e6, 10.44e6, True, "10.1 to 10.4 million"),
-        (0, 999_999, True, "0 to 1.0 million"),
-    ],
-)
-def test_a_range_has_the_digits_that_it_deserves(low, high, is_money, words):
-    assert span(low, high, is_money=is_money) == words
-
-
-def test_the_summary_has_the_first_years_ranges_and_page_one_the_plans(report_of):
-    report = report_of("fleet")
-    for row in query(report.folder, "FROM forecast_ranges WHERE strategy = 'do_nothing'").to_dicts():
-        words = span(row["low"], row["high"], is_money=row["quantity"] != "failures")
-        assert words in (report.summary[2] if row["last_year"] == 2027 else report.chapter("decisions"))
-        assert words in report.chapter("plan_budget")
-    assert {"Forecast ranges", "Back-test periods"} <= set(openpyxl.load_workbook(report.workbook).sheetnames)
 
 
 @pytest.mark.parametrize(
@@ -82,7 +57,7 @@ def test_the_verdict_answers_to_the_best_simple_ranking(
     )
     with open_run(study) as run:
         first, *_, total = backtest_verdict(run)
-    assert first == f"In a test on past years the model did {judgement}"
+    assert first == f"On past years the ranking did {judgement}"
     assert (
         f"200 failures (90% range 160 to 250), and {observed} happened; the 5 years before had 170" in total
     )
@@ -106,11 +81,11 @@ def test_storms_a_bad_make_a_rival_shape_and_a_level_are_reported(report_of, tmp
            SELECT run_id, 'wood pole', 'life_level', 2016 + n, 2 - n / 10 FROM history.runs, range(11) r(n)""",
     )
     page, chapter = (words_of(page_of(study, name)) for name in ("decisions", "failure_models"))
-    assert "12 days on record had 240 failures, or 12 failures and CAD 60,000 a year" in page
-    assert "make Acme fail 3.1 times as often as the rest at the same age (95% bounds 2.2 to 4.4)" in page
+    assert "Major events come on top" in page
     for phrase in (
         "In all, 12 days 240 1,200,000 12 60,000",
         "4 more days",
+        "Acme against the rest 3.1 2.2 to 4.4 Used",
         "clay against the rest 9.0 3.0 to 27 Tried, not used",
         "wood pole Weibull 70 Gamma 11",
         "wood pole failed 2.0 times as often in 2016",
@@ -161,6 +136,9 @@ def test_a_run_of_the_first_format_renders_and_explains(rcm, tmp_path, migrated)
     words = words_of((study / "reports" / old / "plan.html").read_text(encoding="utf-8"))
     assert "Lives follow a Weibull curve" in words
     assert "90% range" not in words
+    assert [claim for claim in ("Rests on", "than today", "Detectable share") if claim in words] == []
+    assert "Oldest first" in words
+    assert "The figures below leave that out" in words
     explained = rcm("explain", study, asset, "--run", old).out
     assert "Expected failures = " in explained
     assert "nearest" not in explained
@@ -176,3 +154,4 @@ def test_a_miss_that_major_events_explain_is_not_held_against_the_totals(report_
     )
     with open_run(study) as run:
         assert backtest_verdict(run)[0].endswith("too few failures, but major events account for that.")
+        assert "too few" not in backtest_line(run)

@@ -1,10 +1,9 @@
 import re
-from itertools import pairwise
 
 import pytest
 from pypdf import PdfReader
 
-from rcm_core.reporting.pdf import write_pdf
+from rcm_core.reporting.pdf import Printer
 from tests.reporting import studies
 from tests.reporting.reports import words_of
 from tests.support import query
@@ -34,7 +33,8 @@ def test_pages_are_few_numbered_and_carry_the_run(report_of, name):
 @every_study
 def test_the_answers_fit_on_page_one_and_the_contents_lead_to_the_bookmarks(report_of, name):
     report = report_of(name)
-    assert "How far can we trust it?" in report.pages[0]
+    assert "What is asked" in report.pages[0]
+    assert report.pages[1].startswith("Contents")
     pdf = PdfReader(report.pdf)
     marks = {m.title: pdf.get_destination_page_number(m) + 1 for m in pdf.outline if isinstance(m, dict)}
     assert (marks.pop("Decisions"), marks.pop("Contents")) == (1, 2)
@@ -59,7 +59,7 @@ def test_no_chart_label_is_clipped(report_of, name):
 
 def test_the_chapters_come_in_the_order_that_a_director_needs(report_of):
     names = re.findall(r'<section id="(\w+)"', report_of("fleet").page)
-    assert names[:4] == ["decisions", "priorities", "risk_maps", "plan_budget"]
+    assert names[:5] == ["decisions", "plan_jobs", "priorities", "risk_maps", "plan_budget"]
 
 
 def test_classes_past_the_page_budget_are_counted(report_of):
@@ -83,12 +83,10 @@ def test_long_names_stay_within_the_margins(report_of):
 
 
 def test_a_reason_stays_on_the_page_of_its_asset(report_of):
-    pages = [text for text in report_of("fleet").pages if "Aged " in text]
-    assert len(pages) >= 2
-    for text in pages:
-        marks = re.findall(r"\d+ [A-Z]+-\d{5}|Aged ", text)
-        assert marks[-1] == "Aged "
-        assert all((a == "Aged ") != (b == "Aged ") for a, b in pairwise(marks))
+    report = report_of("fleet")
+    listed = "SELECT asset_id, reason FROM maintenance_priorities WHERE rank <= 20 OR action = 'replace'"
+    for asset_id, reason in query(report.folder, listed).rows():
+        assert any(re.search(rf"{asset_id} .{{0,120}}{re.escape(reason)}", text) for text in report.pages)
 
 
 def test_users_text_shows_as_typed(report_of):
@@ -101,9 +99,9 @@ def test_users_text_shows_as_typed(report_of):
 
 
 def test_a_missing_font_is_named(tmp_path, caplog):
-    write_pdf("<p style='font-family: DejaVu Sans'>Łódź Жук", tmp_path / "plain.pdf")
+    Printer().write("<p style='font-family: DejaVu Sans'>Łódź Жук", tmp_path / "plain.pdf")
     assert "Warning" not in caplog.text
-    write_pdf("<p style='font-family: DejaVu Sans'>変圧器", tmp_path / "japanese.pdf")
+    Printer().write("<p style='font-family: DejaVu Sans'>変圧器", tmp_path / "japanese.pdf")
     if "Warning" not in caplog.text:
         assert "変圧器" in PdfReader(tmp_path / "japanese.pdf").pages[0].extract_text()
     else:

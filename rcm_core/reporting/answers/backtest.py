@@ -3,7 +3,7 @@
 from typing import Any
 
 from rcm_core.numbers import counted, percent, whole
-from rcm_core.reporting.ranges import span
+from rcm_core.reporting.rounding import tested_span
 from rcm_core.store.runs import StoredRun
 
 Row = dict[str, Any]
@@ -64,7 +64,7 @@ def _miss(model: Row) -> str | None:
 def _total(model: Row, years: int) -> str:
     words = f"It expected {counted(model['expected_failures'] or 0, 'failure')}"
     if model["expected_low"] is not None:
-        words += f" (90% range {span(model['expected_low'], model['expected_high'])})"
+        words += f" (90% range {tested_span(model['expected_low'], model['expected_high'])})"
     words += f", and {whole(model['observed_failures'])} happened"
     if model["previous_failures"] is not None:
         before = "year" if years == 1 else f"{years} years"
@@ -72,27 +72,45 @@ def _total(model: Row, years: int) -> str:
     return f"{words}."
 
 
+def _results(run: StoredRun) -> tuple[Row, dict[str, float]]:
+    """The model's row, and the share of the failures that each ranking caught."""
+    rows = run.table("backtest_summary").rows_by_key("ranking", named=True, unique=True)
+    return rows["model"], {ranking: row["top_decile_capture"] for ranking, row in rows.items()}
+
+
+def _storms_explain(run: StoredRun, model: Row) -> bool:
+    storms = run.row("SELECT sum(failures) AS n FROM major_events WHERE day > ?", [model["cut_date"]])["n"]
+    return (
+        _miss(model) == "few"
+        and bool(storms)
+        and model["observed_failures"] - storms <= model["expected_high"]
+    )
+
+
+def backtest_line(run: StoredRun) -> str:
+    """The judgement, with only the doubts that bear on the plan."""
+    if not run.has("backtest_summary"):
+        return "The ranking was not tested against past failures."
+    model, caught = _results(run)
+    line = f"On past years the ranking did {_ranking(caught, model['observed_failures'])}."
+    if (miss := _miss(model)) and not _storms_explain(run, model):
+        line += f" It expected too {miss} failures, so the totals may be too {'high' if miss == 'many' else 'low'}."
+    return (
+        f"{line} So few failures make that a weak test."
+        if model["observed_failures"] < _FEW_FAILURES
+        else line
+    )
+
+
 def backtest_verdict(run: StoredRun) -> list[str]:
-    """The judgement in a sentence, then the figures behind it; nothing if there was no back-test."""
+    """The judgement, then the figures behind it; nothing if there was no back-test."""
     if not run.has("backtest_summary"):
         return []
-    rows = run.table("backtest_summary").rows_by_key("ranking", named=True, unique=True)
-    model, caught = rows["model"], {ranking: row["top_decile_capture"] for ranking, row in rows.items()}
-    failures, miss = model["observed_failures"], _miss(model)
-    judgement = f"In a test on past years the model did {_ranking(caught, failures)}."
-    storms = run.row(
-        "SELECT coalesce(sum(failures), 0) AS n FROM major_events WHERE day > ?", [model["cut_date"]]
-    )["n"]
-    if miss == "few" and storms and failures - storms <= model["expected_high"]:
-        judgement += " It expected too few failures, but major events account for that."
-    elif miss:
-        judgement += f" It expected too {miss} failures, so the totals may be too "
-        judgement += "high." if miss == "many" else "low."
-    if failures < _FEW_FAILURES:
-        judgement += " So few failures make that a weak test."
+    model, caught = _results(run)
+    excuse = " It expected too few failures, but major events account for that." * _storms_explain(run, model)
     against = " and ".join(f"{percent(caught[name])} by {RIVALS[name]}" for name in rivals_to_beat(caught))
     return [
-        judgement,
+        backtest_line(run) + excuse,
         f"Fitted up to {model['cut_date']}, its top tenth of assets held {percent(caught['model'])} of the "
         f"later failures, against {against}.",
         _total(model, run.settings.backtest.years),

@@ -1,73 +1,95 @@
-"""The feeders: what their customers can expect, and what maintenance changes."""
+"""The feeders: what their customers can expect, and what the plan changes."""
 
 from functools import partial
+from typing import Any
 
 from rcm_core.numbers import counted, figure, money
 from rcm_core.reporting.answers.record import Answers
-from rcm_core.reporting.totals import policy_totals
+from rcm_core.reporting.totals import has_one_regime, policy_totals
 from rcm_core.reporting.wording import change
 from rcm_core.store.runs import StoredRun
 
+_ASSUMED = " That assumes that a feeder's inspection finds every defect."
 
-def _policies(run: StoredRun, answers: Answers) -> None:
-    totals, amount = policy_totals(run), partial(money, currency=run.settings.study.currency)
-    feeders, spend = counted(totals["feeders"], "feeder"), amount(totals["spend"])
-    effect = (
-        f"the long-run yearly cost, with interruptions, {change(totals['idle_cost'], totals['cost'], amount)}"
-    )
-    answers.headlines.insert(0, (spend, "a year to inspect, maintain and repair"))
-    answers.approve.append(f"An inspection interval and a maintenance rule for {feeders}.")
-    answers.cost.append(
-        f"{spend} a year for inspection, maintenance and repair, against {amount(totals['idle_spend'])} for "
-        "repairs alone without them."
-    )
-    answers.risk_removed.append(f"With these policies {effect}.")
-    answers.brief.append(f"With the chosen maintenance policies {effect}.")
-    if run.has("maintenance_priorities"):
-        answers.brief.append("That overlaps with the asset plan, so the two do not add up.")
-    answers.trust.append("The policies assume that an inspection finds every defect.")
-    if totals["unproven"]:
-        answers.trust.append(
-            f"On {counted(totals['unproven'], 'feeder')} the policy is not proven the cheapest."
+
+def _policies(run: StoredRun, answers: Answers, totals: dict[str, Any]) -> None:
+    amount = partial(money, currency=run.settings.study.currency)
+    missed = f" On {counted(totals['unmet'], 'feeder')} no policy meets every limit." * bool(totals["unmet"])
+    answers.asked.append(
+        (
+            "Feeders",
+            f"An inspection and maintenance policy for {counted(totals['feeders'], 'feeder')}.{missed}",
         )
-    if totals["unmet"]:
-        answers.warnings.append(
-            f"No maintenance policy meets every limit on {counted(totals['unmet'], 'feeder')}."
+    )
+    has_assets = run.has("maintenance_priorities")
+    if not has_assets:
+        answers.headlines.insert(0, (amount(totals["spend"]), "a year to inspect, maintain and repair"))
+    if not (answers.spends and run.has("spend_by_year")):
+        overlap = " That overlaps with the asset plan, so the two do not add up." * bool(answers.spends)
+        answers.cost.append(
+            (
+                "Feeders",
+                f"{amount(totals['spend'])} a year for inspection, maintenance and repair, against "
+                f"{amount(totals['idle_spend'])} without the policies.{overlap}",
+            )
+        )
+    if not (has_one_regime(run) and run.has("feeder_outlook") and has_assets):
+        effect = change(totals["idle_cost"], totals["cost"], amount)
+        answers.buys.append(
+            ("Feeders", f"With the policies, their yearly cost with interruptions {effect}.{_ASSUMED}")
         )
 
 
-def feeder_answers(run: StoredRun) -> Answers | None:
+def _reliability(run: StoredRun, answers: Answers) -> bool:
+    """Whether the plan changes it."""
+    last = run.row(
+        """FROM feeder_outlook WHERE feeder = 'system' AND saifi IS NOT NULL
+           QUALIFY bool_or(abs(saidi_hours - no_plan_saidi_hours) > 1e-9) OVER () ORDER BY year DESC LIMIT 1"""
+    )
+    if last:
+        # They have no range, so two digits, unless it takes a third to tell them apart.
+        pairs = [(last[index], last[f"no_plan_{index}"]) for index in ("saifi", "saidi_hours")]
+        digits = 2 + any(figure(one, 2) == figure(other, 2) for one, other in pairs)
+        (saifi, idle_saifi), (saidi, idle_saidi) = ([figure(v, digits) for v in pair] for pair in pairs)
+        assumed = _ASSUMED * (has_one_regime(run) and run.has("feeder_policies"))
+        answers.buys.append(
+            (
+                "Reliability",
+                f"In {last['year']}, {saifi} interruptions per customer (SAIFI) and {saidi} hours without supply "
+                f"(SAIDI), against {idle_saifi} and {idle_saidi} doing nothing.{assumed}",
+            )
+        )
+    return bool(last)
+
+
+def _standing(run: StoredRun, answers: Answers, system: dict[str, Any]) -> None:
+    feeders, words = counted(system["n"], "feeder"), f"{figure(system['eens_mwh'])} MWh a year goes unserved"
+    if system["saifi"] is not None:
+        count, hours = figure(system["saifi"]), figure(system["saidi_hours"])
+        answers.headlines += [(count, "interruptions per customer a year, as things stand")]
+        answers.headlines += [(f"{hours} hours", "without supply per customer a year, as things stand")]
+        words = f"the average customer has {count} interruptions and {hours} hours without supply a year, and {words}"
+    if (cost := system["interruption_cost_per_year"]) is not None:
+        words += f", which costs the customers {money(cost, run.settings.study.currency)}"
+    answers.expect.append(("Feeders", f"As things stand on {feeders}, {words}."))
+
+
+def answer_feeders(run: StoredRun, answers: Answers) -> None:
     system = run.row(
         "SELECT *, (SELECT count(*) - 1 FROM feeder_indices) AS n FROM feeder_indices WHERE feeder = 'system'"
     )
     if not system:
-        return None
-    answers, feeders = Answers("Feeders"), counted(system["n"], "feeder")
-    lost = f"{figure(system['eens_mwh'])} MWh a year is expected to go unserved"
-    if system["saifi"] is None:
-        answers.brief.append(f"On {feeders}, {lost}.")
-        answers.do_nothing += answers.brief
-    else:
-        count, hours = figure(system["saifi"]), figure(system["saidi_hours"])
-        answers.headlines += [(count, "interruptions per customer a year, as things stand")]
-        answers.headlines += [(f"{hours} hours", "without supply per customer a year, as things stand")]
-        answers.brief.append(
-            f"On {feeders}, the average customer can expect {count} interruptions and {hours} hours without "
-            "supply a year."
+        return
+    has_assets = run.has("maintenance_priorities")
+    if not _reliability(run, answers) or not has_assets:
+        _standing(run, answers, system)
+    if (totals := policy_totals(run))["feeders"]:
+        _policies(run, answers, totals)
+    elif not has_assets:
+        answers.asked.append(
+            ("Feeders", "Nothing: the study measures their reliability, and proposes no work.")
         )
-        answers.do_nothing += [*answers.brief, f"In all, {lost}."]
-    if (cost := system["interruption_cost_per_year"]) is not None:
-        answers.do_nothing.append(
-            f"That costs the customers {money(cost, run.settings.study.currency)} a year."
+    if not has_assets:
+        answers.tested.append(
+            "The feeders' figures follow from the stated rates, and are not tested against outages."
         )
-    answers.trust += [
-        "The figures are not tested against recorded outages.",
-        "They follow from the stated failure rates and repair times, one failure at a time, at average load.",
-    ]
-    if policy_totals(run)["feeders"]:
-        _policies(run, answers)
-    else:
-        answers.approve.append(
-            "Nothing yet: the study measures the feeders' reliability, and proposes no work."
-        )
-    return answers

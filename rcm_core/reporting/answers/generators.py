@@ -1,5 +1,7 @@
 """The generator outage schedule, and its price in the risk of a shortfall."""
 
+from typing import Any
+
 import polars as pl
 
 from rcm_core.numbers import counted, small
@@ -16,61 +18,85 @@ METHODS = {
     "largest_unit": "Largest unit",
     "dual": "Dual criterion",
 }
+_NO_SCHEDULE = "No method found a generator outage schedule within the limits."
 
 
-def generator_answers(run: StoredRun) -> Answers | None:
-    if not run.has("adequacy_summary"):
-        return None
+def _recommended(run: StoredRun) -> dict[str, Any]:
+    return run.row("SELECT * FROM adequacy_summary WHERE recommended")
+
+
+def _idle_days(run: StoredRun) -> str:
+    return small(run.row("SELECT lole_days FROM adequacy_summary WHERE method = 'none'")["lole_days"])
+
+
+def _shortfall(run: StoredRun, best: dict[str, Any]) -> str:
+    if not best:
+        return f"Without maintenance, capacity is expected to fall short on {_idle_days(run)} days a year."
+    return (
+        f"With the schedule, capacity is expected to fall short on {small(best['lole_days'])} days a year, "
+        f"against {_idle_days(run)} without maintenance."
+    )
+
+
+def _breaches(best: dict[str, Any]) -> str:
+    weeks = best["weeks_breaking_limits"]
+    return f" The schedule breaks a limit in {counted(weeks, 'week')} of generator outages." if weeks else ""
+
+
+def _is_least_risk(best: dict[str, Any]) -> bool:
+    return bool(best["method"] == "optimal" and best["proven_optimal"] and best["objective"] == "lole")
+
+
+def schedule_verdict(run: StoredRun) -> str:
+    if not (best := _recommended(run)):
+        return f"{_shortfall(run, best)} {_NO_SCHEDULE}"
+    unbeaten = " No schedule within the limits does better." * _is_least_risk(best)
+    return f"{_shortfall(run, best)}{unbeaten}{_breaches(best)}"
+
+
+def _alone(run: StoredRun, answers: Answers, best: dict[str, Any]) -> None:
+    """What there is room for when the study has nothing else."""
     summary = run.table("adequacy_summary")
-    idle = small(summary.filter(method="none")["lole_days"][0])
-    answers = Answers(
-        "Generators",
-        headlines=[(f"{idle} days", "of shortfall a year without maintenance")],
-        do_nothing=[
-            f"With no planned outages, capacity is expected to fall short on {idle} days a year.",
-            "That flatters doing nothing, since units that go unmaintained would fail more often.",
-        ],
-        trust=[
-            "The risk follows from the units' outage rates and the load given, with failures independent."
-        ],
-    )
-    best = next(summary.filter("recommended").iter_rows(named=True), None)
-    if best is None:
-        answers.warnings.append("No method found a generator outage schedule within the limits.")
-        answers.brief.append(
-            f"Without maintenance, capacity is expected to fall short on {idle} days a year."
-        )
-        answers.approve.extend(
-            ["Nothing yet.", "The chapter on generator outages names the limit in the way."]
-        )
-        return answers
-    outages = counted(run.table("generator_schedule").filter(method=best["method"]).height, "planned outage")
-    method, days = METHODS[best["method"]].lower(), small(best["lole_days"])
-    shortfall = (
-        f"capacity is expected to fall short on {days} days a year, against {idle} without maintenance"
-    )
-    answers.headlines[:0] = [(outages, "in the schedule"), (f"{days} days", "of shortfall a year with it")]
-    answers.brief.append(f"With the generator outage schedule ({method}), {shortfall}.")
-    answers.approve.append(f"The year's schedule ({method}) of {outages}.")
-    answers.cost.extend(
-        ["The work is not priced; its cost here is in risk.", f"With the schedule, {shortfall}."]
-    )
     rivals = summary.filter(~pl.col("recommended"), pl.col("method") != "none", status="ok")[
         "lole_days"
     ].sort()
     if len(rivals):
         span = " to ".join(dict.fromkeys(map(small, rivals.gather([0, -1]))))
-        answers.risk_removed.append(
-            f"The same work, timed by the other methods, gives {span} days a year, against this schedule's {days}."
+        answers.buys.append(
+            (
+                "Timing",
+                f"The same work, timed by the other methods, gives {span} days a year, against this "
+                f"schedule's {small(best['lole_days'])}.",
+            )
         )
+    answers.tested.append(
+        "The risk follows from the units' outage rates and the load given, with failures independent."
+    )
     if best["method"] == "optimal":
-        if best["proven_optimal"] and best["objective"] == "lole":
-            answers.brief.append("No schedule within the limits does better.")
         proof = "is proven" if best["proven_optimal"] else "is not proven"
         cut = ": the search met its time limit" * bool(best["time_limit_reached"])
-        answers.trust.append(f"The schedule {proof} the best within the limits{cut}.")
-    if breaches := best["weeks_breaking_limits"]:
-        answers.warnings.append(
-            f"The schedule breaks a limit in {counted(breaches, 'week')} of generator outages."
+        answers.tested.append(f"The schedule {proof} the best within the limits{cut}.")
+
+
+def answer_generators(run: StoredRun, answers: Answers) -> None:
+    if not run.has("adequacy_summary"):
+        return
+    best, is_alone = _recommended(run), not answers.asked
+    headlines = [(f"{_idle_days(run)} days", "of shortfall a year without maintenance")]
+    if best:
+        outages = counted(
+            run.table("generator_schedule").filter(method=best["method"]).height, "planned outage"
         )
-    return answers
+        headlines[:0] = [
+            (outages, "in the schedule"),
+            (f"{small(best['lole_days'])} days", "of shortfall a year with it"),
+        ]
+        answers.asked.append(("Generators", f"The year's schedule of {outages}.{_breaches(best)}"))
+        answers.cost.append(("Generators", f"The work is not priced. {_shortfall(run, best)}"))
+    else:
+        answers.asked.append(("Generators", f"{_NO_SCHEDULE} Their chapter names the limit in the way."))
+        answers.expect.append(("Generators", _shortfall(run, best)))
+    if is_alone:
+        answers.headlines += headlines
+        if best:
+            _alone(run, answers, best)

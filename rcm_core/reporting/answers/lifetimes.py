@@ -5,10 +5,10 @@ from rcm_core.reporting.answers.record import Answers
 from rcm_core.store.runs import StoredRun
 
 
-def lifetime_answers(run: StoredRun) -> Answers | None:
+def answer_lifetimes(run: StoredRun, answers: Answers) -> None:
     """For a study of lifetimes with no register."""
     if run.has("maintenance_priorities") or not run.has("weibull_fits"):
-        return None
+        return
     fits = run.row(
         """SELECT count(*) AS classes, count(*) FILTER (status = 'ok') AS fitted, sum(failures) AS failures,
                   count(*) FILTER (status = 'ok' AND shape_low > 1) AS wearing FROM weibull_fits"""
@@ -19,16 +19,15 @@ def lifetime_answers(run: StoredRun) -> Answers | None:
     )
     rising = f"Failures clearly rise with age in {whole(fits['wearing'])} of {classes}"
     unfitted = f"The records allow no estimate for {whole(fits['classes'] - fits['fitted'])} of {classes}."
-    return Answers(
-        "Lifetimes",
-        brief=[f"Lifetimes with {failures} were fitted. {rising}." if fits["fitted"] else unfitted],
-        headlines=[
+    if not answers.asked:
+        answers.headlines += [
             (f"{whole(fits['wearing'])} of {classes}", "clearly wearing out"),
             (failures, "on record"),
-        ],
-        approve=["Nothing yet.", "The study has lifetimes, but no assets in service to plan work on."],
-        cost=["Not known.", "With a register of assets and their costs, the run makes a costed plan."],
-        do_nothing=[f"{rising}.", "Only where they do can replacing early pay."] * bool(fits["fitted"]),
-        trust=[f"The fits rest on {failures}, and each comes with its 95% bounds."] * bool(fits["fitted"])
-        + [unfitted] * (fits["fitted"] < fits["classes"]),
+        ]
+    answers.asked.append(
+        ("Lifetimes", "Nothing. With a register of assets in service and their costs, the run makes a plan.")
     )
+    found = [f"{rising}. Only where they rise can replacing early pay. The fits rest on {failures}."] * bool(
+        fits["fitted"]
+    )
+    answers.expect.append(("Lifetimes", " ".join(found + [unfitted] * (fits["fitted"] < fits["classes"]))))

@@ -1,21 +1,20 @@
-"""What the first page says about one subject."""
+"""What the first page says."""
 
 from dataclasses import dataclass, field
+
+from rcm_core.reporting.spend import Spend
+
+Line = tuple[str, str]  # a label, and a sentence or two
 
 
 @dataclass
 class Answers:
-    """Lists of sentences. A question with none is not shown.
+    """A part with no lines is not shown."""
 
-    The leading subject answers each question. The others, and the terminal, give only `brief`.
-    """
-
-    subject: str
-    brief: list[str] = field(default_factory=list)
     headlines: list[tuple[str, str]] = field(default_factory=list)  # a figure, and what it is
-    approve: list[str] = field(default_factory=list)
-    cost: list[str] = field(default_factory=list)
-    risk_removed: list[str] = field(default_factory=list)
-    do_nothing: list[str] = field(default_factory=list)
-    trust: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)  # shown for every subject, and never to be missed
+    asked: list[Line] = field(default_factory=list)
+    spends: list[Spend] = field(default_factory=list)
+    cost: list[Line] = field(default_factory=list)
+    buys: list[Line] = field(default_factory=list)
+    expect: list[Line] = field(default_factory=list)  # the outlook, for a subject where nothing is bought
+    tested: list[str] = field(default_factory=list)

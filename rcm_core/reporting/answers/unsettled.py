@@ -17,16 +17,18 @@ _COUNTS = f"""
         WHERE action NOT IN ('replace', 'overhaul', 'plan_replacement', 'plan_overhaul', 'defer')
     )
     SELECT count(*) FILTER (lack = 'in_doubt') AS in_doubt, count(*) FILTER (lack = 'no_model') AS no_model,
-           count(*) FILTER (lack = 'no_costs') AS no_costs FROM idle"""
+           count(*) FILTER (lack = 'no_costs') AS no_costs,
+           (SELECT count(*) FROM maintenance_priorities) - count(lack) AS settled FROM idle"""
 
 
 @dataclass(frozen=True)
 class Unsettled:
-    """Counts of the assets with no work planned or due."""
+    """Counts of those among the assets with no work planned or due, and of all the other assets."""
 
     in_doubt: int
     no_model: int
     no_costs: int
+    settled: int
 
     @classmethod
     def of(cls, run: StoredRun) -> "Unsettled":
@@ -37,11 +39,10 @@ class Unsettled:
         return self.in_doubt + self.no_model + self.no_costs
 
     @property
-    def sentences(self) -> list[str]:
+    def words(self) -> str:
         kinds = (
             (self.in_doubt, "whose failure model or costs need review"),
             (self.no_model, "with no failure model"),
             (self.no_costs, "with costs missing"),
         )
-        assets = joined(f"{counted(count, 'asset')} {lack}" for count, lack in kinds if count)
-        return [f"For {assets}, no work can be justified until that is settled."] * bool(assets)
+        return joined(f"{counted(count, 'asset')} {lack}" for count, lack in kinds if count)

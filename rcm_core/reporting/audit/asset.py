@@ -23,6 +23,11 @@ class Asset:
     def of_class(self, view: str) -> Row:
         return self.run.row(f"SELECT * FROM {view} WHERE asset_class = ?", [self.register["asset_class"]])
 
+    def stated(self, column: str) -> Any:
+        """Its own value in the register, or else its class's."""
+        own = self.register.get(column)
+        return self.of_class("asset_classes").get(column) if own is None else own
+
     def money(self, amount: float | None) -> str:
         """To the unit, so that the sums can be checked."""
         if amount is None:

@@ -8,6 +8,8 @@ from typing import Any
 import polars as pl
 
 from rcm_core.reporting.audit.forecast_check import forecast_check
+from rcm_core.reporting.audit.range_check import range_check
+from rcm_core.reporting.audit.work_check import work_check
 from rcm_core.store.runs import StoredRun
 from rcm_core.study.tables import TABLES
 
@@ -43,10 +45,11 @@ _PLAN = """
            count(*) AS assets, sum(coalesce(a.cost, b.cost)) AS cost
     FROM (FROM work WHERE run_id = $1) b FULL JOIN (FROM work WHERE run_id = $2) a USING (asset_id)
     GROUP BY 1 ORDER BY 2 DESC, 1"""
+_FIRST_YEAR = "FROM forecast WHERE strategy = 'do_nothing' AND year = (SELECT min(year) FROM forecast)"
 _TOTALS = {
     "Assets in service": "SELECT nullif(count(*), 0) FROM maintenance_priorities",
-    "Expected failures a year": "SELECT sum(expected_failures_per_year) FROM maintenance_priorities",
-    "Risk a year": "SELECT sum(risk_per_year) FROM maintenance_priorities",
+    "Expected failures a year": f"SELECT sum(failure_replacements + repairs) {_FIRST_YEAR}",
+    "Risk a year": f"SELECT sum(risk) {_FIRST_YEAR}",
     "Cost of the budgeted plan": "SELECT max(cost) FROM capital_plan_summary",
     "SAIDI, hours a year": "SELECT max(saidi_hours) FROM feeder_indices WHERE feeder = 'system'",
     "Loss of load, days a year": "SELECT max(lole_days) FROM adequacy_summary WHERE recommended",
@@ -62,6 +65,8 @@ class Comparison:
     actions: list[dict[str, Any]]
     plan: list[dict[str, Any]]
     forecast: pl.DataFrame | None  # asset_class, assets, expected, observed
+    range_verdict: str  # empty where there is no forecast
+    jobs: pl.DataFrame  # asset_id, asset_class, year, action, cost, outcome
 
 
 def _flattened(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -108,6 +113,7 @@ def compare(before: StoredRun, after: StoredRun) -> Comparison:
         {"measure": name, "before": before.query(query).item(), "after": after.query(query).item()}
         for name, query in _TOTALS.items()
     )
+    forecast, jobs = forecast_check(before, after), work_check(before, after)
     return Comparison(
         list(_inputs(before, after)),
         _settings(before, after),
@@ -115,7 +121,9 @@ def compare(before: StoredRun, after: StoredRun) -> Comparison:
         after.query(_MOVERS, both).to_dicts(),
         after.query(_ACTIONS, both).to_dicts(),
         after.query(_PLAN, [*both, after.settings.study.first_plan_year]).to_dicts(),
-        forecast_check(before, after),
+        forecast,
+        "" if forecast is None else range_check(before, after, forecast, jobs),
+        jobs,
     )
 
 

@@ -6,7 +6,7 @@ from rcm_core.errors import InputError, did_you_mean
 from rcm_core.numbers import counted, figure, percent
 from rcm_core.reporting.audit.asset import Asset, Row
 from rcm_core.reporting.audit.likelihood import likelihood, model
-from rcm_core.reporting.totals import IN_DOUBT
+from rcm_core.reporting.audit.options import options
 from rcm_core.reporting.wording import label
 from rcm_core.store.runs import StoredRun
 
@@ -26,6 +26,7 @@ def _sources(asset: Asset) -> Iterator[str]:
     rows += asset.rows("inspections", "inspection_date, source_row") + asset.rows(
         "failures", "failure_date, source_row"
     )
+    rows += asset.rows("work_history", "work_date, source_row")
     asset_id, asset_class = asset.register["asset_id"], asset.register["asset_class"]
     modes = "SELECT * FROM failure_modes WHERE asset_id = ? OR (asset_id IS NULL AND asset_class = ?)"
     rows += asset.run.query(modes, [asset_id, asset_class]).to_dicts()
@@ -68,45 +69,6 @@ def _consequence(asset: Asset) -> Iterator[str]:
         )
 
 
-def _options(asset: Asset) -> Iterator[str]:
-    if time := asset.row("replacement_times"):
-        best = "run to failure"
-        if time["age_years"] is not None:
-            best = f"age {time['age_years']:.1f}, due in {time['due_year']}"
-        elif asset.run.row(f"SELECT 1 FROM ({IN_DOUBT}) WHERE asset_id = ?", [time["asset_id"]]):
-            best = "not known until its model or costs are reviewed"
-        yield f"Replacement time ({time['policy']} policy): {best}."
-        yield (
-            f"A typical asset in its place costs {asset.money(time['cost_per_year'])} a year under that policy"
-            + (
-                f", and {asset.money(cost)} if run to failure."
-                if (cost := time["run_to_failure_cost_per_year"])
-                else "."
-            )
-        )
-    for option in asset.rows("rcmr_decisions", "present_cost DESC, recommended"):
-        first = asset.run.settings.study.first_plan_year
-        years = ", ".join(str(first + year - 1) for year in option["overhaul_years"] or ())
-        work = f"overhaul in {years}, then " * bool(years)
-        work += (
-            f"replace in {option['replace_year']}" if option["replace_year"] else "keep it beyond the horizon"
-        )
-        cost = f"; present cost {asset.money(option['present_cost'])}" * (option["present_cost"] is not None)
-        yield f"{label(option['strategy'])} strategy: {work}{cost}{' (recommended)' * option['recommended']}."
-    if check := asset.row("inspection_intervals"):
-        if check["interval_years"] is None:
-            yield "Inspection: it never pays."
-        else:
-            best, never = (asset.money(check[f"{kind}cost_per_year"]) for kind in ("", "uninspected_"))
-            costs = f"{best} a year, against {never}"
-            priced = f"; with defects and failures, {costs} uninspected" * (
-                check["cost_per_year"] is not None
-            )
-            yield f"Inspection: every {figure(check['interval_years'])} years ({check['status']}){priced}."
-    if rcm := asset.row("rcm_classes"):
-        yield f"RCM class: {label(rcm['rcm_class'])}, set by '{rcm['failure_mode']}'. Task: {label(rcm['task'])}."
-
-
 def _decision(asset: Asset) -> Iterator[str]:
     ranked = asset.row("maintenance_priorities")
     fleet = asset.run.row("SELECT count(*) AS assets, sum(risk_per_year) AS risk FROM maintenance_priorities")
@@ -115,7 +77,8 @@ def _decision(asset: Asset) -> Iterator[str]:
         share = f", with {percent(ranked['risk_per_year'] / fleet['risk'])} of the fleet's risk"
     yield f"Rank {ranked['rank']:,} of {fleet['assets']:,}{share}."
     for work in asset.rows("capital_plan", "year"):
-        yield f"In the budgeted plan: {work['action']} in {work['year']} for {asset.money(work['cost'])}."
+        cost = asset.money(work["cost"])
+        yield f"In the budgeted plan: {work['action']} in {work['year']} for {cost}: {work['reason'].rstrip('.')}."
     yield f"Action: {label(ranked['action'])}. {ranked['reason']}"
 
 
@@ -144,6 +107,6 @@ def explain(run: StoredRun, asset_id: str) -> dict[str, list[str]]:
         "Failure model": list(model(asset)),
         "Likelihood in the coming year": list(likelihood(asset)),
         "Consequence": list(_consequence(asset)),
-        "Options": list(_options(asset)) or ["None could be priced."],
+        "Options": list(options(asset)) or ["None could be priced."],
         "Decision": list(_decision(asset)),
     }

@@ -6,7 +6,7 @@ from rcm_core.failure import FailureModel, Weibull
 from rcm_core.store.runs import StoredRun
 
 # The failures in the log, and the retirements that the register alone puts down to failure.
-_FAILURES = """
+FAILURES = """
     SELECT asset_id, failure_date, outcome FROM failures UNION ALL
     SELECT asset_id, retire_date, 'replaced' FROM assets
     WHERE retire_reason = 'failed' AND retire_date IS NOT NULL
@@ -19,7 +19,7 @@ _ASSETS = f"""
         SELECT asset_id, count(*) FILTER (day IS NULL) AS observed,
                bool_or(outcome = 'replaced' AND day IS NULL) AS ended,
                min(day) FILTER (outcome = 'replaced') AS lost_date
-        FROM ({_FAILURES}) LEFT JOIN major_events ON day = failure_date
+        FROM ({FAILURES}) LEFT JOIN major_events ON day = failure_date
         WHERE failure_date > $2 AND failure_date <= $3 GROUP BY 1
     )
     SELECT m.asset_class, m.age_years, m.expected_failures_per_year IS NOT NULL AS modelled,
@@ -31,6 +31,10 @@ _ASSETS = f"""
     WHERE m.run_id = $1 ORDER BY asset_id"""
 
 
+def years_between(before: StoredRun, after: StoredRun) -> float:
+    return (after.settings.study.as_of - before.settings.study.as_of).days / 365.25
+
+
 def forecast_check(before: StoredRun, after: StoredRun) -> pl.DataFrame | None:
     """By class, over the time between the two runs' dates; None if there is no such time, or no log of it.
 
@@ -40,7 +44,7 @@ def forecast_check(before: StoredRun, after: StoredRun) -> pl.DataFrame | None:
     logged_from = after.settings.study.records_start
     if (
         end <= start
-        or not after.row(f"{_FAILURES} LIMIT 1")
+        or not after.row(f"{FAILURES} LIMIT 1")
         or (logged_from and (logged_from - start).days > 1)
     ):
         return None

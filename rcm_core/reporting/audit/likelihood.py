@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from rcm_core.numbers import figure
+from rcm_core.numbers import figure, percent
 from rcm_core.reporting.audit.asset import Asset, Row
 
 _KINDS = (("life", "Life", "weibull_fits"), ("repair", "Repairs", "repair_fits"))
@@ -15,8 +15,12 @@ def _factors(own: Row, kind: str) -> dict[str, float]:
         "its covariates": own[f"{kind}_covariate_factor"],
         "its condition": own[f"{kind}_condition_factor"],
     }
+    if own["last_overhaul_date"]:
+        factors["its overhauls"] = own[f"{kind}_overhaul_factor"]
     if kind == "repair":
         factors |= {"its own repairs": own["history_factor"], "its length in km": own["length_km"]}
+    if own["inspection_factor"] != 1:
+        factors["its planned inspection interval"] = own["inspection_factor"]
     return {why: value for why, value in factors.items() if value is not None}
 
 
@@ -68,6 +72,12 @@ def model(asset: Asset) -> Iterator[str]:
         )
     else:
         yield f"Age: {own['age_years']:.2f} years."
+    if own["last_overhaul_date"]:
+        yield (
+            f"Last overhauled on {own['last_overhaul_date']}. An overhaul undoes {percent(own['overhaul_effect'])} "
+            f"of the years of wear, so its effective age is {figure(own['effective_age_years'])} years. "
+            "Where scores are used, a later inspection supersedes that credit."
+        )
     if covariates := asset.covariates(asset.register):
         effects = "SELECT covariate FROM covariate_effects WHERE used AND asset_class = ?"
         used = set(asset.run.query(effects, [own["asset_class"]])["covariate"])

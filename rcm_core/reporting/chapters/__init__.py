@@ -19,9 +19,10 @@ from rcm_core.reporting.chapters import (
 
 CHAPTERS: tuple[Chapter, ...] = (
     decisions.CHAPTER,
+    plan.JOBS,
     priorities.CHAPTER,
     risk_maps.CHAPTER,
-    *plan.CHAPTERS,
+    *plan.ANALYSES,
     timing.CHAPTER,
     failure_models.CHAPTER,
     backtest.CHAPTER,

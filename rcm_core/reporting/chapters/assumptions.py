@@ -3,7 +3,7 @@
 import polars as pl
 
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
-from rcm_core.reporting.totals import analyses_not_run, has_hazard_parts
+from rcm_core.reporting.totals import analyses_not_run, has_hazard_parts, has_one_regime
 from rcm_core.reporting.warning_notes import run_warnings
 from rcm_core.store.runs import StoredRun
 
@@ -15,8 +15,9 @@ def _build(run: StoredRun) -> Context:
     # Where not all fit, every topic keeps its first notes.
     shown = notes.filter(pl.int_range(pl.len()).over("topic").rank("ordinal") <= _NOTES)
     return {
-        "warnings": [note for _, note in warnings[:_WARNINGS]],
+        "warnings": list(map(str, warnings[:_WARNINGS])),
         "more_warnings": max(0, len(warnings) - _WARNINGS),
+        "has_one_regime": has_one_regime(run),
         "has_hazard_parts": has_hazard_parts(run),
         "topics": shown.group_by("topic", maintain_order=True).agg("note").rows(),
         "more_notes": len(notes) - len(shown),

@@ -8,7 +8,7 @@ from rcm_core.numbers import percent
 from rcm_core.reporting import charts
 from rcm_core.reporting.answers.backtest import RIVALS, backtest_verdict, rivals_to_beat
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
-from rcm_core.reporting.ranges import span
+from rcm_core.reporting.rounding import tested_span
 from rcm_core.reporting.wording import capitalised
 from rcm_core.store.runs import StoredRun
 
@@ -72,7 +72,7 @@ def _build(run: StoredRun) -> Context | None:
         "measures": [_SHARES[column] for column in known],
         "rankings": [(_NAMES[ranking], [rows[ranking][column] for column in known]) for ranking in rankings],
         "periods": [
-            row | {"range": span(row["expected_low"], row["expected_high"])}
+            row | {"range": tested_span(row["expected_low"], row["expected_high"])}
             for row in run.query(_PERIODS).to_dicts()
         ],
         "classes": classes.head(_CLASSES).to_dicts(),

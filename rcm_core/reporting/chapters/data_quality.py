@@ -3,6 +3,7 @@
 import polars as pl
 
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
+from rcm_core.reporting.evidence import data_faults
 from rcm_core.reporting.totals import input_totals
 from rcm_core.store.runs import StoredRun
 
@@ -31,6 +32,7 @@ def _build(run: StoredRun) -> Context:
     )
     others = findings.filter(~is_aside).sort("rows_affected", descending=True, maintain_order=True)
     return {
+        "faults": data_faults(run),
         "tables": tables.to_dicts(),
         "causes": causes.to_dicts(),
         "findings": others.head(_FINDINGS).to_dicts(),

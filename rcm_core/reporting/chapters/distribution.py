@@ -1,10 +1,9 @@
 """Chapters of the distribution analyses."""
 
-import polars as pl
-
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.chapters import distribution_charts as charts
 from rcm_core.reporting.chapters.distribution_diagram import diagram
+from rcm_core.reporting.spend import spends
 from rcm_core.reporting.totals import policy_totals
 from rcm_core.store.runs import StoredRun
 
@@ -60,6 +59,7 @@ def _policies(run: StoredRun) -> Context | None:
             ORDER BY exact_cost DESC, feeder, method"""
     )
     totals = policy_totals(run)
+    has_outlook = run.has("feeder_outlook")  # then that is the one path of SAIFI and SAIDI
     unmet = run.table("feeder_unmet_limits")
     return {
         "totals": totals,
@@ -67,7 +67,10 @@ def _policies(run: StoredRun) -> Context | None:
         "left_out": max(0, totals["feeders"] - _ROWS),
         "unmet": unmet.head(_ROWS).to_dicts(),
         "other_unmet": max(0, unmet.height - _ROWS),
-        "policy_effect": charts.policy_effect(shown.filter(pl.col("method") == "exact")),
+        "has_outlook": has_outlook,
+        "in_spend": run.has("spend_by_year") and bool(spends(run)),
+        "has_register": run.has("maintenance_priorities"),
+        "policy_effect": None if has_outlook else charts.policy_effect(shown.filter(method="exact")),
         "interval_costs": charts.interval_costs(run, shown, _currency(run)),
         "ordered_performance": charts.ordered_performance(run, shown, _currency(run)),
     }

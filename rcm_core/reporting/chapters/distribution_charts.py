@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rcm_core.numbers import counted, figure, money, percent, whole
 from rcm_core.reporting import charts
+from rcm_core.reporting.totals import has_one_regime
 from rcm_core.reporting.wording import change, shortened
 from rcm_core.store.runs import StoredRun
 
@@ -47,7 +48,7 @@ def plan_effect(run: StoredRun, feeders: list[str]) -> charts.Chart | None:
     system = outlook.filter(feeder="system")
     if system.is_empty():
         return None
-    names = ("Without the plan", "With the plan")
+    names = ("Doing nothing", "With the plan")
     if system.height == 1:
         drawing = _paired_bars(outlook.filter(pl.col("feeder").is_in(feeders)), "no_plan_", names)
     else:
@@ -57,15 +58,19 @@ def plan_effect(run: StoredRun, feeders: list[str]) -> charts.Chart | None:
             axes.plot(system["year"], system[index], color=charts.BLUE, label=names[1])
             charts.compact_ticks(axes.yaxis)
             axes.set_title(unit, loc="left")
+            axes.set_ylim(0, 1.1 * axes.dataLim.y1 or 1)
             axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
             axes.grid(axis="y")
         _legend_below(drawing)
     last = system.row(-1, named=True)
     saifi, saidi = (change(last[f"no_plan_{index}"], last[index], figure) for index in _INDICES)
+    plan = "the planned replacements and overhauls of the assets on a section"
+    if has_one_regime(run):
+        plan = "the whole plan: its replacements, overhauls, inspection intervals and feeder policies"
     return charts.chart(
         drawing,
         f"With the plan, SAIFI in {last['year']} {saifi}, and SAIDI {saidi} hours",
-        "The same year with and without the planned replacements and overhauls of the assets on a section.",
+        f"The same year without and with {plan}.",
     )
 
 

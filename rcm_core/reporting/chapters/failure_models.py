@@ -8,6 +8,7 @@ from rcm_core.lists import joined
 from rcm_core.numbers import counted
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.chapters.failure_charts import failure_charts
+from rcm_core.reporting.evidence import model_evidence
 from rcm_core.reporting.totals import has_hazard_parts, major_event_totals
 from rcm_core.store.runs import StoredRun
 
@@ -72,6 +73,7 @@ def _build(run: StoredRun) -> Context | None:
         return None
     listed = fits.head(_FITS_LISTED).with_columns(is_first=pl.col("asset_class").is_first_distinct())
     return {
+        "evidence": model_evidence(run),
         "fits": listed.to_dicts(),
         "has_register": run.has("class_models"),
         "has_hazard_parts": has_hazard_parts(run),

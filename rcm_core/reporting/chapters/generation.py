@@ -3,7 +3,7 @@
 from typing import Any
 
 from rcm_core.numbers import percent, small, whole
-from rcm_core.reporting.answers.generators import METHODS, generator_answers
+from rcm_core.reporting.answers.generators import METHODS, schedule_verdict
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.chapters.generation_charts import gantt, health, weekly_risk
 from rcm_core.reporting.wording import shortened
@@ -58,7 +58,7 @@ def _case(row: Row) -> Row:
 
 
 def _build(run: StoredRun) -> Context | None:
-    if not (answers := generator_answers(run)):
+    if not run.has("adequacy_summary"):
         return None
     summary, weeks = run.table("adequacy_summary"), run.table("weekly_adequacy").sort("week")
     method = next(iter(summary.filter("recommended")["method"]), "none")
@@ -66,7 +66,7 @@ def _build(run: StoredRun) -> Context | None:
     shown = idle if method == "none" else weeks.filter(method=method)
     units = run.row("SELECT count(*) AS count, sum(capacity_mw) AS mw FROM generating_units")
     return {
-        "verdict": " ".join(answers.brief + answers.warnings),
+        "verdict": schedule_verdict(run),
         "units": units["count"],
         "installed_mw": units["mw"],
         "peak_mw": idle["peak_mw"].max(),

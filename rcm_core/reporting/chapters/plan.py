@@ -1,5 +1,7 @@
 """Chapters of the plan analyses."""
 
-from rcm_core.reporting.chapters import plan_budget, plan_classes, plan_overhauls
+from rcm_core.reporting.chapters import plan_budget, plan_classes, plan_jobs, plan_overhauls
 
-CHAPTERS = (plan_budget.CHAPTER, plan_overhauls.CHAPTER, plan_classes.CHAPTER)
+JOBS = plan_jobs.CHAPTER
+ANALYSES = (plan_budget.CHAPTER, plan_overhauls.CHAPTER, plan_classes.CHAPTER)
+CHAPTERS = (JOBS, *ANALYSES)

@@ -1,42 +1,49 @@
 """The budgeted plan and the forecast: spend by year, the comparison, and risk against budget."""
 
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from rcm_core.numbers import money, percent
+from rcm_core.numbers import percent
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import EXCEL_ROWS, Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, compact_ticks, new_figure
-from rcm_core.reporting.ranges import ForecastRanges
-from rcm_core.reporting.totals import forecast_by_year, proposed_strategy
+from rcm_core.reporting.ranges import forecast_total
+from rcm_core.reporting.rounding import Estimate
+from rcm_core.reporting.spend import spend_caveats, spends, yearly_table
+from rcm_core.reporting.totals import (
+    fleet_totals,
+    inspections_change_hazard,
+    last_plan_year,
+    proposed_strategy,
+)
 from rcm_core.store.runs import StoredRun
 
 _STRATEGIES = {
-    "do_nothing": ("Do nothing", charts.GREY, "-"),
+    "do_nothing": ("Doing nothing", charts.GREY, "-"),
+    "inspections_only": ("New inspections only", charts.SKY, "--"),
+    "age_limit": ("Age limit for each class", charts.ORANGE, "-."),
+    "worst_in_class": ("Worst first in each class", charts.PURPLE, "--"),
     "oldest_first": ("Oldest first", charts.ORANGE, "-."),
     "worst_condition_first": ("Worst condition first", charts.PURPLE, "--"),
     "plan": ("This plan", charts.BLUE, "-"),
     "recommended": ("No limit on money", charts.GREEN, ":"),
 }
-_YEARS_NAMED, _YEARS_LISTED, _CLASSES = 5, 15, 8
+_BY_CLASS, _FLEET_WIDE = {"age_limit", "worst_in_class"}, {"oldest_first", "worst_condition_first"}
+_QUANTITIES, _YEARS_NAMED = ("failures", "failure_spend", "risk"), 5
 
-_JOBS = (
-    "count(*) FILTER (action = 'replace') AS replacements, count(*) FILTER (action = 'overhaul') AS overhauls"
-)
-_BY_YEAR = f"""
-    SELECT year, budget, cost, coalesce(replacements, 0) AS replacements, coalesce(overhauls, 0) AS overhauls,
-           failure_spend, risk
-    FROM capital_plan_years LEFT JOIN (SELECT year, {_JOBS} FROM capital_plan GROUP BY 1) USING (year)
-    LEFT JOIN (SELECT year, sum(failure_spend) AS failure_spend, sum(risk) AS risk FROM forecast
-               WHERE strategy = 'plan' GROUP BY 1) USING (year)
-    ORDER BY year LIMIT {_YEARS_LISTED}"""
-_BY_CLASS = f"""
-    SELECT asset_class, {_JOBS}, sum(cost) AS cost, sum(benefit) AS benefit,
-           coalesce(sum(cost) FILTER (year = ?), 0) AS first_cost, count(*) OVER () - {_CLASSES} AS others
-    FROM capital_plan GROUP BY 1 ORDER BY cost DESC, 1 LIMIT {_CLASSES}"""
+
+def _shown(run: StoredRun) -> list[str]:
+    """The fleet-wide rules are shown only for a run that has no rules by class."""
+    stored = set(run.query("SELECT DISTINCT strategy FROM forecast")["strategy"])
+    superseded = _FLEET_WIDE if stored & _BY_CLASS else set()
+    return [name for name in _STRATEGIES if name in stored - superseded]
+
+
+def _name(run: StoredRun, strategy: str) -> str:
+    return _STRATEGIES["plan" if strategy == proposed_strategy(run) else strategy][0]
 
 
 def _finish(axes: Axes, ylabel: str, *, years: bool = True) -> None:
@@ -47,52 +54,6 @@ def _finish(axes: Axes, ylabel: str, *, years: bool = True) -> None:
     if years:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         axes.margins(x=0.01)
-
-
-def _spend(run: StoredRun, strategy: str, unit: str) -> Chart | None:
-    """Planned work at its full price where there is a budget, and failures at their expected cost."""
-    years = forecast_by_year(run, strategy)
-    bars = [("Recommended work, expected", years["planned_spend"], charts.BLUE)]
-    budget = run.query("SELECT *, cost - mandatory_cost AS chosen FROM capital_plan_years ORDER BY year")
-    if len(budget):
-        bars = [
-            ("Mandatory work", budget["mandatory_cost"], charts.INK),
-            ("Other planned work", budget["chosen"], charts.BLUE),
-        ]
-    planned, failures = (
-        sum(float(amounts.sum()) for _, amounts, _ in bars),
-        float(years["failure_spend"].sum()),
-    )
-    if not planned + failures:
-        return None
-    figure, top = new_figure(5.4), np.zeros(len(years))
-    axes = figure.subplots()
-    for name, amounts, colour in bars:
-        if amounts.sum():
-            axes.bar(years["year"] - 0.2, amounts, 0.38, top, color=colour, label=name)
-            top = top + amounts.to_numpy()
-    if failures:
-        axes.bar(
-            years["year"] + 0.2, years["failure_spend"], 0.38, color=charts.ORANGE, label="Failures, expected"
-        )
-    top = np.maximum(top, years["failure_spend"].to_numpy())
-    # A budget far above the spend would flatten the bars.
-    if len(budget) and budget["budget"].to_numpy().max() <= 3 * top.max():
-        edges = np.append(years["year"], years["year"][-1] + 1) - 0.5
-        axes.stairs(budget["budget"], edges, baseline=None, color=charts.RED, lw=1.4, label="Budget")
-    _finish(axes, f"Spend, {unit} a year")
-    figure.legend(loc="outside upper center", ncols=4)
-    currency = run.settings.study.currency
-    work = f"{money(planned, currency)} of planned work"
-    mending = f"Expect {money(failures, currency)} for mending failures" + f", on top of {work}" * bool(
-        planned
-    )
-    caption = (
-        "Later work is expected to cost less than its full price, as some assets fail before their turn."
-    )
-    return chart(
-        figure, mending if failures else f"Expect {work}", caption * bool(planned and not len(budget))
-    )
 
 
 def _by_budget(axes: Axes, run: StoredRun, unit: str) -> str:
@@ -119,14 +80,14 @@ def _outlook(run: StoredRun, strategy: str, unit: str) -> Chart | None:
     if not idle:
         return None
     with_curve = measure == "risk" and run.has("risk_by_budget") and chosen > 0
-    figure = new_figure(6.0)
+    figure = new_figure(6.4)
     panels = figure.subplots(1, 1 + with_curve, squeeze=False)[0]
-    for name, (words, colour, style) in _STRATEGIES.items():
-        if len(rows := years.filter(strategy=name)):
-            marker = "o" if len(rows) == 1 else None
-            panels[0].plot(rows["year"], rows[measure], ls=style, color=colour, marker=marker, label=words)
+    for name in _shown(run):
+        rows, words, (_, colour, style) = years.filter(strategy=name), _name(run, name), _STRATEGIES[name]
+        marker = "o" if len(rows) == 1 else None
+        panels[0].plot(rows["year"], rows[measure], ls=style, color=colour, marker=marker, label=words)
     _finish(panels[0], f"Risk, {unit} a year" if measure == "risk" else "Expected failures a year")
-    figure.legend(loc="outside upper center", ncols=5)
+    figure.legend(loc="outside upper center", ncols=3)
     words = "risk" if measure == "risk" else "number of failures"
     if chosen == idle:
         first, last = years.filter(strategy="do_nothing")[measure].gather([0, -1])
@@ -137,9 +98,8 @@ def _outlook(run: StoredRun, strategy: str, unit: str) -> Chart | None:
         )
         title = f"With no planned work, the yearly {words} {trend} by {years['year'][-1]}"
     else:
-        subject = "The plan" if strategy == "plan" else "The recommended work"
         verb = "cuts" if chosen < idle else "raises"
-        title = f"{subject} {verb} the {words} by {percent(abs(1 - chosen / idle))}"
+        title = f"The plan {verb} the {words} by {percent(abs(1 - chosen / idle))}"
     if with_curve:
         return chart(
             figure, title + _by_budget(panels[1], run, unit), "On the right, the large mark is this plan."
@@ -153,8 +113,6 @@ def _budget(run: StoredRun) -> dict[str, Any]:
         return {}
     over = run.query("SELECT year, overspend FROM capital_plan_years WHERE overspend > 0 ORDER BY year")
     return summary | {
-        "by_year": run.query(_BY_YEAR).to_dicts(),
-        "by_class": run.query(_BY_CLASS, [run.settings.study.first_plan_year]).to_dicts(),
         "overspent_years": over.head(_YEARS_NAMED).to_dicts(),
         "more_overspent_years": max(len(over) - _YEARS_NAMED, 0),
         "moved": run.row(
@@ -166,40 +124,56 @@ def _budget(run: StoredRun) -> dict[str, Any]:
 
 def _ranges(run: StoredRun, strategy: str) -> list[dict[str, Any]]:
     """A row for each strategy and span of years, with each quantity's expected value and range."""
-    ranges, first = ForecastRanges(run), run.settings.study.first_plan_year
-    strategies = ["do_nothing", *[strategy] * bool(forecast_by_year(run, strategy)["planned_spend"].sum())]
-    return [
+    first, differs = run.settings.study.first_plan_year, len(spends(run)) > 1
+    quantities = _QUANTITIES if fleet_totals(run)["priced"] else _QUANTITIES[:1]
+    rows = [
         {
-            "name": _STRATEGIES[name][0],
+            "name": _name(run, name),
             "years": f"{first}–{last}" if last > first else str(first),
-            "totals": [
-                (ranges.expected(name, quantity, last), ranges.span(name, quantity, last))
-                for quantity in ("failures", "failure_spend", "risk")
-            ],
+            "totals": [_cell(forecast_total(run, name, quantity, last)) for quantity in quantities],
         }
-        for last in sorted({first, first + run.settings.budget.years - 1})
-        for name in strategies
-        if ranges.expected(name, "failures", last)
+        for last in sorted({first, last_plan_year(run)})
+        for name in ["do_nothing", *[strategy] * differs]
     ]
+    return rows * run.has("forecast_ranges")
+
+
+def _cell(total: Estimate) -> tuple[str | None, str]:
+    """The value, without its currency, and the range."""
+    bare = replace(total, currency=None if total.currency is None else "")
+    return bare.value if total.expected else None, bare.span
+
+
+def _compared(run: StoredRun) -> list[dict[str, Any]]:
+    rows = run.table("plan_comparison").rows_by_key("strategy", named=True, unique=True, include_key=True)
+    return [rows[name] | {"name": _name(run, name)} for name in _shown(run) if name in rows]
 
 
 def _build(run: StoredRun) -> Context | None:
-    if not run.row("SELECT count(repairs) AS n FROM forecast")["n"] and not run.has("capital_plan"):
+    currency, strategy, spend = (
+        run.settings.study.currency,
+        proposed_strategy(run) or "do_nothing",
+        spends(run),
+    )
+    if not (spend or run.row("SELECT count(repairs) AS n FROM forecast")["n"]):
         return None
-    unit, budget = run.settings.study.currency or "currency units", _budget(run)
-    compared = {row["strategy"]: row for row in run.table("plan_comparison").to_dicts()}
-    strategy = proposed_strategy(run) or "do_nothing"
+    shown = _shown(run)
+    feeder_parts = run.row(
+        "SELECT sum(feeder_parts) AS total FROM spend_by_year WHERE strategy = ?", [strategy]
+    )
     return {
         "years": run.settings.budget.years,
-        "last_year": run.settings.study.first_plan_year + run.settings.budget.years - 1,
-        "budget": budget,
-        "compared": [
-            compared[name] | {"name": words} for name, (words, *_) in _STRATEGIES.items() if name in compared
-        ],
+        "last_year": last_plan_year(run),
+        "budget": _budget(run),
+        "spend": yearly_table(run, spend) if spend else None,
+        "caveats": spend_caveats(run),
+        "feeder_parts": feeder_parts["total"],
+        "compared": _compared(run),
+        "rules": {name: name in shown for name in _BY_CLASS | _FLEET_WIDE},
+        "has_new_inspections": inspections_change_hazard(run),
         "ranges": _ranges(run, strategy),
         "has_major_events": run.has("major_events"),
-        "spend": _spend(run, strategy, unit),
-        "outlook": _outlook(run, strategy, unit),
+        "outlook": _outlook(run, strategy, currency or "currency units"),
     }
 
 
@@ -209,6 +183,9 @@ CHAPTER = Chapter(
     _build,
     (
         Sheet("Capital plan", "capital_plan", EXCEL_ROWS),
+        Sheet("Spend by year", "spend_by_year"),
+        Sheet("Risk removed", "plan_savings"),
+        Sheet("Risk removed if effects vary", "plan_sensitivity"),
         Sheet("Plan by year", "capital_plan_years"),
         Sheet("Plan summary", "capital_plan_summary"),
         Sheet("Plan compared", "plan_comparison"),

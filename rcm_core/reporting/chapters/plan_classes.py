@@ -8,10 +8,15 @@ from rcm_core.portfolio import PROTECTED_CLASSES, RCM_CLASSES
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, new_figure
-from rcm_core.reporting.wording import label
 from rcm_core.store.runs import StoredRun
 
 _DRAWN = 4000
+_REGIONS = {
+    "corrective_only": "Less important",
+    "no_action": "Good condition",
+    "maintain": "Fair condition",
+    "replace": "Poor condition",
+}
 _HAS_WORK = "action IN ('replace', 'overhaul', 'plan_replacement', 'plan_overhaul')"
 
 
@@ -38,7 +43,7 @@ def _map(run: StoredRun) -> Chart | None:
     )
     for name, left, right, bottom, top, colour in regions:
         axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, fc=colour, ec="white", zorder=0))
-        words = f"{label(name)}: {whole(counts.get(name, {'assets': 0})['assets'])}"
+        words = f"{_REGIONS[name]}: {whole(counts.get(name, {'assets': 0})['assets'])}"
         if left:
             axes.text(1.015, (bottom + top) / 2, words, va="center", weight="bold")
         elif right:
@@ -64,13 +69,13 @@ def _map(run: StoredRun) -> Chart | None:
     axes.set(xlim=(0, 1), ylim=(0, 1), ylabel="Condition: 0 as new, 1 worst")
     axes.set_xlabel("Importance: share of the fleet whose failure costs no more")
     figure.legend(loc="outside upper center", ncols=2, markerscale=2 if len(assets) > 100 else 1)
-    title = "No important asset is in the worst condition"
+    title = "No important asset is in poor condition"
     if worst := counts.get("replace"):
         among = counted(worst["assets"], "important asset")
-        title = f"Of {among} in the worst condition, work is planned on {whole(worst['worked'])}"
+        title = f"Of {among} in poor condition, work is planned on {whole(worst['worked'])}"
     caption = (
-        "Inspected assets only. The map is a screen that ignores prices and the budget; "
-        "the priorities give each action and its reason."
+        "Inspected assets only. Poor condition alone does not put an asset in the plan: work is planned where "
+        "it is required, or where it saves more than it costs and fits the budget."
     )
     return chart(figure, title, caption + f" One asset in {step} is drawn." * (step > 1))
 

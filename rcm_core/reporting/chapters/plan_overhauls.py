@@ -16,7 +16,7 @@ _STRATEGIES = {
     "overhaul": ("Overhauls chosen first", charts.PURPLE, "--"),
     "joint": ("Chosen together (recommended)", charts.BLUE, "-"),
 }
-_YEARS_NAMED = 6
+_YEARS_NAMED, _CLASSES = 6, 10
 
 
 def _featured(run: StoredRun) -> str | None:
@@ -63,7 +63,11 @@ def _working(run: StoredRun, asset_id: str, decisions: dict[str, dict[str, Any]]
     caption = "The peaks are years with an overhaul. " * bool(
         count
     ) + "Marks show each strategy's best year." * len(present)
-    return chart(figure, f"{shortened(asset_id, 24)} costs least if it is {overhauls}{ending}", caption)
+    return chart(
+        figure,
+        f"With no limit on money, {shortened(asset_id, 24)} costs least if it is {overhauls}{ending}",
+        caption,
+    )
 
 
 def _strategy_row(name: str, row: dict[str, Any], first: int) -> dict[str, Any]:
@@ -77,16 +81,24 @@ def _strategy_row(name: str, row: dict[str, Any], first: int) -> dict[str, Any]:
 def _build(run: StoredRun) -> Context | None:
     first, years = run.settings.study.first_plan_year, run.settings.budget.years
     totals = run.row(
-        """SELECT count(*) AS assets, count(*) FILTER (len(overhaul_years) > 0) AS overhauled, sum(saving) AS saving,
+        """SELECT count(*) AS assets, count(*) FILTER (len(overhaul_years) > 0) AS overhauled,
                   count(*) FILTER (overhaul_years[1] <= $1) AS overhauled_soon,
                   count(*) FILTER (replace_after_years < $1) AS replaced_soon,
                   (SELECT count(*) FROM rcmr_decisions WHERE strategy = 'overhaul') AS candidates
            FROM rcmr_decisions WHERE recommended AND new_unit_euac IS NOT NULL""",
         [years],
     )
-    if not totals["assets"]:
+    effects = run.query("FROM overhaul_effects ORDER BY overhauls DESC, asset_class")
+    if not totals["assets"] and effects.is_empty():
         return None
-    context: dict[str, object] = {"totals": totals, "last_year": first + years - 1, "featured": None}
+    context: dict[str, object] = {
+        "totals": totals,
+        "last_year": first + years - 1,
+        "budget": run.row("SELECT replacements, overhauls FROM capital_plan_summary"),
+        "effects": effects.head(_CLASSES).to_dicts(),
+        "more_effects": len(effects[_CLASSES:]),
+        "featured": None,
+    }
     if (asset_id := _featured(run)) is not None:
         rows = run.query("SELECT * FROM rcmr_decisions WHERE asset_id = ?", [asset_id]).to_dicts()
         decisions = {row["strategy"]: row for row in rows}
@@ -104,5 +116,9 @@ CHAPTER = Chapter(
     "plan_overhauls",
     "Overhaul or replace",
     _build,
-    (Sheet("Overhaul or replace", "rcmr_decisions"), Sheet("Overhaul working", "rcmr_years")),
+    (
+        Sheet("Overhaul or replace", "rcmr_decisions"),
+        Sheet("Overhaul working", "rcmr_years"),
+        Sheet("Overhaul effects", "overhaul_effects"),
+    ),
 )

@@ -3,7 +3,15 @@
 import polars as pl
 
 from rcm_core.reporting.chapter import EXCEL_ROWS, Chapter, Context, Sheet
-from rcm_core.reporting.totals import ACTIONS, action_totals, fleet_totals, has_hazard_parts, ranking_measure
+from rcm_core.reporting.totals import (
+    ACTIONS,
+    action_totals,
+    fleet_totals,
+    forecast_by_year,
+    has_hazard_parts,
+    inspections_change_hazard,
+    ranking_measure,
+)
 from rcm_core.reporting.wording import label
 from rcm_core.store.runs import StoredRun
 
@@ -14,6 +22,12 @@ _LISTED = """
     SELECT rank, asset_id[:200] AS asset_id, asset_class[:200] AS asset_class, site[:200] AS site,
            expected_failures_per_year, risk_per_year, action, action_year, action_cost, reason[:1000] AS reason
     FROM maintenance_priorities WHERE rank <= ? ORDER BY rank"""
+_STANDING = "SELECT age_years, age_assumed, score FROM maintenance_priorities WHERE rank <= ? ORDER BY rank"
+
+
+def _today(run: StoredRun) -> float | None:
+    """The coming year's risk under today's inspections, where that is not the ranking's total."""
+    return forecast_by_year(run, "do_nothing")["risk"][0] if inspections_change_hazard(run) else None
 
 
 def _build(run: StoredRun) -> Context | None:
@@ -26,7 +40,8 @@ def _build(run: StoredRun) -> Context | None:
     top, total = listed.head(_TOP), fleet["risk" if fleet["priced"] else "failures"]
     return {
         "fleet": fleet,
-        "top": top.to_dicts(),
+        "today": _today(run),
+        "top": top.hstack(run.query(_STANDING, [_TOP])).to_dicts(),
         "scored": run.has("inspections"),
         "by_score_and_age": has_hazard_parts(run),
         "measure": words,

@@ -10,7 +10,7 @@ from rcm_core.numbers import counted, figure, money, percent
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, compact, compact_ticks, new_figure
-from rcm_core.reporting.totals import ranking_measure, top_tenth
+from rcm_core.reporting.totals import forecast_by_year, inspections_change_hazard, ranking_measure, top_tenth
 from rcm_core.reporting.wording import capitalised, change, label, shortened
 from rcm_core.store.runs import StoredRun
 
@@ -128,7 +128,13 @@ def _matrix(run: StoredRun, currency: str, states: tuple[str, str], year: int) -
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
     grid[0].set_ylabel("Expected failures a year")
-    return chart(drawing, title, "The number of assets in each cell. Darker cells mean more risk per asset.")
+    caption = "The number of assets in each cell. Darker cells mean more risk per asset."
+    idle = forecast_by_year(run, "do_nothing").filter(year=year)["risk"].sum()
+    if inspections_change_hazard(run) and amount(before) != amount(float(idle)):
+        caption += (
+            f" The planned inspections apply throughout; at today's, the risk is {amount(float(idle))}."
+        )
+    return chart(drawing, title, caption)
 
 
 def _by_class(run: StoredRun, currency: str) -> Chart | None:

@@ -1,7 +1,11 @@
 """Replacement ages and inspection intervals, class by class."""
 
+import math
+from typing import Any
+
+from rcm_core.numbers import figure, percent
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
-from rcm_core.reporting.totals import IN_DOUBT, inspection_totals
+from rcm_core.reporting.totals import IN_DOUBT, INTERVAL_CHANGES, has_one_regime
 from rcm_core.store.runs import StoredRun
 
 _CLASSES = 12
@@ -23,13 +27,32 @@ _REPLACEMENT = f"""
     SELECT * FROM middle JOIN assets USING (asset_id) JOIN classes USING (asset_class)
     LEFT JOIN (SELECT asset_class, review_reason FROM class_models) USING (asset_class)
     ORDER BY risk DESC, asset_class"""
-_INSPECTION = """
-    SELECT asset_class, count(*) AS assets, count(interval_years) AS inspected,
-           min(interval_years) AS shortest, median(interval_years) AS typical,
-           count(*) FILTER (status = 'longest allowed') AS by_rule,
-           sum(inspection_cost / interval_years) AS spend
+_INSPECTION = f"""
+    SELECT asset_class, count(*) AS assets, {INTERVAL_CHANGES},
+           quantile_disc(coalesce(current_interval_years, 'inf'), 0.5) AS today,
+           quantile_disc(coalesce(interval_years, 'inf'), 0.5) AS planned, min(interval_years) AS shortest,
+           count(*) FILTER (status = 'feeder round') AS in_round,
+           min(detectable_share) AS least_share, max(detectable_share) AS most_share,
+           list(DISTINCT detectable_basis ORDER BY detectable_basis) FILTER (detectable_basis IS NOT NULL) AS bases,
+           list(DISTINCT current_basis ORDER BY current_basis) FILTER (current_basis <> 'none') AS sources
     FROM inspection_intervals JOIN maintenance_priorities USING (asset_id)
     GROUP BY 1 ORDER BY sum(risk_per_year) DESC NULLS LAST, 1"""
+_SOURCES = {"inspection dates": "from the records"}
+_BASES = {"worksheet": "no condition task", "scores": "scores foretell nothing"}
+
+
+def _in_words(row: dict[str, Any]) -> dict[str, Any]:
+    shares = (percent(row[end]) for end in ("least_share", "most_share"))
+    return row | {
+        **{
+            name: figure(row[name], 2) if math.isfinite(row[name]) else "never"
+            for name in ("today", "planned")
+        },
+        "share": " to ".join(dict.fromkeys(shares)),
+        "bases": [_BASES.get(basis, basis) for basis in row["bases"] or ()],
+        "sources": [_SOURCES.get(source, source) for source in row["sources"] or ()]
+        * math.isfinite(row["today"]),
+    }
 
 
 def _build(run: StoredRun) -> Context | None:
@@ -38,8 +61,9 @@ def _build(run: StoredRun) -> Context | None:
         return None
     return {
         "replacement": replacement.head(_CLASSES).to_dicts(),
-        "inspection": inspection.head(_CLASSES).to_dicts(),
-        "inspected": inspection_totals(run),
+        "inspection": list(map(_in_words, inspection.head(_CLASSES).to_dicts())),
+        "has_one_regime": has_one_regime(run),
+        "in_rounds": inspection["in_round"].sum(),
         "cut_short": max(len(replacement), len(inspection)) > _CLASSES,
     }
 

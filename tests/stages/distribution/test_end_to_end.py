@@ -1,15 +1,20 @@
 import json
+import re
 
 import polars as pl
 import pytest
 from pypdf import PdfReader
 
+from rcm_core.annual import run_study
 from rcm_core.examples.distribution_networks import rbts_bus2_tables, synthetic_feeders
 from rcm_core.examples.fleet import synthetic_fleet
 from rcm_core.reporting.chapters.distribution import CHAPTERS
 from rcm_core.reporting.document import Document
 from rcm_core.store.runs import open_run
+from tests.reporting.reports import page_of
+from tests.reporting.studies import SETTINGS
 from tests.stages.distribution.studies import changed, reference, run, write
+from tests.support import query, write_study
 
 
 def test_the_bus_2_example_gives_the_published_indices_and_says_what_is_assumed(tmp_path, rcm):
@@ -69,6 +74,27 @@ def test_many_feeders_with_unmet_limits_and_awkward_names_fit_four_pages(tmp_pat
     assert "No policy meets every limit on 9 feeders" in text
     assert "Not drawn: 6 feeders" in text
     assert "F1<b>$x$" in text
+
+
+def test_a_register_on_feeders_has_one_path_of_the_indices(tmp_path):
+    assets = "asset_id,asset_class,install_date,section\nA,pole,1960-01-01,S1\nB,pole,1980-01-01,S16\n"
+    classes = "asset_class,shape,scale_years,replacement_cost,failure_cost\npole,3,50,1000,9000\n"
+    settings = f"{SETTINGS}[budget]\nper_year = 5000\n[distribution]\nordinal_feeders = 0\n"
+    run_study(
+        write_study(tmp_path, settings, assets=assets, asset_classes=classes, **rbts_bus2_tables()),
+        report=False,
+    )
+    last = query(tmp_path, "FROM feeder_outlook WHERE feeder = 'system' ORDER BY year DESC").row(
+        0, named=True
+    )
+    page = page_of(tmp_path, "decisions", "distribution_policies")
+    shown = re.search(
+        rf"In {last['year']}, (\S+) interruptions .*? and (\S+) hours .*? against (\S+) and (\S+) doing", page
+    )
+    stored = [last[prefix + index] for prefix in ("", "no_plan_") for index in ("saifi", "saidi_hours")]
+    assert list(map(float, shown.groups())) == pytest.approx(stored, rel=0.05)
+    assert "SAIFI, a year" not in page
+    assert "gains most from its policy" not in page
 
 
 def test_a_network_without_any_cost_is_drawn_by_energy(tmp_path, rcm):

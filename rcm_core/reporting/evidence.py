@@ -1,15 +1,13 @@
-"""How far the failure models and the data can be trusted."""
+"""What the failure models rest on, and which faults in the data bear on them."""
 
 import polars as pl
 
-from rcm_core.lists import joined
 from rcm_core.numbers import counted, percent, whole
-from rcm_core.reporting.answers.backtest import backtest_verdict
-from rcm_core.reporting.totals import fleet_totals, input_totals, ranking_measure
+from rcm_core.reporting.totals import input_totals, ranking_measure
 from rcm_core.reporting.wording import label, shortened
 from rcm_core.store.runs import StoredRun
 
-_NOTABLE = 0.01  # a smaller share does not earn a place on the first page
+_NOTABLE = 0.01  # a smaller share does not earn a sentence
 
 # The findings that bias the estimates, as against those about single rows.
 _BIASES = {
@@ -20,7 +18,7 @@ _BIASES = {
 }
 
 
-def _evidence(run: StoredRun) -> list[str]:
+def model_evidence(run: StoredRun) -> list[str]:
     """What the classes that matter most rest on."""
     column, words = ranking_measure(run)
     classes = run.query(
@@ -47,56 +45,22 @@ def _evidence(run: StoredRun) -> list[str]:
     return [leading] * bool(top["failures"]) + [leaning] * (assumed >= _NOTABLE)
 
 
-def model_trust(run: StoredRun) -> list[str]:
-    fleet = fleet_totals(run)
-    if not fleet["modelled"]:
-        return [
-            "Each class needs failure records, or stated failure rates, before anything can be estimated."
-        ]
-    sentences = backtest_verdict(run) or ["The ranking was not tested against past failures."]
-    sentences += _evidence(run)
-    unknown, unpriced = fleet["assets"] - fleet["modelled"], fleet["modelled"] - fleet["priced"]
-    if gaps := joined(
-        [
-            f"{counted(unknown, 'asset')} with no failure model" * bool(unknown),
-            f"the risk of {counted(unpriced, 'asset')} with no failure cost"
-            * bool(fleet["priced"] and unpriced),
-        ]
-    ):
-        sentences.append(f"The totals leave out {gaps}.")
-    if run.row("SELECT 1 FROM plan_comparison WHERE strategy <> 'do_nothing' AND cost > 0"):
-        sentences.append("The saving is judged by the models that chose the work, which flatters it.")
-    overhauls = run.row(
-        """SELECT sum(benefit) FILTER (asset_id IN (SELECT asset_id FROM capital_plan WHERE action = 'overhaul'))
-                  / nullif(sum(benefit) FILTER (benefit > 0), 0) AS share
-           FROM capital_plan WHERE benefit > 0"""
-    )
-    if (overhauls["share"] or 0) >= _NOTABLE:
-        sentences.append(
-            f"{percent(overhauls['share'])} of it is on assets that are overhauled, "
-            "and the effect of an overhaul is assumed, not measured."
-        )
-    return sentences
-
-
 def _faulty_rows(run: StoredRun) -> str:
     """A short table's faults would be lost in the total, so the worst table is named."""
     tables = input_totals(run).with_columns(share=pl.col("invalid") / pl.col("read").clip(1))
     read, invalid = counted(float(tables["read"].sum()), "input row"), float(tables["invalid"].sum())
     if not invalid:
-        return f"Of {read}, none had to be refused."
+        return f"Of {read}, none had a fault."
     worst = tables.sort("share", maintain_order=True).row(-1, named=True)
     among = f", among them {percent(worst['share'])} of the {label(worst['table_name']).lower()}"
     return f"Of {read}, {whole(invalid)} had a fault and went unused{among * (worst['share'] >= _NOTABLE)}."
 
 
-def data_trust(run: StoredRun) -> list[str]:
+def data_faults(run: StoredRun) -> list[str]:
     found = set(run.table("data_findings")["finding"])
     if not run.row("SELECT 1 FROM weibull_fits WHERE failures > 0"):
         found.discard("no_retired_assets")
     sentences = []
-    if run.row("SELECT 1 FROM notes WHERE note LIKE '%built-in damage figures%'"):
-        sentences.append("Interruptions are priced with built-in figures, not your own customers'.")
     if biases := [words for finding, words in _BIASES.items() if finding in found]:
         sentences.append(f"Note that {'; '.join(biases)}.")
-    return [*sentences, _faulty_rows(run)]
+    return [_faulty_rows(run), *sentences]

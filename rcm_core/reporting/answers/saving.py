@@ -1,0 +1,106 @@
+"""What the proposed work buys: the risk that it removes, and what that rests on."""
+
+from rcm_core.lists import joined
+from rcm_core.numbers import whole
+from rcm_core.reporting.answers.record import Answers, Line
+from rcm_core.reporting.ranges import forecast_total
+from rcm_core.reporting.rounding import Estimate, amount, apportioned
+from rcm_core.reporting.totals import last_plan_year, plan_years, proposed_strategy
+from rcm_core.reporting.wording import capitalised
+from rcm_core.store.runs import StoredRun
+
+BASES = {"fitted": "fitted from your records", "stated": "stated by you", "built-in": "built-in"}
+_NOISE = 1e-9  # of the risk: what is left when two equal forecasts are subtracted
+
+
+def risk_meaning(run: StoredRun) -> str:
+    """It names only the costs that were priced."""
+    priced = run.row(
+        """SELECT count(consequence_cost) AS assets, bool_or(safety_and_environment_cost > 0) AS safety,
+                  bool_or(failure_direct_cost > 0 OR repair_direct_cost > 0) AS direct,
+                  count(*) FILTER (failure_interruption_cost > 0 OR repair_interruption_cost > 0) AS interrupting
+           FROM consequences WHERE consequence_cost IS NOT NULL"""
+    )
+    some = f" (from {whole(priced['interrupting'])} of {whole(priced['assets'])} assets)"
+    parts = [
+        "mending them (counted in the spend too)" * bool(priced["direct"]),
+        ("interruptions" + some * (priced["interrupting"] < priced["assets"])) * bool(priced["interrupting"]),
+        "safety or environmental harm" * bool(priced["safety"]),
+    ]
+    left_out = " Interruptions are left out." * (not priced["interrupting"])
+    return f"Risk is the expected cost of failures: {joined(parts)}.{left_out}"
+
+
+def _removed(run: StoredRun, idle: Estimate, strategy: str) -> dict[float, Estimate]:
+    """By the share of the assumed effects that is real. Earlier versions gave only the whole, with no range."""
+    found = {
+        row["assumed_effects"]: Estimate(row["risk_removed"], row["low"], row["high"], idle.currency)
+        for row in run.table("plan_sensitivity").to_dicts()
+    }
+    left = forecast_total(run, strategy, "risk", last_plan_year(run))
+    return found or {1.0: Estimate(idle.expected - left.expected, currency=idle.currency)}
+
+
+def _split(run: StoredRun, removed: Estimate) -> list[Line]:
+    parts = dict(run.query("SELECT basis, sum(risk_removed) FROM plan_savings GROUP BY 1").rows())
+    if not parts:
+        return []
+    exact, currency = [parts.get(basis) or 0.0 for basis in BASES], run.settings.study.currency
+    rounded, words = apportioned(exact, removed.step), []
+    for name, part, shown in zip(BASES.values(), exact, rounded, strict=True):
+        size = amount(shown, removed.step, currency)
+        if not shown:
+            is_nil = abs(part) <= _NOISE * removed.expected
+            size = "none" if is_nil else f"under {amount(removed.step, removed.step, currency)}"
+        words.append(f"{capitalised(name)}: {size}.")
+    return [("Rests on", " ".join(words))]
+
+
+def _if_less(removed: dict[float, Estimate], noise: float) -> list[Line]:
+    if len(removed) < 3 or abs(removed[0.0].expected - removed[1.0].expected) <= noise:
+        return []
+
+    def left(estimate: Estimate) -> str:
+        if estimate.expected < -noise:
+            return f"risk rises by {-estimate}"
+        return f"{estimate} is left" if estimate.expected > noise else "nothing is left"
+
+    return [
+        (
+            "Sensitivity",
+            f"With half the assumed effect of overhauls and inspections, {left(removed[0.5])}. "
+            f"With none, {left(removed[0.0])}.",
+        )
+    ]
+
+
+def _net_benefit(run: StoredRun, strategy: str) -> list[Line]:
+    work = run.row("SELECT benefit FROM plan_comparison WHERE strategy = ? AND cost > 0", [strategy])
+    if not work.get("benefit"):
+        return []
+    size = Estimate(abs(work["benefit"]), currency=run.settings.study.currency).value
+    words = f"in present value, counting the years after {last_plan_year(run)}."
+    if work["benefit"] > 0:
+        return [("Net benefit", f"The jobs return about {size} more than their price, {words}")]
+    return [("Net loss", f"The jobs lose about {size} {words} Required work is done whether or not it pays.")]
+
+
+def say_what_it_buys(run: StoredRun, answers: Answers) -> bool:
+    """Whether the proposal changes the risk at all."""
+    if not (strategy := proposed_strategy(run)):
+        return False
+    idle, years = forecast_total(run, "do_nothing", "risk", last_plan_year(run)), plan_years(run)
+    removed, noise = _removed(run, idle, strategy), _NOISE * idle.expected
+    change = removed[1.0]
+    if change.expected > noise:
+        answers.headlines.append((change.value, f"of risk removed, {years}{change.aside}"))
+        answers.buys.append(("Risk removed", f"{change}, of {idle.value} over {years}. {risk_meaning(run)}"))
+        answers.buys += _split(run, change) + _if_less(removed, noise)
+    elif change.expected < -noise:
+        added = -change
+        answers.headlines.append((added.value, f"of risk added, {years}{added.aside}"))
+        answers.buys.append(
+            ("Risk added", f"{added}, on top of {idle.value} over {years}. {risk_meaning(run)}")
+        )
+    answers.buys += _net_benefit(run, strategy)
+    return abs(change.expected) > noise

@@ -1,0 +1,126 @@
+"""What is asked for the register's assets: the jobs, their price, and changes to inspections."""
+
+from typing import Any
+
+from rcm_core.lists import joined
+from rcm_core.numbers import counted, money, whole
+from rcm_core.reporting.answers.record import Answers
+from rcm_core.reporting.answers.unsettled import Unsettled
+from rcm_core.reporting.totals import fleet_totals, has_one_regime, inspection_totals, plan_years
+from rcm_core.reporting.work import proposed_jobs
+from rcm_core.store.runs import StoredRun
+
+
+def _jobs(replacements: int, overhauls: int) -> str:
+    kinds = ((replacements, "replacement"), (overhauls, "overhaul"))
+    return joined(counted(count, name) for count, name in kinds if count)
+
+
+def _counts(run: StoredRun) -> dict[str, Any]:
+    return run.row(
+        f"""SELECT count(*) FILTER (action = 'replace') AS replacements,
+                   count(*) FILTER (action = 'overhaul') AS overhauls,
+                   count(*) FILTER (action = 'replace' AND year = $1) AS first_replacements,
+                   count(*) FILTER (action = 'overhaul' AND year = $1) AS first_overhauls,
+                   (SELECT coalesce(sum(action_cost), 0) FROM maintenance_priorities
+                    WHERE action IN ('replace', 'overhaul')) AS first_cost
+            FROM ({proposed_jobs(run)})""",
+        [run.settings.study.first_plan_year],
+    )
+
+
+def _why_none(run: StoredRun, unsettled: Unsettled, budget: dict[str, Any]) -> str:
+    """ "None pays" is said only of the assets for which that was worked out."""
+    if budget.get("unfunded_assets"):
+        assets = counted(budget["unfunded_assets"], "asset")
+        return f"No replacement or overhaul. Work pays on {assets}, but none of it fits the budget."
+    if not fleet_totals(run)["modelled"]:
+        return "No plan could be made: no asset has a failure model."
+    if not run.row("SELECT 1 FROM rcmr_decisions WHERE new_unit_euac IS NOT NULL LIMIT 1"):
+        return "No plan could be made: costs are missing."
+    if not unsettled.settled:
+        return f"No plan could be made for {unsettled.words}."
+    if unsettled.assets:
+        return f"No replacement or overhaul pays on the {counted(unsettled.settled, 'asset')} that could be judged."
+    return "No replacement or overhaul: none pays."
+
+
+def _against_budget(budget: dict[str, Any], currency: str) -> str:
+    if not budget:
+        return ". No budget is set, so this is all the work that pays or is required."
+    words = f", against a budget of {money(budget['budget'], currency)}."
+    if budget["overspend"]:
+        words += f" Mandatory work overruns its years' budgets by {money(budget['overspend'], currency)}."
+    if budget["unfunded_assets"]:
+        words += f" Work that pays on {counted(budget['unfunded_assets'], 'more asset')} does not fit."
+    return words
+
+
+def _replacements_and_overhauls(run: StoredRun, answers: Answers, unsettled: Unsettled) -> None:
+    counts, budget = _counts(run), run.row("SELECT * FROM capital_plan_summary")
+    currency, first, years = run.settings.study.currency, run.settings.study.first_plan_year, plan_years(run)
+    if not (jobs := _jobs(counts["replacements"], counts["overhauls"])):
+        answers.asked.append((years, _why_none(run, unsettled, budget)))
+        return
+    price = run.row(
+        "SELECT cost FROM plan_comparison WHERE strategy = ?", ["plan" if budget else "recommended"]
+    )
+    cost, first_cost = money(price["cost"], currency), money(counts["first_cost"], currency)
+    if at_once := _jobs(counts["first_replacements"], counts["first_overhauls"]):
+        count = counted(counts["first_replacements"] + counts["first_overhauls"], "job")
+        answers.headlines.append((first_cost, f"to approve, for {count} in {first}"))
+    else:
+        answers.headlines.append((cost, f"of planned work, {years}"))
+    if run.settings.budget.years > 1:
+        words = f"{at_once}, for {first_cost}." if at_once else "No replacement or overhaul."
+        answers.asked.append((str(first), words))
+    answers.asked.append((years, f"{jobs}, for {cost}{_against_budget(budget, currency)}"))
+
+
+def _inspection_spend(run: StoredRun) -> str:
+    first, currency = run.settings.study.first_plan_year, run.settings.study.currency
+    spend = run.row(
+        """SELECT sum(inspection) FILTER (strategy <> 'do_nothing') AS planned,
+                  sum(inspection) FILTER (strategy = 'do_nothing') AS today FROM spend_by_year WHERE year = ?""",
+        [first],
+    )
+    if spend["planned"] is None or not spend["planned"] + spend["today"]:
+        return ""
+    planned, today = (
+        money(spend[name], currency) if spend[name] else "nothing" for name in ("planned", "today")
+    )
+    return f" Inspections in {first} cost {planned}, against {today} at today's intervals."
+
+
+def _inspections(run: StoredRun) -> str:
+    totals = inspection_totals(run)
+    if not has_one_regime(run):
+        assets, spend = (
+            counted(totals["assets"], "asset"),
+            money(totals["spend"], run.settings.study.currency),
+        )
+        return f"Inspect {assets}, for {spend} a year. The figures below leave that out." * bool(
+            totals["assets"]
+        )
+    changes = [(totals["more_often"], "more often"), (totals["less_often"], "less often")]
+    if changed := joined(f"{counted(count, 'asset')} {how}" for count, how in changes if count):
+        return f"Inspect {changed} than today.{_inspection_spend(run)}"
+    return "As today." * bool(totals["assets"])
+
+
+def ask_for_work(run: StoredRun, answers: Answers) -> None:
+    unsettled = Unsettled.of(run)
+    _replacements_and_overhauls(run, answers, unsettled)
+    if inspections := _inspections(run):
+        answers.asked.append(("Inspections", inspections))
+    others = run.row(
+        """SELECT count(*) FILTER (action = 'redesign') AS redesigns,
+                  count(*) FILTER (action IN ('replace', 'plan_replacement') AND action_cost IS NULL) AS unpriced
+           FROM maintenance_priorities"""
+    )
+    kinds = ((others["unpriced"], "required replacement"), (others["redesigns"], "redesign"))
+    if unpriced := joined(counted(count, name) for count, name in kinds if count):
+        answers.asked.append(("Not priced", f"{unpriced}, in none of the figures."))
+    if unsettled.assets and unsettled.settled:
+        fleet = whole(unsettled.assets + unsettled.settled)
+        answers.asked.append(("Not judged", f"{unsettled.words}, of {fleet} in service."))
