@@ -34,14 +34,15 @@ class AssetHazards:
     history_factor: FloatArray
     frailty_variance: FloatArray  # of its own multiplier, relative to the mean
 
-    @property
-    def overhaul_factor(self) -> FloatArray:
-        factor, rows = np.ones(len(self.age)), np.flatnonzero(self.own.credits)
+    def overhaul_factor(self, age: FloatArray, size: FloatArray) -> FloatArray:
+        """What the credit makes of the product of the others, for assets taken to be of this age."""
+        factor, rows = np.ones(len(age)), np.flatnonzero(self.own.credits)
         if len(rows):
-            own, year = self.own[rows], self.age[rows] + np.arange(2.0)[:, None]
-            factor[rows] = own.between(year)[0].clip(1e-30) / replace(own, credit=0.0).between(year)[0].clip(
-                1e-30
+            others = (
+                size * self.class_hazard * self.covariate_factor * self.condition_factor * self.history_factor
             )
+            credited = replace(self.own, age=age)[rows].between(age[rows] + np.arange(2.0)[:, None])[0]
+            factor[rows] = credited.clip(1e-30) / others[rows].clip(1e-30)
         return factor
 
 

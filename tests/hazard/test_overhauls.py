@@ -53,6 +53,11 @@ def test_no_effect_is_found_where_assets_were_chosen_and_nothing_was_done(kind):
     assert next_year(results) == pytest.approx(fleet.next_year, rel=0.12)
 
 
+def test_overhauling_the_most_repaired_does_not_flatten_the_curve():
+    results = models(OverhauledFleet(0.6, repaired=True).tables)
+    assert results["class_models"]["repair_shape"].item() == pytest.approx(2.5, abs=0.15)
+
+
 def test_scores_that_are_reset_on_paper_are_found_out():
     results = models(OverhauledFleet(0.0, scored=True, on_paper=True).tables)
     assert effect_of(results)["effect"] < 0.08

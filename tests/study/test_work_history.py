@@ -18,9 +18,10 @@ def test_other_kinds_of_work_are_left_out_and_never_stop_a_study(tmp_path):
     assert "work_history" not in load(tmp_path, assets=REGISTER, work_history=HEADER + others).tables
 
 
-def test_a_word_can_be_declared_an_overhaul(tmp_path):
+def test_a_word_like_overhaul_is_pointed_out_and_can_be_declared_one(tmp_path):
     words = '[inputs.work_history]\nvalues = { work = { Refurbished = "overhaul" } }\n'
     log = f"{HEADER}A,2010-03-04,Refurbished,\nA,2011-03-04,Painted,\n"
+    assert findings(load(tmp_path, assets=REGISTER, work_history=log))["work_may_be_overhaul"] == 1
     assert load(tmp_path, words, assets=REGISTER, work_history=log).tables["work_history"].height == 1
 
 

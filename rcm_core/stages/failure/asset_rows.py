@@ -69,7 +69,9 @@ def asset_rows(group: AssetClass, model: ClassModel, tables: Tables) -> AssetRow
         hazards[kind] = replace(own.own, age=age)
         hazards[f"new_{kind}"], new = successor_hazards(processes[kind])
         near = hazards[kind].nearest_weibull()
-        factors = own.class_hazard, own.covariate_factor, own.condition_factor, own.overhaul_factor
+        history = processes[kind].history
+        credited = own.overhaul_factor(age, history.size[history.in_service])
+        factors = own.class_hazard, own.covariate_factor, own.condition_factor, credited
         for name, value in zip(
             _BY_KIND, (near.shape, near.scale, new.shape, new.scale, *factors), strict=True
         ):

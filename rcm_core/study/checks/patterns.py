@@ -10,6 +10,7 @@ from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import is_blank
 
 _CROWD_ROWS, _CROWD_SHARE, _CROWD_TIMES_USUAL = 10, 0.05, 5
+_OVERHAUL = r"(?i)overhaul|refurb|rebuil|recondition|remanufactur|rehab"
 
 
 def note_crowded_dates(rows: Rows) -> None:
@@ -65,6 +66,17 @@ def note_work(work: Rows) -> None:
             "has a job whose kind is not given in a column named work.",
             "Taken as an overhaul. If the log has other work too, fill that column in, or name yours as "
             "columns.work under [inputs.work_history] in study.toml.",
+        )
+    words = work.aside.filter(
+        pl.col("value").str.normalize("NFKC").str.contains(_OVERHAUL), cause="other_kind"
+    )["value"]
+    if len(words):
+        work.job.note(
+            "work_may_be_overhaul",
+            len(words),
+            "Some kinds of work that are left out may be overhauls: "
+            f"{listed(words.unique(maintain_order=True).to_list(), 6)}.",
+            'Not used. To use one, give it the value "overhaul" in values.work under [inputs.work_history].',
         )
     work.note(
         pl.col(fault_of("cost")),
