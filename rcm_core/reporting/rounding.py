@@ -97,6 +97,10 @@ class Estimate:
         return min(self.range_step, digit_step(self.expected, 1))
 
     @property
+    def rounded(self) -> float:
+        return round(self.expected / self.step) * self.step
+
+    @property
     def value(self) -> str:
         if self.currency is None:
             return Scale(self.step).number(self.expected)

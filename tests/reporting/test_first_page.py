@@ -95,6 +95,17 @@ def test_the_saving_is_split_by_what_it_rests_on(report_of, tmp_path):
     )
 
 
+def test_the_risk_removed_is_never_rounded_past_the_whole_risk(report_of, tmp_path):
+    study = altered(
+        report_of("fleet").folder,
+        tmp_path,
+        """UPDATE history.forecast SET risk = 1.6e6 / (SELECT count(*) FROM forecast WHERE strategy = 'do_nothing');
+           UPDATE history.forecast_ranges SET low = 0, high = 3e6;
+           UPDATE history.plan_sensitivity SET risk_removed = 1.55e6, low = 0, high = 6e6""",
+    )
+    assert "CAD 2 million (90% range 0 to 6 million), of CAD 2 million" in page_of(study, "decisions")
+
+
 def test_work_that_adds_risk_claims_no_saving(report_of, tmp_path):
     text = with_saving(report_of("fleet"), tmp_path, -12e6, -6e6, 0)
     assert "Risk added CAD 12 million (90% range 3 to 21 million)" in text

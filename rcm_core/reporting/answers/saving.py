@@ -1,5 +1,7 @@
 """What the proposed work buys: the risk that it removes, and what that rests on."""
 
+from dataclasses import replace
+
 from rcm_core.lists import joined
 from rcm_core.numbers import whole
 from rcm_core.reporting.answers.record import Answers, Line
@@ -94,7 +96,11 @@ def say_what_it_buys(run: StoredRun, answers: Answers) -> bool:
     change = removed[1.0]
     if change.expected > noise:
         answers.headlines.append((change.value, f"of risk removed, {years}{change.aside}"))
-        answers.buys.append(("Risk removed", f"{change}, of {idle.value} over {years}. {risk_meaning(run)}"))
+        # Rounded each by its own range, the part could pass the whole.
+        whole_risk = idle if idle.rounded >= change.rounded else replace(change, expected=idle.expected)
+        answers.buys.append(
+            ("Risk removed", f"{change}, of {whole_risk.value} over {years}. {risk_meaning(run)}")
+        )
         answers.buys += _split(run, change) + _if_less(removed, noise)
     elif change.expected < -noise:
         added = -change

@@ -79,7 +79,9 @@ def test_many_feeders_with_unmet_limits_and_awkward_names_fit_four_pages(tmp_pat
 def test_a_register_on_feeders_has_one_path_of_the_indices(tmp_path):
     assets = "asset_id,asset_class,install_date,section\nA,pole,1960-01-01,S1\nB,pole,1980-01-01,S16\n"
     classes = "asset_class,shape,scale_years,replacement_cost,failure_cost\npole,3,50,1000,9000\n"
-    settings = f"{SETTINGS}[budget]\nper_year = 5000\n[distribution]\nordinal_feeders = 0\n"
+    settings = (
+        f"{SETTINGS}[budget]\nper_year = 5000\n[distribution]\nordinal_draws = 20\nordinal_shortlist = 2\n"
+    )
     run_study(
         write_study(tmp_path, settings, assets=assets, asset_classes=classes, **rbts_bus2_tables()),
         report=False,
