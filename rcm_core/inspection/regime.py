@@ -72,7 +72,7 @@ class Regime:
     @property
     def is_fixed(self) -> BoolArray:
         """Whether the interval is the longest allowed, whatever the hazard."""
-        return (self.shortest_years >= self.longest_years) | (self.detectable_share == 0)
+        return np.asarray((self.shortest_years >= self.longest_years) | (self.detectable_share == 0))
 
     def _mended(self, interval_years: FloatArray) -> FloatArray:
         """d·(1 − m(T)): of the failures that would come without inspection, the share that is prevented."""
@@ -87,7 +87,7 @@ class Regime:
         """
         keeping = life * (self.failure_cost - self.replacement_cost) + repairs * self.repair_cost
         left = (self.new_unit_cost_per_year - keeping) / (life + (math.log1p(self.discount_rate) + 1e-12))
-        return keeping + life * left.clip(0, self.replacement_cost)
+        return floats(keeping + life * left.clip(0, self.replacement_cost))
 
     def economic_interval(self, life: FloatArray, repairs: FloatArray, years: Floats = 1.0) -> FloatArray:
         """The cheapest interval without limits, for today's hazards over so many years; inf where none pays."""

@@ -3,18 +3,29 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
+from rcm_core.arrays import FloatArray, floats
 from rcm_core.hazard.ranges import QUANTITIES, Outcomes, ninety_per_cent
 from rcm_core.portfolio import Forecast
 from rcm_core.stages.models import KINDS
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
+# Of the change in the hazard. The chain takes inspections as random and their effect as immediate, and they are not.
+_REGIME_ERROR = 0.08
 _SCHEMA = {
     **dict.fromkeys(("strategy", "quantity"), pl.String()),
     **dict.fromkeys(("first_year", "last_year"), pl.Int64()),
     **dict.fromkeys(("expected", "low", "high"), pl.Float64()),
 }
+
+
+def _of_the_regime(forecasts: dict[str, Forecast]) -> FloatArray:
+    """The variance of the log of each class's failures of each kind that a change of interval adds."""
+    today = forecasts["do_nothing"]
+    before, after = (
+        f.moments[:, 1, :, 0].ravel() + 1e-9 for f in (today, forecasts.get("inspections_only", today))
+    )
+    return floats((_REGIME_ERROR * np.log(after / before)) ** 2)
 
 
 def class_errors(classes: pl.Series, span: str, tables: Tables) -> FloatArray:
@@ -34,6 +45,7 @@ def forecast_ranges(
         for last, span in spans.items():
             moments = forecast.moments[:, int(last > first)].reshape(len(ending), -1)
             variances = class_errors(classes, span, tables)
+            variances = variances + np.outer(_of_the_regime(forecasts), [strategy != "do_nothing", 0])
             draws, totals = Outcomes(moments, ending, variances).draws(), moments.sum(axis=0)[::2]
             for quantity, expected, drawn in zip(QUANTITIES, totals, draws, strict=True):
                 if expected > 0:
