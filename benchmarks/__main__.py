@@ -6,7 +6,7 @@ import subprocess
 import sys
 from importlib.metadata import version
 
-NAMES = ("peers", "reading", "forecast", "plan", "generation", "distribution", "pipeline")
+NAMES = ("peers", "reading", "forecast", "overhauls", "plan", "generation", "distribution", "pipeline")
 LIBRARIES = (
     "numpy",
     "scipy",

@@ -9,7 +9,7 @@ from scipy.special import logsumexp, softmax
 
 from rcm_core.arrays import FloatArray, floats
 
-EFFECTS = np.linspace(0, 1, 101)  # likelihoods are tabled at these
+EFFECTS = floats(np.arange(101) / 100)  # likelihoods are tabled at these
 _STATED_SPREAD, _BUILT_IN_SPREAD = 0.15, 0.25
 _USELESS, _ANYTHING = (
     0.15,

@@ -178,3 +178,17 @@ def test_each_asset_can_have_its_own_span_of_years():
     )
     assert ended == pytest.approx(1 - np.exp(-years / 8))
     assert repaired == pytest.approx(4 * (1 - np.exp(-years / 8)))
+
+
+def test_a_credit_is_taken_off_every_age_and_the_nearest_weibull_follows_it():
+    plain = replace(Hazard.weibull([3.5, 1], [50, np.inf]), age=np.full(2, 45.0))
+    whole = joined([plain, OLD.hazard()])
+    credit = np.array([15.0, 9.0, 6.5])
+    credited = joined([replace(plain, credit=credit[:2]), replace(OLD.hazard(), credit=6.5)]).times(2.0)
+    ages = whole.age + np.array([[0.0], [1.0], [10.0]])
+    expected = 2 * whole.between(ages - credit)
+    assert credited.between(ages) == pytest.approx(expected)
+    assert credited[[2]].between(ages[:, [2]]) == pytest.approx(expected[:, [2]])
+    found = np.diff(credited.nearest_weibull().cumulative_hazard(ages), axis=0)
+    assert found[0] == pytest.approx(expected[0], rel=1e-9)
+    assert found[1] == pytest.approx(expected[1], rel=1e-3)

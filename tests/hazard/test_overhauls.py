@@ -184,3 +184,10 @@ def test_the_back_test_reads_the_work_before_its_cut_and_none_after():
     assert forecast(work_history=work.clear())["model"].sum() != pytest.approx(
         whole["model"].sum(), rel=0.005
     )
+
+
+def test_stated_failure_rates_are_read_at_the_effective_age():
+    assets = pl.DataFrame({"asset_id": ["A"], "asset_class": "unit", "install_date": date(1986, 12, 31)})
+    rates = pl.DataFrame({"asset_class": "unit", "year_of_life": [1, 101], "failures_per_year": [0.0, 1.0]})
+    results = models({"assets": assets.with_columns(last_overhaul_date=TODAY), "failure_rates": rates})
+    assert next_year(results) == pytest.approx(0.7 * 40 / 100, rel=1e-3)
