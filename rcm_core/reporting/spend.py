@@ -76,7 +76,9 @@ def _cells(exact: list[float], rounded: list[float], scale: Scale) -> list[str]:
 
 
 def _unit(run: StoredRun, scale: Scale) -> str:
-    return f"{run.settings.study.currency or 'currency units'} {scale.name}".strip()
+    if currency := run.settings.study.currency:
+        return f"{currency} {scale.name}".strip()
+    return f"{scale.name}s" if scale.name else "currency units"
 
 
 def totals_table(run: StoredRun, compared: list[Spend]) -> dict[str, Any]:

@@ -136,7 +136,9 @@ def test_a_run_of_the_first_format_renders_and_explains(rcm, tmp_path, migrated)
     words = words_of((study / "reports" / old / "plan.html").read_text(encoding="utf-8"))
     assert "Lives follow a Weibull curve" in words
     assert "90% range" not in words
-    assert [claim for claim in ("Rests on", "than today", "Detectable share") if claim in words] == []
+    assert [
+        claim for claim in ("Fitted from your records", "than today", "Detectable share") if claim in words
+    ] == []
     assert "Oldest first" in words
     assert "The figures below leave that out" in words
     explained = rcm("explain", study, asset, "--run", old).out

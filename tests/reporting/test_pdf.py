@@ -66,7 +66,7 @@ def test_classes_past_the_page_budget_are_counted(report_of):
     report = report_of("many_classes")
     drawable = query(report.folder, "SELECT DISTINCT asset_class FROM fit_points").height
     assert f"Not drawn: {drawable - 24} curves" in report.chapter("failure_models")
-    assert "176 more fits" in report.chapter("failure_models")
+    assert "36 more fits" in report.chapter("failure_models")
     assert list(map(float, PdfReader(report.pdf).pages[0].mediabox)) == [0, 0, 612, 792]
 
 

@@ -7,7 +7,7 @@ from rcm_core.reporting.answers.saving import risk_meaning, say_what_it_buys
 from rcm_core.reporting.answers.work import ask_for_work
 from rcm_core.reporting.ranges import forecast_total
 from rcm_core.reporting.spend import is_level
-from rcm_core.reporting.totals import fleet_totals, last_plan_year, plan_years, top_tenth
+from rcm_core.reporting.totals import fleet_totals, has_one_regime, last_plan_year, plan_years, top_tenth
 from rcm_core.store.runs import StoredRun
 
 _FEWEST_TO_RANK = 20
@@ -42,9 +42,10 @@ def answer_assets(run: StoredRun, answers: Answers) -> None:
     ask_for_work(run, answers)
     if len(answers.spends) > 1:
         planned, idle = (spend.total for spend in answers.spends)
+        scope = "in all" if has_one_regime(run) else "on jobs and failures"
         against = "about the same as" if is_level(answers.spends) else f"against {idle.value}"
         answers.headlines.append(
-            (planned.value, f"of spend in all, {plan_years(run)}, {against} doing nothing")
+            (planned.value, f"of spend {scope}, {plan_years(run)}, {against} doing nothing")
         )
     if not fleet_totals(run)["priced"]:
         answers.cost.append(

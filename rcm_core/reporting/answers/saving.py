@@ -45,8 +45,13 @@ def _removed(run: StoredRun, idle: Estimate, strategy: str) -> dict[float, Estim
 
 def _split(run: StoredRun, removed: Estimate) -> list[Line]:
     parts = dict(run.query("SELECT basis, sum(risk_removed) FROM plan_savings GROUP BY 1").rows())
-    if not parts:
-        return []
+    if not parts:  # an earlier version, which never fitted that effect
+        overhauls = run.row(
+            "FROM forecast WHERE strategy = ? AND overhauls > 0 LIMIT 1", [proposed_strategy(run)]
+        )
+        return [("Rests on", "In part, an effect of overhauls that is assumed, not measured.")] * bool(
+            overhauls
+        )
     exact, currency = [parts.get(basis) or 0.0 for basis in BASES], run.settings.study.currency
     rounded, words = apportioned(exact, removed.step), []
     for name, part, shown in zip(BASES.values(), exact, rounded, strict=True):

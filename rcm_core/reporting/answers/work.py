@@ -52,7 +52,7 @@ def _against_budget(budget: dict[str, Any], currency: str) -> str:
     if budget["overspend"]:
         words += f" Mandatory work overruns its years' budgets by {money(budget['overspend'], currency)}."
     if budget["unfunded_assets"]:
-        words += f" Work that pays on {counted(budget['unfunded_assets'], 'more asset')} does not fit."
+        words += f" The yearly budgets leave {counted(budget['unfunded_assets'], 'asset')} with work undone."
     return words
 
 

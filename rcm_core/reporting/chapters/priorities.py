@@ -22,7 +22,10 @@ _LISTED = """
     SELECT rank, asset_id[:200] AS asset_id, asset_class[:200] AS asset_class, site[:200] AS site,
            expected_failures_per_year, risk_per_year, action, action_year, action_cost, reason[:1000] AS reason
     FROM maintenance_priorities WHERE rank <= ? ORDER BY rank"""
-_STANDING = "SELECT age_years, age_assumed, score FROM maintenance_priorities WHERE rank <= ? ORDER BY rank"
+# In completed years, allowing for the day that leap years can take off an anniversary.
+_STANDING = """
+    SELECT floor(age_years + 0.003) AS age_years, age_assumed, score
+    FROM maintenance_priorities WHERE rank <= ? ORDER BY rank"""
 
 
 def _today(run: StoredRun) -> float | None:
