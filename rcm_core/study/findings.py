@@ -10,6 +10,7 @@ _SCHEMA = {
     "rows_affected": pl.Int64,
     "description": pl.String,
     "action_taken": pl.String,
+    "is_warning": pl.Boolean,
 }
 
 
@@ -20,6 +21,7 @@ class Finding:
     rows_affected: int
     description: str
     action_taken: str
+    is_warning: bool = False  # it could change a decision; the action then ends with what would settle it
 
 
 def findings_frame(findings: list[Finding]) -> pl.DataFrame:

@@ -16,8 +16,9 @@ from rcm_core.study.findings import Finding, findings_frame, listed
 from rcm_core.study.reading.cells import read_cells
 from rcm_core.study.reading.extract import extract
 from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.opening import Source
 from rcm_core.study.reading.rows import Rows
-from rcm_core.study.reading.sources import Folder, Source
+from rcm_core.study.reading.sources import Folder
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings_file import load_settings, settings_from
 from rcm_core.study.tables import TABLES
@@ -113,7 +114,7 @@ def load_lifetimes(
         raise InputError(
             f"There is no file {file}. Give a CSV, XLSX or Parquet file with the columns time and event."
         )
-    job = Job(TABLES["lifetimes"], settings, has_study=False)
+    (job,) = Job.each(TABLES["lifetimes"], settings, has_study=False)
     rows = Rows(job, *extract([Source(file, file.name.encode(errors="replace").decode())], job))
     if rows.frame.is_empty():
         raise InputError(
@@ -130,7 +131,7 @@ def _extracted(files: Folder, settings: Settings) -> Iterator[Rows]:
     """Each table's rows as text, one at a time, but for those that must agree on their covariates."""
 
     def rows_of(name: str) -> Rows:
-        job = Job(TABLES[name], settings)
+        job = Job.each(TABLES[name], settings)[0]
         return Rows(job, *extract(files.sources(job), job))
 
     ahead = {}

@@ -14,6 +14,7 @@ from rcm_core.study import limits
 from rcm_core.study.reading.decoding import read_bytes, to_utf8
 from rcm_core.study.reference import model_in
 from rcm_core.study.settings import Settings
+from rcm_core.study.settings.inputs import each_of
 from rcm_core.study.tables import TABLES
 
 # Columns that the reader keeps beside a table's own.
@@ -144,12 +145,19 @@ def _check_covariates(names: tuple[str, ...], where: str) -> None:
 
 
 def _check_input_names(settings: Settings, where: str) -> None:
-    for name, options in settings.inputs.items():
+    for name, options in (
+        (name, each) for name, mappings in settings.inputs.items() for each in each_of(mappings)
+    ):
         if name not in TABLES:
             raise InputError(f"{where}: [inputs.{name}] names no table. {did_you_mean(name.lower(), TABLES)}")
         known = [column.name for column in TABLES[name].columns]
         if TABLES[name].takes_covariates:
             known += settings.failure.covariates
+        for key in ("merge_within_days", "replaced_within_days"):
+            if getattr(options, key) is not None and name != "failures":
+                raise InputError(f"{where}: inputs.{name}.{key} belongs under [inputs.failures].")
+        if len(each_of(settings.inputs[name])) > 1 and not (options.file or options.sheet):
+            raise InputError(f"{where}: each [[inputs.{name}]] needs its own file or sheet.")
         for key in ("columns", "defaults", "values"):
             for column in getattr(options, key):
                 if column not in known:

@@ -1,4 +1,5 @@
 ALTER TABLE history.notes ADD COLUMN at_stake DOUBLE;  -- For a warning, roughly the money over the plan's years that it bears on; null where nothing has a price. Warnings come first, the highest stake first.
+ALTER TABLE history.data_findings ADD COLUMN is_warning BOOLEAN;  -- Whether it could change a decision, and so is also among the warnings in notes.
 
 ALTER TABLE history.asset_models ADD COLUMN last_overhaul_date DATE;  -- Its latest overhaul on record.
 ALTER TABLE history.asset_models ADD COLUMN effective_age_years DOUBLE;  -- Its age less the wear that overhauls undid. A later inspection supersedes that credit where scores are used.

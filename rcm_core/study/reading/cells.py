@@ -95,7 +95,7 @@ def _read_column(rows: Rows, column: Column) -> None:
 
 def _setting(job: Job, column: Column, text: str, key: str) -> pl.Expr:
     """A value given in the settings, read like a cell of a plain file."""
-    plain = Job(job.table, job.settings.model_copy(update={"inputs": {}}), job.has_study)
+    plain = Job(job.table, job.settings, job.has_study)
     frame = pl.DataFrame({"part": [0], "source_row": [1], text_of(column.name): [text.strip()]})
     rows = Rows(plain, [Part(f"inputs.{job.table.name}.{key}", "", 1, {}, ",")], frame)
     values, unreadable = _parse(rows, column, frame[text_of(column.name)])

@@ -11,9 +11,11 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study import limits
 from rcm_core.study.reading.grid import Grid, cell, check_shape
-from rcm_core.study.reading.headers import best_header_row, map_columns, other_unit, position_of, proposals
+from rcm_core.study.reading.headers import best_header_row, other_unit, position_of
 from rcm_core.study.reading.job import Job
-from rcm_core.study.reading.sources import Source, open_grids
+from rcm_core.study.reading.mapping import map_columns
+from rcm_core.study.reading.opening import Source, open_grids
+from rcm_core.study.reading.proposals import proposals
 from rcm_core.study.reading.spelling import header_key, is_one_of, trimmed
 from rcm_core.study.tables.register import ASSET_CLASSES
 
@@ -83,7 +85,7 @@ def _has_text(grid: Grid) -> bool:
 def _extract(grid: Grid, job: Job) -> tuple[dict[str, str], pl.DataFrame]:
     header_row = best_header_row(grid.head, job)[0]
     header = grid.head[header_row]
-    columns = map_columns(header, header_row + 1, grid.label, job)
+    columns = {name: at[0] for name, at in map_columns(grid.head, header_row, grid.label, job).items()}
     headers = {name: header[position].strip() for name, position in columns.items()}
     cells = [trimmed(pl.col(cell(position))) for position in range(len(header))]
     first = pl.coalesce(cells)
@@ -179,7 +181,7 @@ def _note_doubts(grid: Grid, header: list[str], columns: dict[str, int], rows: i
                 f"{grid.label} has a column {column.name}, which is read for a whole class only.",
                 "Not used. Give it in asset_classes, with a class of their own for assets that differ.",
             )
-    for name, text in proposals(header, job, columns, set()).items():
+    for name, text in proposals(header, [], job, {name: [at] for name, at in columns.items()}, set()).items():
         unit = job.columns[name].unit
         how = job.advise(f"columns.{name}", text)
         if other_unit(job.columns[name], text):

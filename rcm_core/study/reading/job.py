@@ -1,18 +1,24 @@
 """The reading of one table: its declaration, its settings, and what was noticed on the way."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from rcm_core.study.findings import Finding
 from rcm_core.study.schema import Column, Table
 from rcm_core.study.settings import Settings
-from rcm_core.study.settings.inputs import InputSettings
+from rcm_core.study.settings.inputs import InputSettings, each_of
 
 
 def quoted(text: str) -> str:
     """The text as TOML writes it."""
     return json.dumps(text, ensure_ascii=False)
+
+
+def as_toml(texts: Sequence[str]) -> str:
+    """One text alone, and several as a list."""
+    return quoted(texts[0]) if len(texts) == 1 else f"[{', '.join(map(quoted, texts))}]"
 
 
 @dataclass(frozen=True)
@@ -22,10 +28,14 @@ class Job:
     has_study: bool = True  # without one, a message must name a command's option and not a setting
     findings: list[Finding] = field(default_factory=list)
     text_covariates: frozenset[str] = frozenset()
+    options: InputSettings = field(default_factory=InputSettings)  # those of the files that this job reads
 
-    @cached_property
-    def options(self) -> InputSettings:
-        return self.settings.inputs.get(self.table.name, InputSettings())
+    @classmethod
+    def each(cls, table: Table, settings: Settings, *, has_study: bool = True) -> list["Job"]:
+        """One for each of the table's mappings. They share their findings."""
+        findings: list[Finding] = []
+        mappings = each_of(settings.inputs.get(table.name, InputSettings()))
+        return [cls(table, settings, has_study, findings, options=options) for options in mappings]
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -63,5 +73,5 @@ class Job:
             return f"set {key} = {values} under [inputs.{self.table.name}] in study.toml"
         return f"pass --{key} {values}"
 
-    def note(self, finding: str, rows: int, description: str, action: str) -> None:
-        self.findings.append(Finding(finding, self.table.name, rows, description, action))
+    def note(self, finding: str, rows: int, description: str, action: str, *, warn: bool = False) -> None:
+        self.findings.append(Finding(finding, self.table.name, rows, description, action, warn))

@@ -1,38 +1,16 @@
 """Which files and sheets hold a table."""
 
 import glob
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
-from rcm_core.errors import InputError, did_you_mean
-from rcm_core.study import limits
+from rcm_core.errors import InputError
 from rcm_core.study.findings import listed
-from rcm_core.study.reading.decoding import read_bytes
-from rcm_core.study.reading.delimited import DelimitedGrid
-from rcm_core.study.reading.grid import Grid
-from rcm_core.study.reading.headers import best_header_row, has_required_columns
+from rcm_core.study.reading.headers import best_header_row
 from rcm_core.study.reading.job import Job
-from rcm_core.study.reading.parquet import ParquetGrid
+from rcm_core.study.reading.opening import SUFFIXES, WORKBOOKS, Source, is_named, open_grids, sheets_of
 from rcm_core.study.reading.spelling import header_key
-from rcm_core.study.reading.workbook import SheetGrid, Workbook
 from rcm_core.study.tables import TABLES
-
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls")
-_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *_WORKBOOKS)
-
-
-@dataclass(frozen=True)
-class Source:
-    path: Path
-    label: str
-
-
-def _is_named(name: str, table: str) -> bool:
-    """The table's name, alone or with a year."""
-    return bool(re.fullmatch(rf"{header_key(table)}((19|20)\d\d)?", header_key(name)))
 
 
 def _is_data(path: Path) -> bool:
@@ -46,7 +24,7 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         try:
-            self._files = sorted(p for p in path.iterdir() if p.suffix.lower() in _SUFFIXES and _is_data(p))
+            self._files = sorted(p for p in path.iterdir() if p.suffix.lower() in SUFFIXES and _is_data(p))
         except OSError as error:
             raise InputError(f"{path} cannot be opened: {error.strerror}. Give the study's folder.") from None
         self._sheets: dict[Path, list[str]] = {}
@@ -64,7 +42,7 @@ class Folder:
             for sheet in sheets
             if path in self._taken
             and get_close_matches(sheet.lower(), tables, cutoff=0.7)
-            and not any(_is_named(sheet, table) for table in TABLES)
+            and not any(is_named(sheet, table) for table in TABLES)
         ]
 
     def sources(self, job: Job) -> list[Source]:
@@ -102,7 +80,7 @@ class Folder:
 
     def _found(self, job: Job) -> list[Path]:
         name = job.table.name
-        named = [path for path in self._files if _is_named(path.stem, name)]
+        named = [path for path in self._files if is_named(path.stem, name)]
         books = [path for path in self._files if path not in named and self._has_sheet(path, job)]
         self._taken.update(named, books)
         if len(named) + len(books) > 1:  # the blank workbook may lie beside the real files
@@ -122,54 +100,14 @@ class Folder:
         return paths
 
     def _has_sheet(self, path: Path, job: Job) -> bool:
-        if path.suffix.lower() not in _WORKBOOKS:
+        if path.suffix.lower() not in WORKBOOKS:
             return False
         if path not in self._sheets:
-            self._sheets[path] = Workbook(path, self._label(path)).sheets
+            self._sheets[path] = sheets_of(Source(path, self._label(path)))
         wanted = job.options.sheet or (job.table.name,)
-        return any(_is_named(sheet, name) for sheet in self._sheets[path] for name in wanted)
+        return any(is_named(sheet, name) for sheet in self._sheets[path] for name in wanted)
 
 
 def _has_rows(source: Source, job: Job) -> bool:
     below = (grid.head[best_header_row(grid.head, job)[0] + 1 :] for grid in open_grids(source, job))
     return any(any(row) for rows in below for row in rows)
-
-
-def open_grids(source: Source, job: Job) -> Iterator[Grid]:
-    """The table's part or parts in one file, whose kind is told by its content and not its name."""
-    start = read_bytes(source.path, source.label, limits.FILE_BYTES, 4)
-    if start == b"PAR1" or source.path.suffix.lower() == ".parquet":
-        yield ParquetGrid(source.path, source.label)
-    elif start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        yield from _sheets(Workbook(source.path, source.label), job)
-    else:
-        yield DelimitedGrid(source.path, source.label, job)
-
-
-def _sheets(workbook: Workbook, job: Job) -> list[SheetGrid]:
-    by_key = {header_key(sheet): sheet for sheet in workbook.sheets}
-    names = []
-    for name in job.options.sheet:
-        if header_key(name) not in by_key:
-            raise InputError(f"{workbook.label} has no sheet '{name}'. {did_you_mean(name, workbook.sheets)}")
-        names.append(name if name in workbook.sheets else by_key[header_key(name)])
-    if not names:
-        names = [sheet for sheet in workbook.sheets if _is_named(sheet, job.table.name)]
-        if len(names) > 1 and header_key(job.table.name) in by_key:
-            raise _which_sheet(workbook, names, job)
-    if names:
-        return [SheetGrid(workbook, name) for name in dict.fromkeys(names)]
-    filled = [
-        grid for grid in (SheetGrid(workbook, name) for name in workbook.sheets) if any(map(any, grid.head))
-    ]
-    fitting = [grid for grid in filled if has_required_columns(grid.head, job)] or filled
-    if len(fitting) > 1:
-        raise _which_sheet(workbook, [grid.sheet for grid in fitting], job)
-    return fitting
-
-
-def _which_sheet(workbook: Workbook, names: list[str], job: Job) -> InputError:
-    return InputError(
-        f"{workbook.label}: the {job.table.name} table could be on the sheets {listed(names, 20)}. "
-        f"To say which, {job.advise('sheet', names[0])}; several may be given."
-    )

@@ -12,7 +12,7 @@ from rcm_core.study.settings.assets import (
 )
 from rcm_core.study.settings.distribution import DistributionSettings
 from rcm_core.study.settings.generation import GenerationSettings
-from rcm_core.study.settings.inputs import InputSettings, QualitySettings, ScoreSettings
+from rcm_core.study.settings.inputs import Mappings, QualitySettings, ScoreSettings
 from rcm_core.study.settings.plan import BudgetSettings, RcmrSettings
 from rcm_core.study.settings.report import ReportSettings
 from rcm_core.study.settings.scenarios import ScenarioSettings
@@ -21,7 +21,7 @@ from rcm_core.study.settings.section import Section
 
 class Settings(Section):
     study: StudySettings = Field(default_factory=StudySettings)
-    inputs: dict[str, InputSettings] = {}
+    inputs: dict[str, Mappings] = {}
     scores: ScoreSettings = ScoreSettings()
     quality: QualitySettings = QualitySettings()
     failure: FailureSettings = FailureSettings()

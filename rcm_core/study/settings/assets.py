@@ -110,6 +110,8 @@ class ConsequenceSettings(Section):
     """Your own sectors: the damage per kW of outages of 1 minute, 20 minutes, 1, 4 and 8 hours."""
     sector_mixes: dict[str, dict[str, Annotated[float, Field(gt=0)]]] = {}
     """Named mixes of sectors, each sector with its share of the load."""
+    kw_per_customer: float = Field(default=1.5, gt=0)
+    """Average load of one customer, for an asset that has `customers` and no `load_kw`."""
     load_scale: float = Field(default=1.0, gt=0)
     """Multiplies the load of every asset and load point, for load growth."""
 

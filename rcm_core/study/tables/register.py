@@ -32,6 +32,11 @@ PARAMETERS = (
     _money("safety_cost", "Expected safety cost of one failure."),
     _money("environmental_cost", "Expected environmental cost of one failure."),
     _amount("load_kw", "kW", "Average load that a failure interrupts."),
+    _amount(
+        "customers",
+        "",
+        "Customers that a failure interrupts. It prices the interruption where load_kw is blank.",
+    ),
     Column("sector", "text", "Customer sector of that load, or a mix named in the settings."),
     _amount(
         "outage_hours",
@@ -156,6 +161,15 @@ ASSETS = Table(
             choices=("failed", "condition", "other"),
             lenient=True,
         ),
+        Column(
+            "status",
+            "choice",
+            "A retired asset left service on its retire_date, or else on its status_date. Usual words such as "
+            "OPERATING and DECOMMISSIONED are understood. Another word is taken as in service.",
+            choices=("in_service", "retired"),
+            lenient=True,
+        ),
+        Column("status_date", "date", "When its status last changed.", lenient=True),
         Column("site", "text", "Substation or place."),
         Column("feeder", "id", "Feeder that it is on."),
         Column("section", "id", "Feeder section that it is on."),
@@ -199,6 +213,11 @@ FAILURES = Table(
         ),
         Column("failure_mode", "text", "How it failed."),
         _amount("outage_hours", "hours", "How long the outage lasted."),
+        _money(
+            "cost", "What the work cost. The mean of a class's repairs stands in for a blank repair_cost."
+        ),
+        Column("order_id", "text", "The work order's number."),
+        Column("parent_order_id", "text", "The order that this one follows up. They are one failure."),
     ),
     bad_rows="set_aside",
 )

@@ -1,0 +1,80 @@
+"""Opening a file as the grids of a table."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from rcm_core.errors import InputError, did_you_mean
+from rcm_core.study import limits
+from rcm_core.study.findings import listed
+from rcm_core.study.reading.decoding import read_bytes
+from rcm_core.study.reading.delimited import DelimitedGrid
+from rcm_core.study.reading.grid import Grid
+from rcm_core.study.reading.headers import has_required_columns
+from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.parquet import ParquetGrid
+from rcm_core.study.reading.spelling import header_key
+from rcm_core.study.reading.workbook import SheetGrid, Workbook
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xls")
+SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    label: str
+
+
+def is_named(name: str, table: str) -> bool:
+    """The table's name, alone or with a year."""
+    return bool(re.fullmatch(rf"{header_key(table)}((19|20)\d\d)?", header_key(name)))
+
+
+def sheets_of(source: Source) -> list[str]:
+    """Empty for a file that is no workbook, whatever its name."""
+    if read_bytes(source.path, source.label, limits.FILE_BYTES, 4) not in _WORKBOOK_STARTS:
+        return []
+    return Workbook(source.path, source.label).sheets
+
+
+def open_grids(source: Source, job: Job) -> Iterator[Grid]:
+    """The table's part or parts in one file, whose kind is told by its content and not its name."""
+    start = read_bytes(source.path, source.label, limits.FILE_BYTES, 4)
+    if start == b"PAR1" or source.path.suffix.lower() == ".parquet":
+        yield ParquetGrid(source.path, source.label)
+    elif start in _WORKBOOK_STARTS:
+        yield from _sheets(Workbook(source.path, source.label), job)
+    else:
+        yield DelimitedGrid(source.path, source.label, job)
+
+
+def _sheets(workbook: Workbook, job: Job) -> list[SheetGrid]:
+    by_key = {header_key(sheet): sheet for sheet in workbook.sheets}
+    names = []
+    for name in job.options.sheet:
+        if header_key(name) not in by_key:
+            raise InputError(f"{workbook.label} has no sheet '{name}'. {did_you_mean(name, workbook.sheets)}")
+        names.append(name if name in workbook.sheets else by_key[header_key(name)])
+    if not names:
+        names = [sheet for sheet in workbook.sheets if is_named(sheet, job.table.name)]
+        if len(names) > 1 and header_key(job.table.name) in by_key:
+            raise _which_sheet(workbook, names, job)
+    if names:
+        return [SheetGrid(workbook, name) for name in dict.fromkeys(names)]
+    filled = [
+        grid for grid in (SheetGrid(workbook, name) for name in workbook.sheets) if any(map(any, grid.head))
+    ]
+    fitting = [grid for grid in filled if has_required_columns(grid.head, job)] or filled
+    if len(fitting) > 1:
+        raise _which_sheet(workbook, [grid.sheet for grid in fitting], job)
+    return fitting
+
+
+def _which_sheet(workbook: Workbook, names: list[str], job: Job) -> InputError:
+    return InputError(
+        f"{workbook.label}: the {job.table.name} table could be on the sheets {listed(names, 20)}. "
+        f"To say which, {job.advise('sheet', names[0])}; several may be given."
+    )
