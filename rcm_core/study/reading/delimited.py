@@ -16,18 +16,34 @@ from rcm_core.study.reading.decoding import read_bytes, to_utf8
 from rcm_core.study.reading.grid import cell, check_shape
 from rcm_core.study.reading.headers import best_header_row
 from rcm_core.study.reading.job import Job
+from rcm_core.study.settings.inputs import InputSettings
 
 _SAMPLE_BYTES = 4 * 1024**2
 
 
+def _regularity(head: list[list[str]]) -> tuple[int, int]:
+    """How like a table the rows are: the words in a row times the rows of its width, at best; and that width."""
+    widths = Counter(map(len, head))
+    words = [sum(bool(re.match(r"\W*[^\W\d]", text)) for text in row) for row in head]
+    scores = [
+        (count * widths[len(row)], len(row)) for row, count in zip(head, words, strict=True) if len(row) > 1
+    ]
+    return max((score for score in scores if widths[score[1]] > 1 or len(head) == 1), default=(0, 0))
+
+
 class DelimitedGrid:
-    def __init__(self, path: Path, label: str, job: Job) -> None:
+    sheet: str | None = None
+
+    def __init__(self, path: Path, label: str, job: Job | None) -> None:
         self.label = label
-        remedy = f"Save it as CSV UTF-8, or name its code page: say, {job.advise('encoding', 'cp1251')}"
+        options = job.options if job else InputSettings()
+        remedy = "Save it as CSV UTF-8"
+        if job:
+            remedy += f", or name its code page: say, {job.advise('encoding', 'cp1251')}"
         data = read_bytes(path, label, limits.FILE_BYTES)
         if data.startswith((b"\x1f\x8b", b"%PDF")):
             raise InputError(f"{label} is not a table. Save it as CSV, XLSX or Parquet, unpacked.")
-        data, self.guessed_encoding = to_utf8(data, label, job.options.encoding, remedy)
+        data, self.guessed_encoding = to_utf8(data, label, options.encoding, remedy)
         if data[:_SAMPLE_BYTES].rstrip(b"\0").count(b"\0") > min(len(data), _SAMPLE_BYTES) / 20:
             raise InputError(f"{label} is not text. Save it as CSV, XLSX or Parquet.")
         if data.count(b"\r") != data.count(b"\r\n"):
@@ -36,9 +52,11 @@ class DelimitedGrid:
         declared = re.match(rb'"?sep=([,;\t|])"?[,;\t]*(?=\r?\n)', data, re.IGNORECASE)
         self._data = data[declared.end() :] if declared else data
         csv.field_size_limit(max(csv.field_size_limit(), _SAMPLE_BYTES))
-        stated = job.options.delimiter or (declared[1].decode() if declared else None)
+        stated = options.delimiter or (declared[1].decode() if declared else None)
         heads = {mark: self._head(mark) for mark in stated or ",;\t|"}
-        self._mark = max(heads, key=lambda mark: best_header_row(heads[mark], job)[1])
+        self._mark = max(
+            heads, key=lambda mark: best_header_row(heads[mark], job)[1] if job else _regularity(heads[mark])
+        )
         self.delimiter: str | None = self._mark
         self.head = heads[self._mark]
         check_shape(label, 0, max(map(len, self.head), default=0))

@@ -11,6 +11,8 @@ from rcm_core.study import limits
 
 class Grid(Protocol):
     label: str
+    sheet: str | None
+    """None for a file that has no sheets."""
     head: list[list[str]]
     """The first rows, among which is the header."""
     delimiter: str | None

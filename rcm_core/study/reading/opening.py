@@ -40,15 +40,29 @@ def sheets_of(source: Source) -> list[str]:
     return Workbook(source.path, source.label).sheets
 
 
+def every_grid(source: Source) -> Iterator[Grid]:
+    """Each sheet of a file, even an empty one, or its one grid, whatever table they hold."""
+    opened = _open(source, None)
+    if isinstance(opened, Workbook):
+        yield from (SheetGrid(opened, sheet) for sheet in opened.sheets)
+    else:
+        yield opened
+
+
 def open_grids(source: Source, job: Job) -> Iterator[Grid]:
-    """The table's part or parts in one file, whose kind is told by its content and not its name."""
+    """The table's part or parts in one file."""
+    opened = _open(source, job)
+    yield from _sheets(opened, job) if isinstance(opened, Workbook) else [opened]
+
+
+def _open(source: Source, job: Job | None) -> Workbook | Grid:
+    """A file's kind is told by its content and not its name."""
     start = read_bytes(source.path, source.label, limits.FILE_BYTES, 4)
     if start == b"PAR1" or source.path.suffix.lower() == ".parquet":
-        yield ParquetGrid(source.path, source.label)
-    elif start in _WORKBOOK_STARTS:
-        yield from _sheets(Workbook(source.path, source.label), job)
-    else:
-        yield DelimitedGrid(source.path, source.label, job)
+        return ParquetGrid(source.path, source.label)
+    if start in _WORKBOOK_STARTS:
+        return Workbook(source.path, source.label)
+    return DelimitedGrid(source.path, source.label, job)
 
 
 def _sheets(workbook: Workbook, job: Job) -> list[SheetGrid]:
@@ -69,7 +83,7 @@ def _sheets(workbook: Workbook, job: Job) -> list[SheetGrid]:
     ]
     fitting = [grid for grid in filled if has_required_columns(grid.head, job)] or filled
     if len(fitting) > 1:
-        raise _which_sheet(workbook, [grid.sheet for grid in fitting], job)
+        raise _which_sheet(workbook, [grid.sheet or "" for grid in fitting], job)
     return fitting
 
 

@@ -11,6 +11,7 @@ from rcm_core.study.reading.grid import cell, check_shape
 
 
 class ParquetGrid:
+    sheet: str | None = None
     delimiter: str | None = None
     guessed_encoding: str | None = None
 

@@ -70,7 +70,8 @@ class SheetGrid:
 
     def __init__(self, workbook: Workbook, sheet: str) -> None:
         self.label = workbook.label if len(workbook.sheets) == 1 else f"{workbook.label} [{sheet}]"
-        self.sheet, self._workbook = sheet, workbook
+        self.sheet: str | None = sheet
+        self._name, self._workbook = sheet, workbook
         self._marks = workbook.marks(sheet)
         # A sheet is loaded as a full rectangle, so one stray cell in a far corner could exhaust memory.
         if self._marks.rows * self._marks.columns > limits.SHEET_CELLS:
@@ -119,8 +120,8 @@ class SheetGrid:
         if not positions:
             return {}
         # Text that looks like a number converts to a float too, but only a true number to a boolean.
-        floats = self._workbook.load(self.sheet, "float").to_polars()
-        flags = self._workbook.load(self.sheet, "boolean").to_polars()
+        floats = self._workbook.load(self._name, "float").to_polars()
+        flags = self._workbook.load(self._name, "boolean").to_polars()
         stored = {}
         for n in positions:
             is_number = flags.to_series(n).is_not_null() & ~self._texts[cell(n)].is_in(["true", "false"])
