@@ -1,67 +1,78 @@
 """Which of a file's headers may be a column that it seems to lack."""
 
-import re
-from difflib import SequenceMatcher
+import polars as pl
 
 from rcm_core.study.findings import listed
+from rcm_core.study.reading.date_forms import split_dates
 from rcm_core.study.reading.headers import other_unit
 from rcm_core.study.reading.job import Job, as_toml, quoted
-from rcm_core.study.reading.spelling import header_key
+from rcm_core.study.reading.spelling import is_blank
+from rcm_core.study.reading.vocabulary import Match, match
+from rcm_core.study.schema import Column
 
-# Words that exports use in headers for those in the product's names. They only ever make a proposal.
-_SYNONYMS = {
-    "asset": "equip equipment eqp tag device facility",
-    "id": "no nr num number code tag equipment",
-    "class": "type category group material kind family",
-    "install": "commission service built startup energi construct",
-    "retire": "decommission removal removed disposal scrap abandon",
-    "reason": "cause why",
-    "failure": "fail fault outage incident break event out report",
-    "inspection": "insp survey assess test visit",
-    "date": "year dt day time",
-    "score": "condition health grade rating",
-    "time": "age years life duration",
-    "event": "failed failure status",
-    "entry": "start truncat",
-    "outcome": "result action",
-}
-_LIKELY = 0.75
+# These only label a row, so no figure changes when one is left unread.
+_LABELS = {"site", "feeder", "latitude", "longitude", "failure_mode", "order_id"}
+_ALTERNATIVES = ({"length_km", "length_m"},)
+_NUMBER = r"^\D{0,4}\d[\d\s.,'’]*(?:[eE][+-]?\d+)?\D{0,4}$"
 
 
-def _likeness(name: str, header: str) -> float:
-    """From 0 to 1, by spelling or by the meaning of the words."""
-    key = header_key(header[:200])
-    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).lower())
+def could_hold(column: Column, texts: pl.Series) -> bool:
+    """Whether most of the filled cells are of the column's kind. Blanks rule nothing out."""
+    texts = texts.filter(~pl.select(is_blank(pl.lit(texts))).to_series()).head(500)
+    if texts.is_empty():
+        return True
+    if column.kind in ("date", "timestamp"):
+        fitting = texts.is_in(split_dates(texts.unique())["text"].implode())
+    elif column.kind in ("number", "integer"):
+        fitting = texts.str.contains(_NUMBER)
+    elif column.kind in ("choice", "boolean"):
+        return texts.n_unique() <= max(20, len(texts) / 4)
+    else:
+        return True
+    return fitting.sum() >= len(texts) / 2
 
-    def weight(part: str) -> float:
-        if part in words or (len(part) > 3 and part in key) or (part == "id" and key.endswith(part)):
-            return 1.0
-        others = _SYNONYMS.get(part, "").split()
-        return 0.8 * any(other in words or (len(other) > 2 and other in key) for other in others)
 
-    parts = name.lower().split("_")
-    meaning = sum(map(weight, parts)) / len(parts)
-    spelling = SequenceMatcher(None, header_key(name), key).ratio()
-    return max(0.9 * meaning + 0.1 * spelling, spelling if spelling > 0.8 else 0)
+def _candidates(
+    row: list[str],
+    below: list[list[str]],
+    job: Job,
+    columns: dict[str, list[int]],
+    needed: set[str],
+    least: Match,
+) -> dict[str, list[str]]:
+    """The unused headers that match each absent column best. A header goes to one column only."""
+    used = {position for positions in columns.values() for position in positions}
+    ranked = []
+    for position, text in enumerate(header.strip()[:200] for header in row):
+        if not text or position in used or text in job.options.ignore:
+            continue
+        for name, column in job.columns.items():
+            level = Match.NONE if name in columns else match(name, text)
+            if level >= (Match.POSSIBLE if name in needed else least):
+                cells = [cells[position].strip() for cells in below if position < len(cells)]
+                if could_hold(column, pl.Series(cells, dtype=pl.String)):
+                    rank = (-level, name not in needed, bool(other_unit(column, text)))
+                    ranked.append((rank, name, text))
+    found: dict[str, list[str]] = {}
+    best: dict[str, int] = {}
+    taken: set[str] = set()
+    for rank, name, text in sorted(ranked, key=lambda entry: entry[0]):
+        if text not in taken and best.setdefault(name, rank[0]) == rank[0]:
+            found.setdefault(name, []).append(text)
+            taken.add(text)
+    return {name: found[name] for name in job.columns if name in found}
 
 
 def proposals(
     row: list[str], below: list[list[str]], job: Job, columns: dict[str, list[int]], needed: set[str]
 ) -> dict[str, str]:
-    """The likeliest unused header for each absent column. A needed column takes a weaker likeness.
+    """The likeliest unused header for each absent column that matters. A needed column takes a weaker match.
 
     `below` are the first rows under the header, and `columns` the positions of those that are read.
     """
-    used = {position for positions in columns.values() for position in positions}
-    unused = [text.strip()[:200] for n, text in enumerate(row) if text.strip() and n not in used]
-    pairs = [(name, text) for name in job.columns if name not in columns for text in unused]
-    scores = {pair: _likeness(*pair) for pair in pairs}
-    proposed: dict[str, str] = {}
-    for name, text in sorted(pairs, key=lambda pair: -scores[pair]):
-        likely = scores[name, text] >= (0.35 if name in needed else _LIKELY)
-        if likely and name not in proposed and text not in proposed.values():
-            proposed[name] = text
-    return {name: proposed[name] for name in job.columns if name in proposed}
+    found = _candidates(row, below, job, columns, needed, Match.LIKELY)
+    given = {name for group in _ALTERNATIVES if group & columns.keys() for name in group}
+    return {name: texts[0] for name, texts in found.items() if name in needed or name not in _LABELS | given}
 
 
 def mapping_advice(
@@ -74,9 +85,10 @@ def mapping_advice(
     missing: list[tuple[str, ...]],
 ) -> str:
     needed = {group[0] for group in missing}
-    proposed = proposals(row, below, job, columns, needed)
-    needed |= {name for group in missing if group[0] not in proposed for name in group}
-    proposed = proposals(row, below, job, columns, needed)
+    found = _candidates(row, below, job, columns, needed, Match.SURE)
+    needed |= {name for group in missing if group[0] not in found for name in group}
+    found = _candidates(row, below, job, columns, needed, Match.SURE)
+    proposed = {name: texts[0] for name, texts in found.items() if len(texts) == 1}
     # A lone file is fitted in whatever unit it has. In a study, a mapping would misread the figures.
     misfits = {
         name: text for name, text in proposed.items() if job.has_study and other_unit(job.columns[name], text)
@@ -86,12 +98,13 @@ def mapping_advice(
         f"'{text}' is in another unit than {name}: convert it to {job.columns[name].unit}. "
         for name, text in misfits.items()
     )
+    choices = "".join(f"{name} could be {listed(texts)}. " for name, texts in found.items() if len(texts) > 1)
     unknown = {group[0]: "?" for group in missing if not proposed.keys() & group}
     mapping = job.options.headers | {name: (text,) for name, text in (proposed | unknown).items()}
     names = ", ".join(" or ".join(group) for group in missing) or f"that {job.table.name} has"
     problem = (
         f"{label}, row {row_number}: no column {names}. "
-        f"The headers are {listed([text for text in row if text.strip()], 60)}. {conversions}"
+        f"The headers are {listed([text for text in row if text.strip()], 60)}. {conversions}{choices}"
         f"Rename them, or check this mapping{', fill in each ?' * bool(unknown)} and "
     )
     if not job.has_study:
