@@ -16,6 +16,7 @@ from rcm_core.study.reading.decoding import read_bytes, to_utf8
 from rcm_core.study.reading.grid import cell, check_shape
 from rcm_core.study.reading.headers import best_header_row
 from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.printed_list import as_delimited, is_printed_list
 from rcm_core.study.settings.inputs import InputSettings
 
 _SAMPLE_BYTES = 4 * 1024**2
@@ -31,19 +32,22 @@ def _regularity(head: list[list[str]]) -> tuple[int, int]:
     return max((score for score in scores if widths[score[1]] > 1 or len(head) == 1), default=(0, 0))
 
 
+def encoding_remedy(job: Job | None) -> str:
+    naming = f", or name its code page: say, {job.advise('encoding', 'cp1251')}" if job else ""
+    return f"Save it as CSV UTF-8{naming}"
+
+
 class DelimitedGrid:
     sheet: str | None = None
+    counts_from_1904 = False
 
     def __init__(self, path: Path, label: str, job: Job | None) -> None:
         self.label = label
         options = job.options if job else InputSettings()
-        remedy = "Save it as CSV UTF-8"
-        if job:
-            remedy += f", or name its code page: say, {job.advise('encoding', 'cp1251')}"
         data = read_bytes(path, label, limits.FILE_BYTES)
         if data.startswith((b"\x1f\x8b", b"%PDF")):
             raise InputError(f"{label} is not a table. Save it as CSV, XLSX or Parquet, unpacked.")
-        data, self.guessed_encoding = to_utf8(data, label, options.encoding, remedy)
+        data, self.guessed_encoding = to_utf8(data, label, options.encoding, encoding_remedy(job))
         if data[:_SAMPLE_BYTES].rstrip(b"\0").count(b"\0") > min(len(data), _SAMPLE_BYTES) / 20:
             raise InputError(f"{label} is not text. Save it as CSV, XLSX or Parquet.")
         if data.count(b"\r") != data.count(b"\r\n"):
@@ -53,10 +57,13 @@ class DelimitedGrid:
         self._data = data[declared.end() :] if declared else data
         csv.field_size_limit(max(csv.field_size_limit(), _SAMPLE_BYTES))
         stated = options.delimiter or (declared[1].decode() if declared else None)
+        if stated in (None, "|") and is_printed_list(self._data):
+            self._data, stated = as_delimited(self._data), "|"
         heads = {mark: self._head(mark) for mark in stated or ",;\t|"}
-        self._mark = max(
-            heads, key=lambda mark: best_header_row(heads[mark], job)[1] if job else _regularity(heads[mark])
-        )
+        likeness = {
+            mark: best_header_row(head, job)[1] if job else _regularity(head) for mark, head in heads.items()
+        }
+        self._mark = max(heads, key=lambda mark: likeness[mark])
         self.delimiter: str | None = self._mark
         self.head = heads[self._mark]
         check_shape(label, 0, max(map(len, self.head), default=0))

@@ -8,6 +8,9 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study import limits
 
+# What a grid shows for a cell that has no value and is not blank.
+ERROR, NOT_CALCULATED = "#ERROR!", "#NOT CALCULATED!"
+
 
 class Grid(Protocol):
     label: str
@@ -17,6 +20,8 @@ class Grid(Protocol):
     """The first rows, among which is the header."""
     delimiter: str | None
     guessed_encoding: str | None
+    counts_from_1904: bool
+    """Whether a day number counts from 1904 and not from 1900, as in workbooks from Excel for the Mac."""
 
     def select(self, header_row: int, expressions: Sequence[pl.Expr]) -> pl.DataFrame:
         """Expressions over the rows below `head[header_row]`.

@@ -9,15 +9,17 @@ from rcm_core.errors import InputError, did_you_mean
 from rcm_core.study import limits
 from rcm_core.study.findings import listed
 from rcm_core.study.reading.decoding import read_bytes
-from rcm_core.study.reading.delimited import DelimitedGrid
+from rcm_core.study.reading.delimited import DelimitedGrid, encoding_remedy
 from rcm_core.study.reading.grid import Grid
 from rcm_core.study.reading.headers import has_required_columns
 from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.markup import MarkupBook, is_markup
 from rcm_core.study.reading.parquet import ParquetGrid
+from rcm_core.study.reading.sheets import Book, SheetGrid
 from rcm_core.study.reading.spelling import header_key
-from rcm_core.study.reading.workbook import SheetGrid, Workbook
+from rcm_core.study.reading.workbook import Workbook
 
-WORKBOOKS = (".xlsx", ".xlsm", ".xls")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".mhtml", ".mht")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -35,37 +37,49 @@ def is_named(name: str, table: str) -> bool:
 
 def sheets_of(source: Source) -> list[str]:
     """Empty for a file that is no workbook, whatever its name."""
-    if read_bytes(source.path, source.label, limits.FILE_BYTES, 4) not in _WORKBOOK_STARTS:
-        return []
-    return Workbook(source.path, source.label).sheets
+    try:
+        book = _book(source, None)
+    except InputError:
+        if is_markup(_start(source)):
+            return []  # it may be no input, or need a table's settings
+        raise
+    return book.sheets if book else []
 
 
 def every_grid(source: Source) -> Iterator[Grid]:
     """Each sheet of a file, even an empty one, or its one grid, whatever table they hold."""
-    opened = _open(source, None)
-    if isinstance(opened, Workbook):
-        yield from (SheetGrid(opened, sheet) for sheet in opened.sheets)
-    else:
-        yield opened
+    book = _book(source, None)
+    yield from (SheetGrid(book, sheet) for sheet in book.sheets) if book else [_only_grid(source, None)]
 
 
 def open_grids(source: Source, job: Job) -> Iterator[Grid]:
     """The table's part or parts in one file."""
-    opened = _open(source, job)
-    yield from _sheets(opened, job) if isinstance(opened, Workbook) else [opened]
+    book = _book(source, job)
+    yield from _sheets(book, job) if book else [_only_grid(source, job)]
 
 
-def _open(source: Source, job: Job | None) -> Workbook | Grid:
+def _start(source: Source) -> bytes:
     """A file's kind is told by its content and not its name."""
-    start = read_bytes(source.path, source.label, limits.FILE_BYTES, 4)
-    if start == b"PAR1" or source.path.suffix.lower() == ".parquet":
-        return ParquetGrid(source.path, source.label)
-    if start in _WORKBOOK_STARTS:
+    return read_bytes(source.path, source.label, limits.FILE_BYTES, 4096)
+
+
+def _book(source: Source, job: Job | None) -> Book | None:
+    start = _start(source)
+    if start.startswith(_WORKBOOK_STARTS):
         return Workbook(source.path, source.label)
+    if not is_markup(start):
+        return None
+    data = read_bytes(source.path, source.label, limits.UNPACKED_WORKBOOK_BYTES)
+    return MarkupBook(data, source.label, job.options.encoding if job else None, encoding_remedy(job))
+
+
+def _only_grid(source: Source, job: Job | None) -> Grid:
+    if _start(source).startswith(b"PAR1") or source.path.suffix.lower() == ".parquet":
+        return ParquetGrid(source.path, source.label)
     return DelimitedGrid(source.path, source.label, job)
 
 
-def _sheets(workbook: Workbook, job: Job) -> list[SheetGrid]:
+def _sheets(workbook: Book, job: Job) -> list[SheetGrid]:
     by_key = {header_key(sheet): sheet for sheet in workbook.sheets}
     names = []
     for name in job.options.sheet:
@@ -87,7 +101,7 @@ def _sheets(workbook: Workbook, job: Job) -> list[SheetGrid]:
     return fitting
 
 
-def _which_sheet(workbook: Workbook, names: list[str], job: Job) -> InputError:
+def _which_sheet(workbook: Book, names: list[str], job: Job) -> InputError:
     return InputError(
         f"{workbook.label}: the {job.table.name} table could be on the sheets {listed(names, 20)}. "
         f"To say which, {job.advise('sheet', names[0])}; several may be given."

@@ -12,6 +12,7 @@ from rcm_core.study.reading.grid import cell, check_shape
 
 class ParquetGrid:
     sheet: str | None = None
+    counts_from_1904 = False
     delimiter: str | None = None
     guessed_encoding: str | None = None
 
