@@ -69,7 +69,7 @@ def results_in_memory(study: Study, stages: Sequence[Stage]) -> Tables:
     def as_saved(tables: Tables) -> dict[str, pl.DataFrame]:
         return {name: table.fill_nan(None) for name, table in tables.items()}
 
-    tables = as_saved(study.tables) | {"notes": notes()}
+    tables = as_saved(study.tables) | {"notes": notes(), "data_findings": study.findings}
     for stage in stages:
         tables |= as_saved(_results(stage, tables, study.settings))
     return tables

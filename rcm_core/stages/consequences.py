@@ -5,7 +5,12 @@ import polars as pl
 
 from rcm_core.consequence import interruption_cost
 from rcm_core.numbers import counted
-from rcm_core.stages.cost_warnings import CHEAP_FAILURE, REPAIR_AT_FAILURE_COST, cost_warnings
+from rcm_core.stages.cost_warnings import (
+    CHEAP_FAILURE,
+    REPAIR_AT_FAILURE_COST,
+    USUAL_OUTAGE_HOURS,
+    cost_warnings,
+)
 from rcm_core.stages.fleet import lacks_fleet
 from rcm_core.stages.models import column, finite
 from rcm_core.stages.register import table_or_empty
@@ -40,6 +45,24 @@ def _with_outage_hours(fleet: pl.DataFrame, tables: Tables) -> pl.DataFrame:
         fleet = fleet.join(logged, on="asset_class", how="left", maintain_order="left")
         fleet = fleet.with_columns(pl.coalesce(hours, "logged")).drop("logged")
     return fleet
+
+
+def _with_customers_load(fleet: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """Customers stand in for a blank load, as households out for a usual time unless more is stated."""
+    options = settings.consequence
+    by_customers = pl.col("load_kw").is_null() & pl.col("customers").is_not_null()
+    hours = [pl.col(name) for _, name, _ in _KINDS.values()]
+    sector = "residential" if options.value_of_lost_load_per_kwh is None else None
+    return fleet.with_columns(
+        *(
+            each.fill_null(pl.when(by_customers).then(pl.coalesce(*hours, USUAL_OUTAGE_HOURS)))
+            for each in hours
+        ),
+        pl.col("sector").fill_null(pl.when(by_customers).then(pl.lit(sector, pl.String))),
+        pl.col("load_kw").fill_null(pl.col("customers") * options.kw_per_customer),
+        by_customers=by_customers,
+        built_in_hours=by_customers & pl.coalesce(hours).is_null(),
+    )
 
 
 def _interruptions(fleet: pl.DataFrame, settings: Settings) -> dict[str, pl.Series]:
@@ -101,7 +124,7 @@ def _missing(part: str) -> pl.Expr:
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
-    fleet = _with_outage_hours(tables["fleet"], tables)
+    fleet = _with_customers_load(_with_outage_hours(tables["fleet"], tables), settings)
     rates = [rate for _, _, rate in _KINDS.values()]
     assets = fleet.with_columns(
         *tables["asset_models"].select(rates),
@@ -126,6 +149,13 @@ def run(tables: Tables, settings: Settings) -> Tables:
         "the direct cost of a failure is not given": _missing("direct_cost"),
         "the load is not priced, for want of a sector or an outage time": (pl.col("load_kw") > 0)
         & _missing("interruption_cost"),
+        f"the load is taken as {settings.consequence.kw_per_customer:g} kW for each customer": pl.col(
+            "by_customers"
+        )
+        & ~pl.col("on_network"),
+        "a repair is priced at the mean cost of its class's latest in the failure log": pl.col(
+            "repair_cost_from_history"
+        ),
         "a repair is priced at the failure cost, for want of a repair cost": REPAIR_AT_FAILURE_COST,
         "a failure is priced at the asset's own replacement cost plus its class's premium for failure": (
             can_end & pl.col("outgrows_failure_cost")

@@ -8,6 +8,7 @@ from rcm_core.numbers import counted
 from rcm_core.stages.stage import named_classes, warning
 
 TOPIC = "Costs"
+USUAL_OUTAGE_HOURS = 4.0
 _MOST_TIMES_DEARER = 500
 
 _CAN_END, _IS_REPAIRED = (
@@ -17,6 +18,10 @@ _RISK = pl.sum_horizontal("failure_risk", "repair_risk")
 _HAS_PRICE = (pl.col("replacement_cost") > 0).fill_null(False)
 _UNPRICED_REPAIRS = _IS_REPAIRED & pl.col("repair_direct_cost").is_null()
 _NO_HARM = pl.all_horizontal(pl.col("failure_interruption_cost", "repair_interruption_cost").is_null())
+_HARM = pl.sum_horizontal(
+    pl.col("failure_probability") * pl.col("failure_interruption_cost"),
+    pl.col("expected_repairs_per_year") * pl.col("repair_interruption_cost"),
+)
 
 REPAIR_AT_FAILURE_COST = _IS_REPAIRED & pl.col("repair_cost").is_null() & pl.col("failure_cost").is_not_null()
 CHEAP_FAILURE = _CAN_END & (pl.col("failure_direct_cost") < pl.col("replacement_cost"))
@@ -75,17 +80,20 @@ _CASES: tuple[tuple[pl.Expr, str, str, pl.Expr | None], ...] = (
     (
         (_RISK > 0) & _NO_HARM & pl.col("load_kw").ne_missing(0),
         "Interruptions to customers are left out of the risk of {}, so work may be worth more than is shown.",
-        "Give load_kw, sector and outage_hours, or a load_kw of 0.",
+        "Give load_kw, sector and outage_hours; or customers; or a load_kw of 0.",
         None,
     ),
     (
         pl.col("built_in_damage"),
         "Interruptions from {} are priced with built-in damage figures, not your own customers'.",
         "Give damage_per_kw or value_of_lost_load_per_kwh under [consequence].",
-        pl.sum_horizontal(
-            pl.col("failure_probability") * pl.col("failure_interruption_cost"),
-            pl.col("expected_repairs_per_year") * pl.col("repair_interruption_cost"),
-        ),
+        _HARM,
+    ),
+    (
+        pl.col("built_in_hours") & ~pl.col("on_network") & (_HARM > 0),
+        f"The customers of {{}} are taken to be out for a built-in {USUAL_OUTAGE_HOURS:g} hours after a failure.",
+        "Give outage_hours in asset_classes.",
+        _HARM,
     ),
 )
 

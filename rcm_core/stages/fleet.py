@@ -7,6 +7,8 @@ from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables.register import PARAMETERS
 
+_FEWEST_JOBS = 20
+
 
 def lacks_fleet(tables: Tables, settings: Settings) -> str | None:
     if "assets" not in tables:
@@ -24,16 +26,39 @@ def lacks_cost(name: str, tables: Tables, settings: Settings, *others: str) -> s
     return lacks_fleet(tables, settings) or f"needs {name} in the asset_classes or assets table"
 
 
-def _overhaul_prices(tables: Tables) -> pl.DataFrame:
-    """By class, the median of the last five years that have any, since older prices are out of date."""
-    day = pl.col("work_date")
+def _recent_costs(jobs: pl.DataFrame, dated: str, tables: Tables) -> pl.DataFrame:
+    """Each class's jobs of its last five years that have any, since older prices are out of date.
+
+    Its latest twenty count in any case, so that one job does not set the price.
+    """
+    day = pl.col(dated)
+    is_recent = (day > day.max().dt.offset_by("-5y")) | (day.rank("min", descending=True) <= _FEWEST_JOBS)
     return (
-        table_or_empty(tables, "work_history")
-        .filter(pl.col("cost") > 0)
-        .join(tables["assets"].select("asset_id", "asset_class"), on="asset_id")
-        .group_by("asset_class")
-        .agg(paid=pl.col("cost").filter(day > day.max().dt.offset_by("-5y")).median())
+        jobs.filter(pl.col("cost") > 0)
+        .select("asset_id", day, "cost")
+        .join(tables["assets"].select("asset_id", "asset_class"), on="asset_id", maintain_order="left")
+        .filter(is_recent.over("asset_class"))
     )
+
+
+def _with_prices_paid(fleet: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    """Where none is stated: the median overhaul, as a typical quote, and the mean repair, as an expected cost."""
+    overhauls = _recent_costs(table_or_empty(tables, "work_history"), "work_date", tables)
+    repairs = _recent_costs(
+        table_or_empty(tables, "failures").filter(outcome="repaired"), "failure_date", tables
+    )
+    for name, jobs, price in (
+        ("overhaul_cost", overhauls, pl.col("cost").median()),
+        ("repair_cost", repairs, pl.col("cost").mean().round(2)),
+    ):
+        paid = jobs.group_by("asset_class").agg(paid=price)
+        from_history = pl.col(name).is_null() & pl.col("paid").is_not_null()
+        fleet = (
+            fleet.join(paid, on="asset_class", how="left", maintain_order="left")
+            .with_columns(pl.coalesce(name, "paid"), from_history.alias(f"{name}_from_history"))
+            .drop("paid")
+        )
+    return fleet
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
@@ -60,10 +85,8 @@ def run(tables: Tables, settings: Settings) -> Tables:
             has_flat_price=(pl.col("class replacement_cost_per_km") * pl.col("length_km")).is_null(),
         )
         .with_columns(pl.coalesce(name, f"class {name}") for name in names)
-        .join(_overhaul_prices(tables), on="asset_class", how="left", maintain_order="left")
+        .pipe(_with_prices_paid, tables)
         .with_columns(
-            pl.coalesce("overhaul_cost", "paid"),
-            overhaul_cost_from_history=pl.col("overhaul_cost").is_null() & pl.col("paid").is_not_null(),
             replacement_cost=pl.coalesce(
                 pl.col("replacement_cost") + by_length, by_length, "replacement_cost"
             ),
@@ -72,7 +95,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
             failure_cost=pl.when(outgrown).then(with_premium).otherwise("failure_cost"),
             outgrows_failure_cost=outgrown,
         )
-        .drop("paid", "in_service", "ended_date", "inherits_failure_cost", "has_flat_price", "^class .*$")
+        .drop("in_service", "ended_date", "inherits_failure_cost", "has_flat_price", "^class .*$")
     )
     return {"fleet": fleet}
 

@@ -8,6 +8,7 @@ from rcm_core.stages.stage import Tables
 from rcm_core.study.tables import TABLES
 
 DAYS_PER_YEAR = 365.25
+DATED_BY_DEFAULT = pl.col("defaulted").str.contains("install_date").fill_null(False)
 
 
 def table_or_empty(tables: Tables, name: str) -> pl.DataFrame:

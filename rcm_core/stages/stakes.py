@@ -4,6 +4,7 @@ import polars as pl
 
 from rcm_core.hazard.process import USUAL_LIFE_YEARS
 from rcm_core.stages import cost_warnings
+from rcm_core.stages.data_warnings import data_warnings
 from rcm_core.stages.stage import NOTES, Stage, Tables
 from rcm_core.study.settings import Settings
 
@@ -32,7 +33,9 @@ def _by_class(tables: Tables, settings: Settings) -> pl.DataFrame:
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
-    notes = tables.get("notes", pl.DataFrame(schema=NOTES)).with_row_index()
+    notes = pl.concat(
+        [tables.get("notes", pl.DataFrame(schema=NOTES)), *data_warnings(tables)]
+    ).with_row_index()
     stakes = (
         notes.filter(pl.col("classes").list.len() > 0)
         .select("index", "share", asset_class="classes")

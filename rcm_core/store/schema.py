@@ -38,6 +38,7 @@ _INPUT_COMMENTS = {
     "content_hash": "Key of this copy of the table; see history.input_tables.",
     "covariates": "Values of the numeric covariates, in the order of the settings; null in place of a text one.",
     "covariate_values": "Values of all the covariates as text, in the order of the settings; null where blank.",
+    "defaulted": "The columns that were blank, and have their value from the settings' defaults.",
     "source_file": "The file that the row came from.",
     "source_row": "Its row in that file.",
 }

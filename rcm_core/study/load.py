@@ -1,24 +1,26 @@
 """Reading and checking a study, or one file of lifetimes. Nothing is written."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.study.checks import ages, history, identity, period
-from rcm_core.study.checks.covariates import note_lacking, settle_kinds
+from rcm_core.study.checks import ages, history, identity, orders, period, status
+from rcm_core.study.checks.covariates import note_lacking
 from rcm_core.study.checks.register import RECORDS, check_register
-from rcm_core.study.checks.repeats import check_repeats
+from rcm_core.study.checks.repeats import check_repeats, key_by_site
 from rcm_core.study.checks.rules import check_rules
-from rcm_core.study.findings import Finding, findings_frame, listed
+from rcm_core.study.findings import findings_frame, listed
+from rcm_core.study.ledgers import ledgers_of
 from rcm_core.study.reading.cells import read_cells
 from rcm_core.study.reading.extract import extract
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.opening import Source
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.sources import Folder
+from rcm_core.study.reading.unread import note_unread_columns, unread_sources
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings_file import load_settings, settings_from
 from rcm_core.study.tables import TABLES
@@ -28,8 +30,6 @@ __all__ = ["Study", "load_lifetimes", "load_settings", "load_study", "settings_f
 _FILES_SCHEMA = dict.fromkeys(("table_name", "file", "sha256"), pl.String()) | dict.fromkeys(
     ("rows_read", "rows_used", "rows_set_aside"), pl.Int64()
 )
-# The failure log may name generating units, whose ids are spelled as in the register.
-_READ_FIRST = ("asset_classes", "assets", "generators")
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Study:
     rejected: pl.DataFrame
     """One row per row set aside: table_name, file, row_number, column_name, value, reason, kind."""
     findings: pl.DataFrame
-    """finding, table_name, rows_affected, description, action_taken."""
+    """finding, table_name, rows_affected, description, action_taken, is_warning."""
     files: pl.DataFrame
     """Per file or sheet with rows: table_name, file, sha256, rows_read, rows_used, rows_set_aside."""
 
@@ -55,10 +55,10 @@ def load_study(folder: Path, *, strict: bool = False, settings: Settings | None 
     ledgers: list[Rows] = []
     read: dict[str, Rows] = {}
     early_failures = pl.DataFrame()
-    for rows in _extracted(files, settings):
+    for rows in ledgers_of(TABLES, files, settings, read):
         name = rows.job.table.name
         ledgers.append(rows)
-        if rows.frame.height:
+        if rows.frame.width:
             early = _check(rows, spellings, read)
             early_failures = early if name == "failures" else early_failures
             read[name] = rows
@@ -70,13 +70,9 @@ def load_study(folder: Path, *, strict: bool = False, settings: Settings | None 
     tables = {name: rows.used() for name, rows in read.items() if rows.frame.height}
     if not tables:
         raise _nothing_to_use(folder, ledgers, files.unused)
-    findings = [finding for rows in ledgers for finding in rows.job.findings] + not_found
-    unused = files.unused + files.sheets_like([rows.job.table.name for rows in ledgers if not rows.parts])
-    if unused:
-        action = (
-            "Not read. Name it after its table, or set file and sheet under [inputs.TABLE] in study.toml."
-        )
-        findings.append(Finding("file_not_used", "", 0, f"No table is read from {listed(unused)}.", action))
+    note_unread_columns(ledgers)
+    findings = [finding for rows in ledgers for finding in rows.job.findings]
+    findings += not_found + unread_sources(files, ledgers, settings)
     return Study(
         folder,
         settings,
@@ -120,37 +116,31 @@ def load_lifetimes(
         raise InputError(
             f"{file.name} has no rows. It needs a header with time and event, and a row per asset."
         )
+    read_cells(rows)
     _check(rows, identity.Spellings(), {})
+    note_unread_columns([rows])
     rows.close(strict)
     if rows.frame.is_empty():
         raise InputError(f"{file.name} has no row that can be used. {rows.job.findings[-1].description}")
     return rows.used(), rows.rejected()
 
 
-def _extracted(files: Folder, settings: Settings) -> Iterator[Rows]:
-    """Each table's rows as text, one at a time, but for those that must agree on their covariates."""
-
-    def rows_of(name: str) -> Rows:
-        job = Job.each(TABLES[name], settings)[0]
-        return Rows(job, *extract(files.sources(job), job))
-
-    ahead = {}
-    if settings.failure.covariates:
-        ahead = {name: rows_of(name) for name, table in TABLES.items() if table.takes_covariates}
-        settle_kinds(list(ahead.values()))
-    for name in sorted(TABLES, key=lambda name: name not in _READ_FIRST):
-        yield ahead.get(name) or rows_of(name)
-
-
 def _check(rows: Rows, spellings: identity.Spellings, read: dict[str, Rows]) -> pl.DataFrame:
     """The checks of one table, each row falling at the first that it fails. Returns as `check_period`."""
-    read_cells(rows)
     if rows.job.table.name == "assets":
         ages.date_from_ages(rows)
+        status.retire_by_status(rows)
+        status.blank_zero_prices(rows)
     spellings.respell(rows)
     identity.match_references(rows, read)
-    if rows.job.table.name == "failures" and "generators" in read:
-        history.repair_units(rows, read["generators"])
+    if rows.job.table.name == "assets":
+        key_by_site(rows)
+    if rows.job.table.name == "failures":
+        orders.merge_orders(rows)
+        if "assets" in read:
+            orders.outcomes_from_register(rows, read["assets"])
+        if "generators" in read:
+            history.repair_units(rows, read["generators"])
     early = period.check_period(rows, read)
     check_repeats(rows)
     if rows.job.table.name == "assets":

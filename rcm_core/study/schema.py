@@ -34,7 +34,8 @@ class Column:
     default: str | float | bool | None = None
     refers_to: str | None = None  # "table.column"; a value that is not there makes the row bad
     namespace: str = ""  # id columns with one namespace share their spellings; left out, the column's name
-    lenient: bool = False  # a bad cell is left to a check of its own, and need not cost the row
+    lenient: bool = False  # its bad cells never stop the run, however many
+    decisive: bool = False  # though optional, a blank in place of a bad cell would turn the row's meaning
     selects_rows: bool = False  # a row with a word outside the choices is about something else, not invalid
 
 
@@ -48,6 +49,7 @@ class Table:
     one_header_of: tuple[tuple[str, ...], ...] = ()  # the file needs a column of each group, filled or not
     # A log survives the loss of a row; a table of parameters or a network does not.
     bad_rows: Literal["set_aside", "refuse"] = "refuse"
+    spares_rows: bool = False  # a bad optional cell is taken as blank
     takes_covariates: bool = False
 
     @property
@@ -65,4 +67,6 @@ class Table:
         if self.takes_covariates:
             declared["covariates"] = pl.List(pl.Float64)
             declared["covariate_values"] = pl.List(pl.String)
+        if self.name == "assets":
+            declared["defaulted"] = pl.String()
         return declared | {"source_file": pl.String(), "source_row": pl.Int64()}

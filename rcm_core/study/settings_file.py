@@ -153,6 +153,8 @@ def _check_input_names(settings: Settings, where: str) -> None:
         known = [column.name for column in TABLES[name].columns]
         if TABLES[name].takes_covariates:
             known += settings.failure.covariates
+        if name == "assets":
+            known += ["score", "inspection_date"]
         for key in ("merge_within_days", "replaced_within_days"):
             if getattr(options, key) is not None and name != "failures":
                 raise InputError(f"{where}: inputs.{name}.{key} belongs under [inputs.failures].")

@@ -83,5 +83,3 @@ def test_explain_shows_the_overhaul_credit_and_why_the_replacement_time_differs(
     ):
         assert part in text
     assert "because it is worked out without overhauls" in rcm("explain", worked, "O2").out
-
-

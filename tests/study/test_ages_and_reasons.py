@@ -19,12 +19,11 @@ def test_an_undated_asset_keeps_its_records(tmp_path):
         failures=LOG + "A,2001-02-03,repaired\nB,2015-06-01,replaced\nB,2015-07-01,repaired\n",
         inspections="asset_id,inspection_date,score\nA,1950,0.5\n",
     )
-    assert column(study, "asset_id") == ["A", "B", "SUM1"]
-    assert column(study, "install_date") == [None] * 3
-    assert findings(study)["install_date_unknown"] == 3
+    assert column(study, "asset_id") == ["A", "B", "C", "SUM1"]
+    assert column(study, "install_date") == [None] * 4
+    assert findings(study)["install_date_unknown"] == 4
     assert study.tables["inspections"].height == 1
     assert aside(study) == [
-        (4, "install_date", "invalid"),
         (6, None, "excluded"),
         (4, "failure_date", "invalid"),
     ]
@@ -40,9 +39,14 @@ def test_a_misnamed_header_does_not_undate_the_fleet(tmp_path, header, name):
 def test_an_age_gives_the_install_date(tmp_path):
     rows = "".join(f"{n},pole,40\n" for n in range(12)) + "A,pole,0.5\nB,pole,0\nC,pole,1975\n"
     study = load(tmp_path, assets="asset_id,asset_class,Age (years)\n" + rows)
-    assert column(study, "install_date")[-3:] == [date(1986, 12, 31), date(2026, 7, 1), date(2026, 12, 31)]
-    assert findings(study) == {"bad_value": 1, "install_date_from_age": 14, "no_retired_assets": 14}
-    assert "goes in install_date" in study.rejected["reason"][0]
+    assert column(study, "install_date")[-4:-1] == [date(1986, 12, 31), date(2026, 7, 1), date(2026, 12, 31)]
+    assert findings(study) == {
+        "bad_cell": 1,
+        "install_date_from_age": 14,
+        "install_date_unknown": 1,
+        "no_retired_assets": 15,
+    }
+    assert "goes in install_date" in study.findings["description"][0]
 
 
 def test_a_whole_age_allows_a_record_in_the_year_before(tmp_path):

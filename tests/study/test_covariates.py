@@ -37,8 +37,8 @@ def test_text_beside_numbers(tmp_path):
 
 def test_four_fifths_make_a_column_numeric(tmp_path):
     study = read(tmp_path, size=["1", "2", "3", "4", "big", "n/a"])
-    assert values(study, name="covariates") == [[1], [2], [3], [4], None]
-    assert study.rejected["value"].to_list() == ["big"]
+    assert values(study, name="covariates") == [[1], [2], [3], [4], None, None]
+    assert findings(study)["bad_cell"] == 1
     study = read(tmp_path, size=["1", "2", "3", "big"])
     assert values(study) == [["1"], ["2"], ["3"], ["big"]]
     assert values(study, name="covariates") == [None] * 4
@@ -61,7 +61,7 @@ def test_the_tables_share_kinds_and_spellings(tmp_path):
 def test_a_covariate_that_no_file_has(tmp_path):
     study = read(tmp_path, names=["make", "slat"], make=["a", "b"], salt=[1, 2])
     assert values(study) == [["a", None], ["b", None]]
-    assert findings(study) == {"covariate_not_found": 0}
+    assert findings(study) == {"covariate_not_found": 0, "other_columns": 0}
 
 
 def test_without_covariates_there_is_no_list(clean):

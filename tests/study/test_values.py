@@ -64,8 +64,10 @@ def test_per_cents_and_signs(tmp_path):
 @pytest.mark.parametrize(
     "cell", ["12 kW", "5%", "inf", "1e999", "1,2,3", "1.2.3", "12 34", "-1", "$1.5M", "#REF!"]
 )
-def test_what_is_no_amount_is_set_aside(tmp_path, cell):
-    assert aside(load(tmp_path, assets=register("load_kw", [1, cell]))) == [(3, "load_kw", "invalid")]
+def test_what_is_no_amount_is_taken_as_blank(tmp_path, cell):
+    study = load(tmp_path, assets=register("load_kw", [1, cell]))
+    assert study.tables["assets"]["load_kw"].to_list() == [1, None]
+    assert findings(study)["bad_cell"] == 1
 
 
 @pytest.mark.parametrize(
@@ -81,7 +83,7 @@ def test_an_unsettled_decimal_mark_is_asked_for(tmp_path, cells, delimiter):
 def test_the_decimal_mark_is_settled_by_the_column_or_the_setting(tmp_path):
     assert read(tmp_path, "load_kw", ["1.234", "2,5"], delimiter=";") == [1234, 2.5]
     assert read(tmp_path, "load_kw", ["1.234", "2.5"], delimiter=";") == [1.234, 2.5]
-    assert read(tmp_path, "load_kw", ["1.234", "2.5", "7"], "decimal = ','") == [1234, 7]
+    assert read(tmp_path, "load_kw", ["1.234", "2.5", "7"], "decimal = ','") == [1234, None, 7]
     assert read(tmp_path, "load_kw", ["1.234"]) == [1.234]
     assert read(tmp_path, "load_kw", ["1,234"]) == [1234]
     assert findings(load(tmp_path))["thousands_assumed"] == 1
@@ -117,8 +119,12 @@ def test_serial_numbers_and_other_languages(tmp_path):
 
 def test_a_bare_year_or_month_is_its_first_day(tmp_path):
     study = load(tmp_path, assets=register("install_date", ["1985", "1985.0", "1985-06", "85"]))
-    assert study.tables["assets"]["install_date"].to_list() == [*[date(1985, 1, 1)] * 2, date(1985, 6, 1)]
-    assert findings(study).items() >= {"year_only": 2, "month_only": 1, "bad_value": 1}.items()
+    assert study.tables["assets"]["install_date"].to_list() == [
+        *[date(1985, 1, 1)] * 2,
+        date(1985, 6, 1),
+        None,
+    ]
+    assert findings(study).items() >= {"year_only": 2, "month_only": 1, "bad_cell": 1}.items()
 
 
 def test_a_year_typed_into_a_date_cell_is_reported(tmp_path):
@@ -132,7 +138,8 @@ def test_day_against_month_is_decided_for_the_column(tmp_path):
     assert read(tmp_path, "install_date", ["01/02/2020", "02/13/2020", "31/02/2020"])[0] == date(2020, 1, 2)
     assert read(tmp_path, "install_date", ["01/01/2020"]) == [date(2020, 1, 1)]
     assert read(tmp_path, "install_date", ["01/02/2020", "13/02/2020"], "date_order = 'mdy'") == [
-        date(2020, 1, 2)
+        date(2020, 1, 2),
+        None,
     ]
     assert read(tmp_path, "install_date", ["24-03-15"], "date_order = 'ymd'") == [date(2024, 3, 15)]
 

@@ -56,4 +56,4 @@ def test_a_job_of_no_kind_or_with_a_bad_cost_is_kept_with_a_finding(tmp_path):
         ("overhaul", None),
         ("overhaul", 700),
     ]
-    assert (findings(study)["work_not_named"], findings(study)["work_cost_unreadable"]) == (2, 1)
+    assert (findings(study)["work_not_named"], findings(study)["bad_cell"]) == (2, 1)

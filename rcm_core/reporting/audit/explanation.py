@@ -12,9 +12,10 @@ from rcm_core.store.runs import StoredRun
 
 
 def _source(asset: Asset, row: Row) -> str:
-    hidden = ("source_file", "source_row", "asset_id", "covariates", "covariate_values")
+    hidden = ("source_file", "source_row", "asset_id", "covariates", "covariate_values", "defaulted")
+    defaulted = (row.get("defaulted") or "").split(", ")
     cells = (
-        f"{name} {f'{value:.12g}' if isinstance(value, float) else value}"
+        f"{name} {f'{value:.12g}' if isinstance(value, float) else value}{' (a default)' * (name in defaulted)}"
         for name, value in (row | asset.covariates(row)).items()
         if value is not None and name not in hidden
     )

@@ -65,7 +65,9 @@ def model(asset: Asset) -> Iterator[str]:
         yield f"To review: {of_class['review_reason']}."
     if own["model_basis"] != of_class["model_basis"]:
         yield f"This asset: {own['model_basis']}."
-    if own["age_assumed"]:
+    if own["age_assumed"] and asset.register["install_date"]:
+        yield f"Age: {own['age_years']:.2f} years, assumed. Its install date is the default in study.toml."
+    elif own["age_assumed"]:
         yield (
             f"Age: about {own['age_years']:.0f} years, assumed. Its install date is unknown, so its hazard is "
             "averaged over the ages that it is likely to have."

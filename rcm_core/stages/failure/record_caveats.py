@@ -66,7 +66,9 @@ def of_the_years(process: Process, group: AssetClass, today: date) -> Iterator[C
 def of_unknown_ages(model: ClassModel, rows: pl.DataFrame) -> Iterator[Caveat]:
     if undated := rows.filter("age_assumed").height:
         source = "Their ages are assumed from the dated ones, so the oldest cannot be singled out"
-        if not all(process.ages.from_class for process in model.processes):
+        if rows["dated_by_default"].any():
+            source = "The default date in study.toml stands in, so the oldest cannot be singled out"
+        elif not all(process.ages.from_class for process in model.processes):
             source = "Too few are dated to tell their ages by, so a built-in spread is assumed"
         elif any(process.ages.older_than for process in model.processes):
             source = "They have failed far more often, so they are taken as older than the dated ones"

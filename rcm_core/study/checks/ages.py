@@ -3,7 +3,8 @@
 import polars as pl
 
 from rcm_core.study.checks.coarse_dates import last_day
-from rcm_core.study.reading.cells import fault_of
+from rcm_core.study.reading.cells import default_of
+from rcm_core.study.reading.faults import fault_of
 from rcm_core.study.reading.rows import Rows
 
 FROM_AGE = "from_age:install_date"
@@ -21,11 +22,15 @@ def _day_at(assets: Rows, age: pl.Expr) -> pl.Expr:
 
 
 def date_from_ages(assets: Rows) -> None:
-    """Fill each blank install_date from age_years. A bad age costs its row only where it is needed."""
-    column, bad = assets.job.columns["age_years"], pl.col(fault_of("age_years"))
-    assets.set_aside(
-        bad & _INSTALLED.is_null(),
-        "bad_value",
+    """Fill each blank install_date from age_years. An asset's own age comes before a default date."""
+    column = assets.job.columns["age_years"]
+    bad = pl.col(fault_of("age_years")) | ~_AGE.is_between(column.minimum, column.maximum).fill_null(True)
+    assets.frame = assets.frame.with_columns(bad.alias(fault_of("age_years")), pl.when(~bad).then(_AGE))
+    if (mark := default_of("install_date")) in assets.frame:
+        aged = pl.col(mark) & _AGE.is_not_null()
+        assets.frame = assets.frame.with_columns(pl.when(~aged).then(_INSTALLED), pl.col(mark) & ~aged)
+    assets.blank(
+        pl.col(fault_of("age_years")) & _INSTALLED.is_null(),
         "age_years",
         f"Not an age from {column.minimum:g} to {column.maximum:g} years. Write it in digits, with no unit; "
         "a year of installation, such as 1975, goes in install_date.",
@@ -89,7 +94,7 @@ def note_ages(assets: Rows) -> None:
         ((end - _INSTALLED).dt.total_days() / _DAYS_PER_YEAR - _AGE).abs() for end in ends
     )
     assets.note(
-        pl.col(fault_of("age_years")) | (error > _AGREEING_YEARS),
+        (pl.col(fault_of("age_years")) & _INSTALLED.is_not_null()) | (error > _AGREEING_YEARS),
         "age_disagrees",
         "age_years",
         f"is not within {_AGREEING_YEARS} years of the age that install_date gives on as_of ({as_of}).",

@@ -8,6 +8,7 @@ from rcm_core.errors import InputError
 from rcm_core.study.findings import Finding, listed
 from rcm_core.study.reading.cells import without_blanks
 from rcm_core.study.reading.extract import text_of
+from rcm_core.study.reading.filters import is_left_out
 from rcm_core.study.reading.numbers import are_numbers
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import is_one_of
@@ -51,7 +52,7 @@ def _are_numbers(rows: Rows, column: Column) -> pl.Series:
     meant = written
     for word, value in options.values.get(column.name, {}).items():
         meant = pl.when(is_one_of(written, (word,))).then(pl.lit(value.strip())).otherwise(meant)
-    data = rows.frame.filter(~pl.col("is_header"), pl.col("excluded_by").is_null())
+    data = rows.frame.filter(~pl.col("is_header"), ~is_left_out(rows.job))
     texts = without_blanks(
         rows.job, column, data.with_columns(meant.alias(text_of(column.name)))[text_of(column.name)]
     )
@@ -61,7 +62,7 @@ def _are_numbers(rows: Rows, column: Column) -> pl.Series:
 
 
 def _given(rows: Rows) -> set[str]:
-    return {name for part in rows.parts for name in part.headers} | rows.job.options.defaults.keys()
+    return {name for part in rows.parts for name in (*part.headers, *part.options.defaults)}
 
 
 def require_numbers(lifetimes: Rows) -> None:

@@ -8,6 +8,8 @@ from rcm_core.study.checks import ages
 from rcm_core.study.checks.coarse_dates import has_coarse_dates, last_day, move_after
 from rcm_core.study.checks.period import DATED
 from rcm_core.study.checks.retire_reasons import check_reasons
+from rcm_core.study.checks.status import retire_undated
+from rcm_core.study.reading.cells import default_of
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import is_blank
 
@@ -27,7 +29,9 @@ def repair_units(failures: Rows, generators: Rows) -> None:
     """A unit whose outage rate comes from the log is to be scheduled, so its outages did not end its life."""
     units = generators.frame.filter(pl.col("forced_outage_rate").is_null())["unit_id"]
     unsaid = pl.col("asset_id").is_in(units.implode()) & is_blank(failures.text("outcome")) & _REPLACED
-    if "outcome" in failures.job.options.defaults or not (count := failures.frame.filter(unsaid).height):
+    stated = [n for n, part in enumerate(failures.parts) if "outcome" in part.options.defaults]
+    unsaid &= ~pl.col("part").is_in(stated)
+    if not (count := failures.frame.filter(unsaid).height):
         return
     failures.job.note(
         "units_repaired",
@@ -42,6 +46,9 @@ def repair_units(failures: Rows, generators: Rows) -> None:
 def check_lives(assets: Rows, failures: Rows | None, others: list[Rows], early: pl.DataFrame) -> None:
     """Set aside the records that fall outside their asset's life. `early` has the failures before the records."""
     records = [rows for rows in (failures, *others) if rows]
+    _set_aside_undated_scores(assets, failures, records)
+    seen = [rows.frame.select("asset_id", day=DATED[rows.job.table.name]) for rows in records]
+    retire_undated(assets, seen + ([early.select("asset_id", day="failure_date")] if failures else []))
     dated = [(rows, rows.frame, DATED[rows.job.table.name]) for rows in records]
     ages.install_before(assets, [*dated, (failures, early, "failure_date")] if failures else dated)
     _order_coarse_dates(assets, records)
@@ -71,6 +78,19 @@ def check_lives(assets: Rows, failures: Rows | None, others: list[Rows], early: 
     check_reasons(assets, lives["end_date"].is_not_null())
     if failures:
         _note_replaced_not_retired(assets, failures)
+
+
+def _set_aside_undated_scores(assets: Rows, failures: Rows | None, records: list[Rows]) -> None:
+    """A register keeps an asset's last score after it has gone, and no default date can be right for that."""
+    mark, as_of = default_of("inspection_date"), assets.job.settings.study.as_of
+    for rows in (rows for rows in records if mark in rows.frame):
+        undated = (pl.col("status") == "retired") & pl.col("retire_date").is_null()
+        gone = assets.frame.filter((pl.col("retire_date") <= as_of) | undated)["asset_id"]
+        gone = pl.concat([gone, failures.frame.filter(_REPLACED)["asset_id"]]) if failures else gone
+        where = pl.col(mark) & pl.col("asset_id").is_in(gone.implode())
+        rows.set_aside(
+            where, "undated_score", "score", "It has no date, and the asset has left service.", "excluded"
+        )
 
 
 def retire_after_installation(assets: Rows) -> None:

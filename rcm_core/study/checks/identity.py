@@ -109,6 +109,16 @@ def match_references(rows: Rows, done: dict[str, Rows]) -> None:
         _replace(rows, column.name, _matches(rows.frame[column.name].drop_nulls(), known))
 
 
+def classes_of(assets: Rows, written: pl.Series) -> pl.Series:
+    """The class of each asset id as a record writes it; null where it names no asset in use."""
+    ids = written.replace(
+        *_matches(written.drop_nulls(), _all_ids(assets, "asset_id")).drop_nulls().get_columns()
+    )
+    return ids.replace_strict(
+        assets.frame["asset_id"], assets.frame["asset_class"], default=None, return_dtype=pl.String
+    )
+
+
 def _unit_ids(rows: Rows, done: dict[str, Rows]) -> pl.Series:
     """The failure log may hold the outages of generating units that are in no register."""
     if rows.job.table.name == "failures" and "generators" in done:

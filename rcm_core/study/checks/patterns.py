@@ -5,7 +5,7 @@ import polars as pl
 from rcm_core.study.checks.ages import FROM_AGE
 from rcm_core.study.checks.repeats import repeated
 from rcm_core.study.findings import listed
-from rcm_core.study.reading.cells import fault_of
+from rcm_core.study.reading.cells import default_of
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import is_blank
 
@@ -16,10 +16,12 @@ _OVERHAUL = r"(?i)overhaul|refurb|rebuil|recondition|remanufactur|rehab"
 def note_crowded_dates(rows: Rows) -> None:
     """A data migration or a system's default puts many records on one day."""
     for column in rows.job.table.columns:
-        if column.kind != "date":
+        if column.kind != "date" or column.name == "status_date":
             continue
-        day = pl.col(column.name)
-        written = day.filter(~pl.col(FROM_AGE)) if column.name == "install_date" else day
+        marks = [default_of(column.name), *[FROM_AGE] * (column.name == "install_date")]
+        written = pl.col(column.name)
+        if marks := [mark for mark in marks if mark in rows.frame]:
+            written = written.filter(~pl.any_horizontal(marks))
         days = (
             rows.frame.select(written)
             .drop_nulls()
@@ -58,7 +60,7 @@ def note_same_day(rows: Rows, *columns: str) -> None:
 
 def note_work(work: Rows) -> None:
     """A whole log of work that was taken for overhauls would make its assets far too young."""
-    if "work" not in work.job.options.defaults:
+    if not any("work" in part.options.defaults for part in work.parts):
         work.note(
             is_blank(work.text("work")) & pl.col("work").is_not_null(),
             "work_not_named",
@@ -78,13 +80,6 @@ def note_work(work: Rows) -> None:
             f"{listed(words.unique(maintain_order=True).to_list(), 6)}.",
             'Not used. To use one, give it the value "overhaul" in values.work under [inputs.work_history].',
         )
-    work.note(
-        pl.col(fault_of("cost")),
-        "work_cost_unreadable",
-        "cost",
-        "is not a cost of 0 or more.",
-        "The overhaul is kept, without its cost.",
-    )
 
 
 def note_partial_inspections(inspections: Rows) -> None:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from rcm_core.study.checks import ages, history, identity, patterns, period, purge
+from rcm_core.study.checks.scales import note_scales
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.settings import Settings
 
@@ -39,6 +40,8 @@ def check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Setting
         patterns.note_work(records["work_history"])
     if inspections:
         patterns.note_partial_inspections(inspections)
+        if assets:
+            note_scales(inspections, assets)
     start = settings.study.records_start
     if failures:
         log = pl.concat([failures.frame, deleted.get("failures", failures.frame.clear())])

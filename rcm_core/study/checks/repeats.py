@@ -20,7 +20,7 @@ def repeated(frame: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
 
 def check_repeats(rows: Rows) -> None:
     table = rows.job.table
-    strict = [name for name, column in rows.job.columns.items() if not column.lenient]
+    strict = [name for name, column in rows.job.columns.items() if not (column.lenient and table.key)]
     values = [name for name in strict if rows.frame[name].is_not_null().any()]
     if table.rows_may_repeat or not values:
         return
@@ -45,9 +45,31 @@ def check_repeats(rows: Rows) -> None:
         )
         reason = (
             f"Has the same {' and '.join(key)} as {{}}, row {{}}, but other values. Keep "
-            "one, or give each its own id."
+            "one, or give each its own id; columns may list several headers for it."
         )
         _set_aside(rows, rivals, "conflicting_rows", key[0], reason)
+
+
+def key_by_site(assets: Rows) -> None:
+    """Some systems number each site's assets from the start. Two of one number are then told apart by their sites."""
+    if assets.frame["site"].is_null().all():
+        return
+    rivals = repeated(assets.frame.select("asset_id", "site", "install_date"), ["asset_id"])
+    differ = (pl.col(name).drop_nulls().n_unique() == pl.len() for name in ("site", "install_date"))
+    apart = rivals.filter(pl.all_horizontal(differ).over("asset_id"))["asset_id"]
+    shared = pl.col("asset_id").is_in(apart.implode())
+    assets.note(
+        shared,
+        "id_at_several_sites",
+        "asset_id",
+        "is the id of assets at several sites.",
+        "Kept as SITE/ID, but records that give the id alone are not used. In every table, list the site's header "
+        "and the id's under columns.asset_id.",
+        warn=True,
+    )
+    assets.frame = assets.frame.with_columns(
+        asset_id=pl.when(shared).then(pl.col("site") + "/" + pl.col("asset_id")).otherwise("asset_id")
+    )
 
 
 def _set_aside(rows: Rows, found: pl.DataFrame, cause: str, column: str | None, template: str) -> None:

@@ -2,8 +2,7 @@
 
 import polars as pl
 
-from rcm_core.study.findings import listed
-from rcm_core.study.reading.cells import fault_of
+from rcm_core.study.checks.status import note_unknown_words
 from rcm_core.study.reading.rows import Rows
 
 _REASON = pl.col("retire_reason")
@@ -11,7 +10,7 @@ _REASON = pl.col("retire_reason")
 
 def check_reasons(assets: Rows, failed: pl.Series) -> None:
     """Blank the reasons that cannot be used. `failed` marks the assets whose life the log ends."""
-    _note_unknown_words(assets)
+    note_unknown_words(assets, "retire_reason", "blank")
     undated = _REASON.is_not_null() & pl.col("retire_date").is_null()
     assets.note(
         undated,
@@ -29,20 +28,3 @@ def check_reasons(assets: Rows, failed: pl.Series) -> None:
         'The failure stands, and the reason is not used. If it was mended, give it the outcome "repaired".',
     )
     assets.frame = assets.frame.with_columns(retire_reason=pl.when(~undated, ~contradicted).then(_REASON))
-
-
-def _note_unknown_words(assets: Rows) -> None:
-    unknown = pl.col(fault_of("retire_reason"))
-    if not assets.frame.select(unknown.any()).item():
-        return
-    words = assets.frame.filter(unknown).group_by(word=assets.text("retire_reason")).len()
-    commonest = words.sort("len", "word", descending=(True, False))["word"].to_list()
-    job = assets.job
-    choices = job.columns["retire_reason"].choices
-    assets.note(
-        unknown,
-        "retire_reason_unknown",
-        "retire_reason",
-        f"is not one of {', '.join(choices)}. The words not known are {listed(commonest, 12)}.",
-        f"Taken as blank. To say what each word means, {job.advise('values.retire_reason.WORD', *choices)}.",
-    )

@@ -3,6 +3,7 @@
 import polars as pl
 
 from rcm_core.study.checks.covariates import require_numbers
+from rcm_core.study.reading.faults import is_spared
 from rcm_core.study.reading.rows import Rows
 
 _RATES = ("rate_best", "rate_average", "rate_worst")
@@ -82,6 +83,9 @@ _RULES: dict[str, list[tuple[pl.Expr, str, str]]] = {
 
 def check_rules(rows: Rows) -> None:
     for where, column, reason in _RULES.get(rows.job.table.name, ()):
-        rows.set_aside(where, "inconsistent_row", column, reason)
+        if is_spared(rows.job, rows.job.columns[column]):
+            rows.blank(where, column, reason)
+        else:
+            rows.set_aside(where, "inconsistent_row", column, reason)
     if rows.job.table.name == "lifetimes":
         require_numbers(rows)

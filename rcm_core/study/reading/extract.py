@@ -3,25 +3,29 @@
 import hashlib
 import operator
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.study import limits
+from rcm_core.study.reading.filters import note_unmatched, tested_positions
 from rcm_core.study.reading.grid import Grid, cell, check_shape
-from rcm_core.study.reading.headers import best_header_row, other_unit, position_of
+from rcm_core.study.reading.headers import best_header_row, other_unit
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.mapping import map_columns
 from rcm_core.study.reading.opening import Source, open_grids
-from rcm_core.study.reading.proposals import proposals
-from rcm_core.study.reading.spelling import header_key, is_one_of, trimmed
-from rcm_core.study.tables.register import ASSET_CLASSES
+from rcm_core.study.reading.several import combine, stored_number_of, terms, text_of, unpivot_scores
+from rcm_core.study.reading.spelling import header_key, trimmed
+from rcm_core.study.reading.unread_columns import Unread, unread_columns
+from rcm_core.study.settings.inputs import InputSettings
+
+__all__ = ["TOTAL", "Part", "extract", "stored_number_of", "text_of"]
 
 TOTAL = (
-    r"(?i)^(grand |sub-? ?|overall )?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt\w*|result)"
-    r"( (général|general|rows|records|assets|count))?\s*(:.*|\(.*|[0-9]+( \w+)?)?$"
+    r"(?i)^(grand |sub-? ?|overall )?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt\w*|result|i alt)"
+    r"( (général|general|rows|records|assets|count))?\s*(:.*|\(.*|[0-9]+( \w+)?|(of|af|von|de) .*)?$"
 )
 
 
@@ -34,22 +38,18 @@ class Part:
     rows: int
     headers: dict[str, str]
     delimiter: str | None
-
-
-def text_of(name: str) -> str:
-    return f"text:{name}"
-
-
-def stored_number_of(name: str) -> str:
-    return f"number:{name}"
+    options: InputSettings = field(default_factory=InputSettings)
+    unread: dict[int, Unread] = field(default_factory=dict)  # by position
+    source: Source | None = None
+    sheet: str | None = None
 
 
 def extract(sources: list[Source], job: Job) -> tuple[list[Part], pl.DataFrame]:
     """The table's parts, and all their rows that are not blank.
 
     The frame has `text_of` each column found, and `stored_number_of` those that a file holds as numbers;
-    `part` and `source_row`; `rest`, a hash of the unused cells; `excluded_by`, the cell that `exclude`
-    matches; and the marks `overflows`, `says_total` and `is_header`.
+    `part` and `source_row`; `rest`, a hash of the unused cells; the cells that the filters test; and the
+    marks `overflows`, `says_total` and `is_header`.
     """
     parts: list[Part] = []
     frames = []
@@ -63,13 +63,17 @@ def extract(sources: list[Source], job: Job) -> tuple[list[Part], pl.DataFrame]:
         with source.path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         for grid in grids:
-            headers, frame = _extract(grid, job)
+            part, frame = _extract(grid, digest, job)
             if frame.height:
                 frames.append(frame.with_columns(part=pl.lit(len(parts), pl.UInt32)))
-            parts.append(Part(grid.label, digest, frame.height, headers, grid.delimiter))
+            parts.append(replace(part, source=source, sheet=grid.sheet))
             check_shape(f"The {job.table.name} table", sum(part.rows for part in parts), 0)
+    if not frames:
+        return parts, pl.DataFrame()
     _note_uneven_parts([part for part in parts if part.rows], job)
-    return parts, pl.concat(frames, how="diagonal") if frames else pl.DataFrame()
+    frame = pl.concat(frames, how="diagonal")
+    note_unmatched(frame, job)
+    return parts, frame
 
 
 def _has_text(grid: Grid) -> bool:
@@ -82,13 +86,38 @@ def _has_text(grid: Grid) -> bool:
     return False
 
 
-def _extract(grid: Grid, job: Job) -> tuple[dict[str, str], pl.DataFrame]:
+def _extract(grid: Grid, digest: str, job: Job) -> tuple[Part, pl.DataFrame]:
     header_row = best_header_row(grid.head, job)[0]
+    header = [text.strip() for text in grid.head[header_row]]
+    columns = map_columns(grid.head, header_row, grid.label, job)
+    tested = tested_positions(grid.head[header_row], grid.label, job)
+    headers = {name: [header[at] for at in positions] for name, positions in columns.items()}
+    frame = _cells(grid, header_row, columns, tested, job)
+    for name in columns.keys() - {"score"}:
+        frame = combine(frame, job.columns[name], headers[name])
+    if "score" in columns:
+        frame = unpivot_scores(frame, headers["score"], job)
+    shown = {name: " ".join(each[:1] + ["to", each[-1]] * (len(each) > 1)) for name, each in headers.items()}
+    _check_cell_lengths(frame, shown, grid.label)
+    if frame.height:
+        _note_doubts(grid, headers, frame.height, job)
+    elif not grid.label.endswith("]"):  # one sheet among others is often left unfilled
+        job.note("no_rows", 0, f"{grid.label} has a header and no rows.", "Nothing is read from it.")
+    unread = unread_columns(grid, header_row, columns, set(tested.values()), job) if frame.height else {}
+    return Part(grid.label, digest, frame.height, shown, grid.delimiter, job.options, unread), frame
+
+
+def _cells(
+    grid: Grid, header_row: int, columns: dict[str, list[int]], tested: dict[str, int], job: Job
+) -> pl.DataFrame:
     header = grid.head[header_row]
-    columns = {name: at[0] for name, at in map_columns(grid.head, header_row, grid.label, job).items()}
-    headers = {name: header[position].strip() for name, position in columns.items()}
     cells = [trimmed(pl.col(cell(position))) for position in range(len(header))]
-    first = pl.coalesce(cells)
+    places = {
+        term: (name, at)
+        for name, positions in columns.items()
+        for term, at in zip(terms(name, [header[at] for at in positions]), positions, strict=True)
+    }
+    used, first = {at for _, at in places.values()}, pl.coalesce(cells)
     frame = grid.select(
         header_row,
         [
@@ -96,28 +125,22 @@ def _extract(grid: Grid, job: Job) -> tuple[dict[str, str], pl.DataFrame]:
             pl.col("overflows"),
             first.is_not_null().alias("is_filled"),
             first.str.contains(TOTAL).alias("says_total"),
-            pl.all_horizontal(cells[n].eq_missing(headers[name]) for name, n in columns.items()).alias(
-                "is_header"
-            ),
-            _hash_of_rest(cells, header, set(columns.values())).alias("rest"),
-            _excluded_by(cells, header, grid.label, job).alias("excluded_by"),
-            *(cells[position].alias(text_of(name)) for name, position in columns.items()),
+            pl.all_horizontal(cells[at].eq_missing(header[at].strip()) for at in used).alias("is_header"),
+            _hash_of_rest(cells, header, used).alias("rest"),
+            *(cells[at].alias(name) for name, at in tested.items()),
+            *(cells[at].alias(text_of(term)) for term, (_, at) in places.items()),
         ],
     )
     numeric = {
-        name: n for name, n in columns.items() if job.columns[name].kind in ("number", "integer", "score")
+        term: at
+        for term, (name, at) in places.items()
+        if job.columns[name].kind in ("number", "integer", "score")
     }
     stored = grid.numbers(header_row, sorted(set(numeric.values())))
     frame = frame.with_columns(
-        stored[n].alias(stored_number_of(name)) for name, n in numeric.items() if n in stored
+        stored[at].alias(stored_number_of(term)) for term, at in numeric.items() if at in stored
     )
-    frame = frame.filter(pl.col("is_filled")).drop("is_filled")
-    _check_cell_lengths(frame, headers, grid.label)
-    if frame.height:
-        _note_doubts(grid, header, columns, frame.height, job)
-    elif not grid.label.endswith("]"):  # one sheet among others is often left unfilled
-        job.note("no_rows", 0, f"{grid.label} has a header and no rows.", "Nothing is read from it.")
-    return headers, frame
+    return frame.filter(pl.col("is_filled")).drop("is_filled")
 
 
 def _hash_of_rest(cells: list[pl.Expr], header: list[str], used: set[int]) -> pl.Expr:
@@ -134,15 +157,6 @@ def _hash_of_rest(cells: list[pl.Expr], header: list[str], used: set[int]) -> pl
     return hashes[0]
 
 
-def _excluded_by(cells: list[pl.Expr], header: list[str], label: str, job: Job) -> pl.Expr:
-    """The place in `exclude` of the first rule that matches, a colon, and the cell."""
-    matches = [pl.lit(None, pl.String)]
-    for rule, (name, words) in enumerate(job.options.exclude.items()):
-        text = cells[position_of(name, header, label, f"inputs.{job.table.name}.exclude")]
-        matches.append(pl.when(is_one_of(text, words)).then(f"{rule}:" + text.fill_null("")))
-    return pl.coalesce(matches)
-
-
 def _check_cell_lengths(frame: pl.DataFrame, headers: dict[str, str], label: str) -> None:
     for name, header in headers.items():
         too_long = frame[text_of(name)].str.len_chars() > limits.CELL_CHARACTERS
@@ -155,7 +169,7 @@ def _check_cell_lengths(frame: pl.DataFrame, headers: dict[str, str], label: str
             )
 
 
-def _note_doubts(grid: Grid, header: list[str], columns: dict[str, int], rows: int, job: Job) -> None:
+def _note_doubts(grid: Grid, headers: dict[str, list[str]], rows: int, job: Job) -> None:
     if grid.guessed_encoding:
         job.note(
             "encoding_guessed",
@@ -164,34 +178,15 @@ def _note_doubts(grid: Grid, header: list[str], columns: dict[str, int], rows: i
             f"Read as {grid.guessed_encoding}. If names look wrong, {job.advise('encoding', 'cp1250')}, "
             "or whichever is right.",
         )
-    for name, position in columns.items():
-        if job.has_study and (unit := other_unit(job.columns[name], header[position])):
+    for name, header in ((name, header) for name, each in headers.items() for header in each):
+        if job.has_study and (unit := other_unit(job.columns[name], header)):
             job.note(
                 "unit_differs",
                 rows,
-                f"{grid.label} has {name} under the header '{header[position][:60]}', which ends in '{unit}'.",
+                f"{grid.label} has {name} under the header '{header[:60]}', which ends in '{unit}'.",
                 f"Read as {job.columns[name].unit}, unconverted. If it is in another unit, convert the column.",
+                warn=True,
             )
-    unread = {header_key(text) for n, text in enumerate(header) if n not in columns.values()}
-    for column in ASSET_CLASSES.columns if job.table.name == "assets" else ():
-        if column.name not in job.columns and header_key(column.name) in unread:
-            job.note(
-                "column_not_used",
-                rows,
-                f"{grid.label} has a column {column.name}, which is read for a whole class only.",
-                "Not used. Give it in asset_classes, with a class of their own for assets that differ.",
-            )
-    for name, text in proposals(header, [], job, {name: [at] for name, at in columns.items()}, set()).items():
-        unit = job.columns[name].unit
-        how = job.advise(f"columns.{name}", text)
-        if other_unit(job.columns[name], text):
-            how = f"convert it to {unit} and name it {name}"
-        job.note(
-            "column_not_used",
-            rows,
-            f"{grid.label} has a column '{text[:60]}', which may be {name}{f' ({unit})' * bool(unit)}.",
-            f"Not used. If it is, {how}.",
-        )
 
 
 def _note_uneven_parts(parts: list[Part], job: Job) -> None:

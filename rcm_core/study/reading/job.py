@@ -1,9 +1,11 @@
 """The reading of one table: its declaration, its settings, and what was noticed on the way."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+
+import polars as pl
 
 from rcm_core.study.findings import Finding
 from rcm_core.study.schema import Column, Table
@@ -28,6 +30,7 @@ class Job:
     has_study: bool = True  # without one, a message must name a command's option and not a setting
     findings: list[Finding] = field(default_factory=list)
     text_covariates: frozenset[str] = frozenset()
+    classes_of: Callable[[pl.Series], pl.Series] | None = None  # the class of each asset id as written
     options: InputSettings = field(default_factory=InputSettings)  # those of the files that this job reads
 
     @classmethod

@@ -18,15 +18,21 @@ def map_columns(head: list[list[str]], header_row: int, label: str, job: Job) ->
             position_of(
                 header, row, label, f"inputs.{job.table.name}.columns.{name}" if job.has_study else "--column"
             )
-    for name, places in found.items():
+    for name, places in list(found.items()):
         for positions in places:
-            if len(positions) > 1:
+            if len(positions) > 1 and job.columns[name].lenient and name not in job.options.columns:
+                del found[name]
+            elif len(positions) > 1:
                 raise InputError(
                     f"{label}, row {header_row + 1}: the headers {listed([row[n] for n in positions])} could each be "
                     f"the column {name}. Rename or remove all but one."
                 )
     columns = {name: [position for (position,) in places] for name, places in found.items()}
-    missing = lacking(columns, job, is_wide=are_dates([row[n] for n in columns.get("score", ())]))
+    # A score that is mapped with no date, as in a register, is today's.
+    is_undated = "score" in job.options.columns and "inspection_date" not in job.options.columns
+    missing = lacking(
+        columns, job, is_wide=is_undated or are_dates([row[n] for n in columns.get("score", ())])
+    )
     if missing or not columns:
         raise InputError(
             mapping_advice(row, head[header_row + 1 :], header_row + 1, label, job, columns, missing)

@@ -46,10 +46,12 @@ def sheets_of(source: Source) -> list[str]:
     return book.sheets if book else []
 
 
-def every_grid(source: Source) -> Iterator[Grid]:
-    """Each sheet of a file, even an empty one, or its one grid, whatever table they hold."""
-    book = _book(source, None)
-    yield from (SheetGrid(book, sheet) for sheet in book.sheets) if book else [_only_grid(source, None)]
+def every_grid(source: Source, sheets: list[str] | None = None) -> Iterator[Grid]:
+    """These sheets of a file or all, even empty ones, or its one grid, whatever table they hold."""
+    if book := _book(source, None):
+        yield from (SheetGrid(book, sheet) for sheet in (book.sheets if sheets is None else sheets))
+    else:
+        yield _only_grid(source, None)
 
 
 def open_grids(source: Source, job: Job) -> Iterator[Grid]:

@@ -7,6 +7,10 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study.reading.extract import Part, text_of
 from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.unread_columns import DESCRIPTIVE
+
+_ROWS_NAMED = 10
+_OVERRIDE = " To go on without them, raise max_invalid_share under [quality] in study.toml."
 
 Kind = Literal["invalid", "excluded", "out_of_period"]
 
@@ -23,9 +27,12 @@ REJECTED_SCHEMA = {
 # Each cause of setting rows aside, as its finding describes it.
 _CAUSES = {
     "excluded": "Rows that the settings exclude.",
-    "not_inspected": "Scores that are a code for 'not inspected'.",
+    "not_inspected": "Rows with no score, or a code for 'not inspected'.",
+    "same_failure": "Further work orders of one failure.",
+    "undated_score": "Undated scores of assets that have left service.",
+    "retired_undated": "Retired assets with no date and no record.",
     "other_kind": "Rows of a kind that is not used.",
-    "not_data": "Totals and repeated headers.",
+    "not_data": "Totals, units and repeated headers.",
     "extra_cells": "Rows with more cells than the header.",
     "missing_value": "Rows that lack a required value.",
     "bad_value": "Values that cannot be read, or are out of range.",
@@ -52,6 +59,33 @@ class Rows:
         self.frame = frame
         self._ids = [column.name for column in job.table.columns if column.kind == "id"]
         self._aside: list[pl.DataFrame] = []
+        self._blanked: list[
+            tuple[str, int, str]
+        ] = []  # the column, how many cells, and the first with its fault
+
+    @classmethod
+    def joined(cls, each: list["Rows"]) -> "Rows":
+        """The rows of a table's mappings as one ledger."""
+        if len(each) == 1:
+            return each[0]
+        whole, frames = cls(each[0].job, [], pl.DataFrame()), []
+        for rows in each:
+            renumbered = pl.col("part") + len(whole.parts)
+            frames += [rows.frame.with_columns(renumbered)] if rows.frame.width else []
+            whole._aside += [frame.with_columns(renumbered) for frame in rows._aside]
+            whole._blanked += rows._blanked
+            whole.parts += rows.parts
+        if frames:
+            whole.frame = pl.concat(frames, how="diagonal").with_columns(
+                pl.col("^default:.*$").fill_null(False)
+            )
+        return whole
+
+    def option(self, name: str) -> pl.Expr:
+        """A whole-number setting of each row's own mapping."""
+        return pl.lit(pl.Series([getattr(part.options, name) for part in self.parts], dtype=pl.Int64)).gather(
+            pl.col("part")
+        )
 
     def text(self, column: str) -> pl.Expr:
         """The column as written."""
@@ -72,10 +106,28 @@ class Rows:
         part, row, text = self.frame.filter(where).select("part", "source_row", self.text(column)).row(0)
         return f"{self.place(part, row, column)}: '{(text or '')[:80]}'"
 
-    def note(self, where: pl.Expr, finding: str, column: str, what: str, action: str) -> None:
+    def note(
+        self, where: pl.Expr, finding: str, column: str, what: str, action: str, *, warn: bool = False
+    ) -> None:
         """A finding about such rows, if there are any, that opens with the first one's cell."""
         if count := self.frame.select(where.sum()).item():
-            self.job.note(finding, count, f"{self.first(column, where)} {what}", action)
+            self.job.note(finding, count, f"{self.first(column, where)} {what}", action, warn=warn)
+
+    def blank(self, where: pl.Expr, column: str, reason: str) -> None:
+        """Keep such rows without this cell."""
+        where = where.fill_null(False)
+        found = self.frame.filter(where)
+        if found.is_empty():
+            return
+        first = f"{self.first(column, where)}: {reason}"
+        self._blanked.append((column, found.height, first))
+        others = found.filter(part=found["part"][0])["source_row"].slice(1, _ROWS_NAMED).cast(pl.String)
+        more = found.height - 1 - len(others)
+        also = f" Also {'rows' if len(others) > 1 else 'row'} {', '.join(others)}" if len(others) else ""
+        also += (f"{' and' if also else ' Also'} {more:,} more" if more else "") + "." * bool(also or more)
+        action = "Taken as blank, and the row is kept. Correct the cell."
+        self.job.note("bad_cell", found.height, first + also, action, warn=column not in DESCRIPTIVE)
+        self.frame = self.frame.with_columns(pl.when(~where).then(column))
 
     def set_aside(
         self,
@@ -118,6 +170,16 @@ class Rows:
         if strict and invalid.height:
             more = f" {invalid.height - 1:,} more rows are invalid." * (invalid.height > 1)
             raise InputError(f"{self._describe(invalid)}{more} Without --strict, such rows are set aside.")
+        for column, count, first in self._blanked:
+            quality, total = self.job.settings.quality, self.frame.height + invalid.height
+            if strict:
+                raise InputError(f"{first} Without --strict, such a cell is taken as blank.")
+            is_needed = any(column in group for group in self.job.required)
+            if is_needed and count > max(quality.tolerated_invalid_rows, quality.max_invalid_share * total):
+                raise InputError(
+                    f"{count:,} of {total:,} rows of {self.job.table.name} have a bad {column}, too many to trust "
+                    f"the rest, as in {first}{_OVERRIDE}"
+                )
         fatal = invalid.filter(pl.col("cause") != "duplicate_rows")
         if self.job.table.bad_rows == "refuse" and fatal.height:
             raise InputError(self._describe(fatal))
@@ -136,13 +198,12 @@ class Rows:
             return
         groups = invalid.partition_by("cause", "column_name", maintain_order=True)
         commonest = max(groups, key=len)
-        override = " To go on without them, raise max_invalid_share under [quality] in study.toml."
         raise InputError(
             f"{invalid.height:,} of {total:,} rows of {self.job.table.name} "
             f"({invalid.height / total:.0%}) are "
             "invalid, too many to trust the rest. The commonest fault, in "
             f"{commonest.height:,} rows, is as in "
-            f"{self._describe(commonest)}{override * self.job.has_study}"
+            f"{self._describe(commonest)}{_OVERRIDE * self.job.has_study}"
         )
 
     def _describe(self, aside: pl.DataFrame) -> str:
@@ -161,8 +222,14 @@ class Rows:
                 pl.col(name) if name in numeric else pl.lit(None, pl.Float64) for name in job.covariates
             ]
             numbers = pl.when(pl.all_horizontal(pl.col(numeric).is_not_null())).then(pl.concat_list(places))
+        marks = [name for name in self.frame.columns if name.startswith("default:")]
+        defaulted = [pl.when(mark).then(pl.lit(mark.removeprefix("default:"))) for mark in marks]
+        names = pl.concat_str(pl.lit(None, pl.String), *defaulted, separator=", ", ignore_nulls=True).replace(
+            "", None
+        )
         return (
             self.frame.with_columns(covariates=numbers, covariate_values=values, source_file=self.file())
+            .with_columns(defaulted=names if "defaulted" in job.table.schema else None)
             .select(*job.table.schema)
             .rechunk()
         )

@@ -1,7 +1,6 @@
 """Which files and sheets hold a table."""
 
 import glob
-from difflib import get_close_matches
 from pathlib import Path
 
 from rcm_core.errors import InputError
@@ -10,7 +9,22 @@ from rcm_core.study.reading.headers import best_header_row
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.opening import SUFFIXES, WORKBOOKS, Source, is_named, open_grids, sheets_of
 from rcm_core.study.reading.spelling import header_key
-from rcm_core.study.tables import TABLES
+
+# They may hold tables, in a form that is not read.
+_OTHER_DATA = (
+    ".json",
+    ".geojson",
+    ".xml",
+    ".dbf",
+    ".gpkg",
+    ".mdb",
+    ".accdb",
+    ".sqlite",
+    ".numbers",
+    ".zip",
+    ".gz",
+    ".dat",
+)
 
 
 def _is_data(path: Path) -> bool:
@@ -34,16 +48,17 @@ class Folder:
     def unused(self) -> list[str]:
         return [self._label(p) for p in self._files if p not in self._taken and p.suffix.lower() != ".txt"]
 
-    def sheets_like(self, tables: list[str]) -> list[str]:
-        """Sheets with nearly, but not quite, the name of one of these tables."""
-        return [
-            f"{self._label(path)} [{sheet}]"
-            for path, sheets in self._sheets.items()
-            for sheet in sheets
-            if path in self._taken
-            and get_close_matches(sheet.lower(), tables, cutoff=0.7)
-            and not any(is_named(sheet, table) for table in TABLES)
-        ]
+    def everything(self) -> list[tuple[Source, bool]]:
+        """Each file that may hold data, and whether a table has taken it.
+
+        They are those in the study's folder, in a folder within it that is read from, and those read elsewhere.
+        """
+        folders = {self.path} | {path.parent for path in self._taken if path.is_relative_to(self.path)}
+        paths = {path for folder in folders for path in folder.iterdir() if _is_data(path)}
+        paths = {path for path in paths if path.suffix.lower() in (*SUFFIXES, *_OTHER_DATA)}
+        taken = {path.resolve() for path in self._taken}
+        paths = self._taken | {path for path in paths if path.resolve() not in taken}
+        return [(Source(path, self._label(path)), path in self._taken) for path in sorted(paths)]
 
     def sources(self, job: Job) -> list[Source]:
         paths = self._stated(job) if job.options.file else self._found(job)

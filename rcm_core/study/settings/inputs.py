@@ -122,6 +122,10 @@ class ScoreSettings(Scale):
     """Codes that mean "not inspected", such as `[-1, "NI"]`; "" is a blank. Such rows are left out."""
     classes: dict[str, Scale] = {}
 
+    @property
+    def all_grades(self) -> list[str]:
+        return [grade for scale in (self, *self.classes.values()) for grade in scale.grades]
+
 
 class QualitySettings(Section):
     """When the data is too poor to go on."""
@@ -131,3 +135,5 @@ class QualitySettings(Section):
     period count on neither side."""
     tolerated_invalid_rows: int = Field(default=5, ge=0)
     """So few invalid rows do not stop the run, whatever their share, unless three or more leave no row."""
+    ignore: Cells = ()
+    """Files, or sheets as in "Book.xlsx [Notes]", that are not read on purpose, so that no warning is given of them."""

@@ -1,5 +1,7 @@
 """The register and its records: assets, classes, inspections, failures, work and lifetimes."""
 
+from dataclasses import replace
+
 from rcm_core.study.schema import Column, Table
 from rcm_core.study.tables import plan
 
@@ -32,10 +34,13 @@ PARAMETERS = (
     _money("safety_cost", "Expected safety cost of one failure."),
     _money("environmental_cost", "Expected environmental cost of one failure."),
     _amount("load_kw", "kW", "Average load that a failure interrupts."),
-    _amount(
-        "customers",
-        "",
-        "Customers that a failure interrupts. It prices the interruption where load_kw is blank.",
+    replace(
+        _amount(
+            "customers",
+            "",
+            "Customers that a failure interrupts. It prices the interruption where load_kw is blank.",
+        ),
+        lenient=True,
     ),
     Column("sector", "text", "Customer sector of that load, or a mix named in the settings."),
     _amount(
@@ -152,7 +157,7 @@ ASSETS = Table(
             maximum=200,
             lenient=True,
         ),
-        Column("retire_date", "date", "When it left service, for any reason."),
+        Column("retire_date", "date", "When it left service, for any reason.", decisive=True),
         Column(
             "retire_reason",
             "choice",
@@ -182,6 +187,7 @@ ASSETS = Table(
     key=("asset_id",),
     one_header_of=(("install_date", "age_years"),),
     bad_rows="set_aside",
+    spares_rows=True,
     takes_covariates=True,
 )
 
@@ -196,6 +202,7 @@ INSPECTIONS = Table(
         Column("weight", "number", "Weight of the item in that mean.", above=0, default=1.0),
     ),
     bad_rows="set_aside",
+    spares_rows=True,
 )
 
 FAILURES = Table(
@@ -210,16 +217,21 @@ FAILURES = Table(
             "Whether the failure ended the asset's life or left it in service.",
             choices=("replaced", "repaired"),
             default="replaced",
+            decisive=True,
         ),
         Column("failure_mode", "text", "How it failed."),
         _amount("outage_hours", "hours", "How long the outage lasted."),
-        _money(
-            "cost", "What the work cost. The mean of a class's repairs stands in for a blank repair_cost."
+        replace(
+            _money(
+                "cost", "What the work cost. The mean of a class's repairs stands in for a blank repair_cost."
+            ),
+            lenient=True,
         ),
         Column("order_id", "text", "The work order's number."),
         Column("parent_order_id", "text", "The order that this one follows up. They are one failure."),
     ),
     bad_rows="set_aside",
+    spares_rows=True,
 )
 
 WORK_HISTORY = Table(
@@ -236,10 +248,12 @@ WORK_HISTORY = Table(
             choices=("overhaul",),
             default="overhaul",
             selects_rows=True,
+            decisive=True,
         ),
         Column("cost", "number", "What the job cost.", unit="currency", minimum=0, lenient=True),
     ),
     bad_rows="set_aside",
+    spares_rows=True,
 )
 
 LIFETIMES = Table(

@@ -1,0 +1,87 @@
+"""Scores that seem to have been read on the wrong scale. Each case is a warning, and no row is changed."""
+
+import math
+
+import polars as pl
+
+from rcm_core.study.findings import listed
+from rcm_core.study.reading.job import quoted
+from rcm_core.study.reading.rows import Rows
+from rcm_core.study.reading.spelling import word_keys
+
+_SAMPLE = 300_000
+_FEWEST = 5
+_REVERSED_CORRELATION, _REVERSED_ERRORS = -0.25, 2.5
+_SHORT_SCALE, _LONG_SCALE = 10, 50  # the usual scales end by the first, or at 100
+
+
+def note_scales(inspections: Rows, assets: Rows) -> None:
+    job, scales = inspections.job, inspections.job.settings.scores
+    register = assets.frame.select("asset_id", "asset_class", "install_date")
+    names = register["asset_class"].unique(maintain_order=True).to_list()
+    stated = dict(zip(word_keys(list(scales.classes)), scales.classes, strict=True))
+    if unknown := [name for key, name in stated.items() if key not in word_keys(names)]:
+        description = f"[scores.classes] names {listed(unknown)}, but the classes are {listed(names, 12)}."
+        job.note(
+            "scale_not_used", 0, description, "Not used. Write the class as the register has it.", warn=True
+        )
+    step = inspections.frame.height // _SAMPLE + 1
+    scores = inspections.frame.select("asset_id", "inspection_date", "score").gather_every(step)
+    age = (pl.col("inspection_date") - pl.col("install_date")).dt.total_days()
+    by_class = (
+        scores.join(register, on="asset_id")
+        .group_by("asset_class", "asset_id")
+        .agg(
+            pl.len(),
+            pl.col("score").mean(),
+            age=age.mean(),
+            low=pl.col("score").min(),
+            high=pl.col("score").max(),
+        )
+        .group_by("asset_class")
+        .agg(
+            rows=pl.col("len").sum() * step,
+            dated=pl.col("age").count(),
+            trend=pl.corr("age", "score", method="spearman").fill_nan(None),
+            low=pl.col("low").min(),
+            high=pl.col("high").max(),
+        )
+        .sort("asset_class")
+    )
+    for row, key in zip(
+        by_class.iter_rows(named=True), word_keys(by_class["asset_class"].to_list()), strict=True
+    ):
+        name, scale = row["asset_class"], scales.classes[stated[key]] if key in stated else scales
+        ends = sorted(scale.best + row[end] * (scale.worst - scale.best) for end in ("low", "high"))
+        own_section = f"[scores.classes.{quoted(name[:60])}]"
+        if (
+            max(scale.best, scale.worst) >= _LONG_SCALE
+            and round(ends[1], 6) <= _SHORT_SCALE
+            and row["rows"] >= _FEWEST
+        ):
+            job.note(
+                "scale_differs",
+                row["rows"],
+                f"The scores of '{name[:60]}' all lie between {ends[0]:.3g} and {ends[1]:.3g}, on a scale of "
+                f"{scale.best:g} (best) to {scale.worst:g} (worst).",
+                f"Read on that scale. If the class has its own, give best and worst under {own_section}.",
+                warn=True,
+            )
+        elif _improves_with_age(row["trend"], row["dated"]):
+            job.note(
+                "scores_improve_with_age",
+                row["rows"],
+                f"The older assets of '{name[:60]}' have the better scores (rank correlation {row['trend']:.2f}), "
+                "so the scale may be upside down.",
+                f"Read as stated. If it is, swap best and worst under {own_section if key in stated else '[scores]'}.",
+                warn=True,
+            )
+
+
+def _improves_with_age(trend: float | None, assets: int) -> bool:
+    """Without a trend, Spearman's correlation has a standard error of 1 / sqrt(n - 1)."""
+    return (
+        trend is not None
+        and trend < _REVERSED_CORRELATION
+        and -trend * math.sqrt(assets - 1) > _REVERSED_ERRORS
+    )

@@ -1,0 +1,61 @@
+"""The columns of a file that a table does not read, and which of them look as if they matter."""
+
+from dataclasses import dataclass
+
+from rcm_core.study.reading.grid import Grid
+from rcm_core.study.reading.headers import other_unit
+from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.proposals import proposals
+from rcm_core.study.reading.spelling import header_key
+from rcm_core.study.tables.register import ASSET_CLASSES
+
+# They describe an asset or a record, and change no result.
+DESCRIPTIVE = frozenset({"site", "latitude", "longitude", "failure_mode", "order_id", "status_date"})
+
+
+@dataclass(frozen=True)
+class Unread:
+    header: str
+    doubt: str = ""  # what it may be, to follow "which"
+    remedy: str = ""
+    matters: bool = False
+
+
+def unread_columns(
+    grid: Grid, header_row: int, columns: dict[str, list[int]], tested: set[int], job: Job
+) -> dict[int, Unread]:
+    """By position. A column with no header counts if it has a value in the first rows."""
+    row, below = grid.head[header_row], grid.head[header_row + 1 :]
+    used = tested.union(*columns.values())
+    ignored = set(map(header_key, job.options.ignore))
+    open_row = [
+        "" if at in used or header_key(text) in ignored else text.strip() for at, text in enumerate(row)
+    ]
+    doubtful_row = [text if at in used - tested else open_row[at] for at, text in enumerate(row)]
+    proposed = {text: name for name, text in proposals(doubtful_row, below, job, columns, set()).items()}
+    unread = {}
+    for at, text in enumerate(row):
+        if open_row[at]:
+            unread[at] = _judged(open_row[at], proposed.get(open_row[at][:200]), job)
+        elif at not in used and (text.strip() or any("".join(cells[at : at + 1]).strip() for cells in below)):
+            unread[at] = Unread(text.strip() or f"column {at + 1}")
+    return unread
+
+
+def _judged(header: str, name: str | None, job: Job) -> Unread:
+    if job.table.name == "assets":
+        for column in ASSET_CLASSES.columns:
+            if column.name not in job.columns and header_key(column.name) == header_key(header):
+                remedy = "Give it in asset_classes, with a class of their own for assets that differ."
+                return Unread(header, "is read for a whole class only", remedy, True)
+        if header_key(header) in ("score", "condition", "conditionscore", "healthindex"):
+            return Unread(header, "may be a score", f"If it is, {job.advise('columns.score', header)}.", True)
+    if name is None or name in job.options.defaults:
+        return Unread(header)
+    unit = job.columns[name].unit
+    how = job.advise(f"columns.{name}", header) if job.has_study else f'pass --column "{name}={header}"'
+    if job.has_study and other_unit(job.columns[name], header):
+        how = f"convert it to {unit} and name it {name}"
+    otherwise = "; if not, list it in ignore" * job.has_study
+    doubt = f"may be {name}{f' ({unit})' * bool(unit)}"
+    return Unread(header, doubt, f"If it is, {how}{otherwise}.", name not in DESCRIPTIVE)
