@@ -15,7 +15,6 @@ from rcm_core.stages.failure.basis import short_basis
 from rcm_core.stages.failure.classes import AssetClass
 from rcm_core.stages.failure.stated_rates import stated_rates
 from rcm_core.stages.models import KINDS, column, finite
-from rcm_core.stages.register import DATED_BY_DEFAULT
 from rcm_core.stages.stage import Tables
 
 _BY_KIND = (
@@ -111,8 +110,8 @@ def asset_rows(group: AssetClass, model: ClassModel, tables: Tables) -> AssetRow
         ),
         pl.col("repairs").cast(pl.Int64),
         **{name: finite(value) for name, value in values.items()},
-        age_assumed=pl.col("born").is_null() | DATED_BY_DEFAULT,
-        dated_by_default=DATED_BY_DEFAULT,
+        age_assumed=pl.col("born").is_null() | pl.col("dated_by_default"),
+        dated_by_default="dated_by_default",
         class_basis=pl.lit(short_basis(model, group.has_curve)),
     )
     return AssetRows(rows, hazards)

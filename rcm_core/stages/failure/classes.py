@@ -14,7 +14,7 @@ from rcm_core.stages.failure.lifetimes import Covariates, as_history, by_class
 from rcm_core.stages.failure.overhauls import class_overhauls, overhauls_by, with_class_values
 from rcm_core.stages.failure.stated import assumptions
 from rcm_core.stages.models import column
-from rcm_core.stages.register import DAYS_PER_YEAR, failure_log, register_on, table_or_empty
+from rcm_core.stages.register import DATED_BY_DEFAULT, DAYS_PER_YEAR, failure_log, register_on, table_or_empty
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
@@ -61,6 +61,7 @@ def _register(tables: Tables, settings: Settings, day: date) -> pl.DataFrame:
     return register.select(
         *("asset_id", "asset_class", "in_service", "retire_reason", "length_km", "length_assumed"),
         *("covariates", "covariate_values", "last_overhaul_date", "overhaul_effect", "wear_out_years"),
+        dated_by_default=DATED_BY_DEFAULT,
         position=pl.int_range(pl.len()),
         ended=ended,
         born=pl.when(ended & (born == end)).then(born - _HALF_A_DAY).otherwise(born),

@@ -10,6 +10,8 @@ from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.opening import SUFFIXES, WORKBOOKS, Source, is_named, open_grids, sheets_of
 from rcm_core.study.reading.spelling import header_key
 
+# Such a workbook often lies beside the files that were saved from it.
+_LAST_RESORT = (".ods", ".xlsb", ".mhtml", ".mht")
 # They may hold tables, in a form that is not read.
 _OTHER_DATA = (
     ".json",
@@ -95,8 +97,9 @@ class Folder:
 
     def _found(self, job: Job) -> list[Path]:
         name = job.table.name
-        named = [path for path in self._files if is_named(path.stem, name)]
-        books = [path for path in self._files if path not in named and self._has_sheet(path, job)]
+        named, books = self._candidates(job, [p for p in self._files if p.suffix.lower() not in _LAST_RESORT])
+        if not named and not books:
+            named, books = self._candidates(job, [p for p in self._files if p.suffix.lower() in _LAST_RESORT])
         self._taken.update(named, books)
         if len(named) + len(books) > 1:  # the blank workbook may lie beside the real files
             books = [path for path in books if _has_rows(Source(path, self._label(path)), job)]
@@ -114,11 +117,21 @@ class Folder:
             )
         return paths
 
+    def _candidates(self, job: Job, paths: list[Path]) -> tuple[list[Path], list[Path]]:
+        """The files named after the table, and the others that have a sheet that is."""
+        named = [path for path in paths if is_named(path.stem, job.table.name)]
+        return named, [path for path in paths if path not in named and self._has_sheet(path, job)]
+
     def _has_sheet(self, path: Path, job: Job) -> bool:
         if path.suffix.lower() not in WORKBOOKS:
             return False
         if path not in self._sheets:
-            self._sheets[path] = sheets_of(Source(path, self._label(path)))
+            try:
+                self._sheets[path] = sheets_of(Source(path, self._label(path)))
+            except InputError:
+                if path.suffix.lower() not in _LAST_RESORT:
+                    raise
+                self._sheets[path] = []  # it is then named as not read
         wanted = job.options.sheet or (job.table.name,)
         return any(is_named(sheet, name) for sheet in self._sheets[path] for name in wanted)
 
