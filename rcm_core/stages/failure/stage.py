@@ -116,7 +116,10 @@ def _asset_tables(parts: list[AssetRows]) -> Iterator[tuple[str, pl.DataFrame]]:
     order = rows["position"].arg_sort()
     rows = rows[order].with_columns(model_basis=asset_basis())
     yield "frailties", rows.select(variance="frailty_variance")
-    yield "asset_models", rows.drop("position", "length_assumed", "class_basis", "frailty_variance")
+    yield (
+        "asset_models",
+        rows.drop("position", "length_assumed", "dated_by_default", "class_basis", "frailty_variance"),
+    )
     for name in parts[0].hazards:
         yield from as_tables(name, joined([part.hazards[name] for part in parts])[order.to_numpy()]).items()
 
