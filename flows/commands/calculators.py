@@ -4,8 +4,9 @@ import json
 import logging
 import math
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -14,7 +15,11 @@ from flows.output import print_json_rows
 from rcm_core.errors import InputError
 from rcm_core.numbers import counted, figure, percent
 
+if TYPE_CHECKING:
+    from rcm_core.study.lifetimes_file import LifetimesFile
+
 log = logging.getLogger("rcm")
+_ROWS_LISTED = 100
 
 
 def _pairs(options: list[str] | None, separator: str, form: str) -> Iterator[tuple[str, str]]:
@@ -23,6 +28,36 @@ def _pairs(options: list[str] | None, separator: str, form: str) -> Iterator[tup
         if not found:
             raise InputError(f"'{option}' has no '{separator}'. Write it as {form}.")
         yield name, rest
+
+
+def _report_reading(found: "LifetimesFile") -> dict[str, Any]:
+    """Say on standard error what the fit does not rest on. Returns the same, for JSON."""
+    aside, rows_read = found.rejected.height, found.rejected.height + found.table.height
+    first = (
+        found.rejected.select("row_number", "column_name", "value", "reason", "kind")
+        .head(_ROWS_LISTED)
+        .to_dicts()
+    )
+    for row in first:
+        column = f", column {row['column_name']}" if row["column_name"] else ""
+        log.warning("Set aside row %s%s: %s", row["row_number"], column, row["reason"])
+    if aside:
+        total = found.count_set_aside + found.table["count"].to_numpy().sum()
+        weight = f"{found.count_set_aside:,.10g} of {total:,.10g} assets"
+        log.warning(
+            "Set aside in all: %s of %s, which stand for %s.", f"{aside:,}", counted(rows_read, "row"), weight
+        )
+    for finding in sorted(found.findings, key=lambda finding: not finding.is_warning):
+        level = "Warning" if finding.is_warning else "Note"
+        log.warning("%s: %s %s", level, finding.description, finding.action_taken)
+    return {
+        "rows_read": rows_read,
+        "rows_set_aside": aside,
+        "count_set_aside": found.count_set_aside,
+        "set_aside": first,
+        "columns_not_read": found.columns_not_read,
+        "findings": [asdict(finding) for finding in found.findings],
+    }
 
 
 def fit(
@@ -47,12 +82,12 @@ def fit(
     """Weibull fits of a lifetimes table, one per class."""
     from rcm_core.stages.failure.fits import weibull_fits
     from rcm_core.stages.failure.lifetimes import by_class
-    from rcm_core.study.load import load_lifetimes
+    from rcm_core.study.lifetimes_file import read_lifetimes
 
     values: dict[str, dict[str, str]] = {}
     for name, meaning in _pairs(value, ":", "--value COLUMN:WORD=VALUE"):
         values.setdefault(name, {}).update(_pairs([meaning], "=", "--value COLUMN:WORD=VALUE"))
-    table, rejected = load_lifetimes(
+    found = read_lifetimes(
         file,
         covariate or (),
         strict=strict,
@@ -63,11 +98,10 @@ def fit(
         columns=dict(_pairs(column, "=", "--column NAME=HEADER")),
         values=values,
     )
-    for row in rejected.iter_rows(named=True):
-        log.warning("Set aside row %s, column %s: %s", row["row_number"], row["column_name"], row["reason"])
-    fits = weibull_fits(by_class(table), covariate or ())
+    reading = _report_reading(found)
+    fits = weibull_fits(by_class(found.table), covariate or ())
     if as_json:
-        print_json_rows(fits.columns, fits.rows())
+        print_json_rows([*fits.columns, *reading], [(*row, *reading.values()) for row in fits.rows()])
         return
     for row in fits.iter_rows(named=True):
         print(f"{row['asset_class']}: {counted(row['failures'], 'failure')}")
@@ -101,8 +135,6 @@ def replace(
     as_json: AsJson = False,
 ) -> None:
     """The best age at which to replace an asset."""
-    from dataclasses import asdict
-
     from rcm_core.failure import Weibull
     from rcm_core.replacement import ReplacementCosts, optimal_replacement
 

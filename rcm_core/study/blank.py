@@ -52,11 +52,17 @@ def _write_sheet(workbook: xlsxwriter.Workbook, table: Table) -> None:
     sheet = workbook.add_worksheet(table.name)
     required = workbook.add_format({"bold": True, "bg_color": "#1F3A5F", "font_color": "white"})
     optional = workbook.add_format({"bg_color": "#E8EEF4"})
+    first_choices = {group[0] for group in table.one_header_of}
     sheet.freeze_panes(1, 0)
     for position, column in enumerate(table.columns):
         cells = workbook.add_format({"num_format": _NUMBER_FORMATS.get(column.kind, "General")})
         sheet.set_column(position, position, max(len(column.name) + 3, 16), cells)
-        sheet.write_string(0, position, column.name, required if column.required else optional)
+        sheet.write_string(
+            0,
+            position,
+            column.name,
+            required if column.required or column.name in first_choices else optional,
+        )
         unit = f" Unit: {column.unit}." if column.unit else ""
         sheet.write_comment(0, position, column.description + unit, {"x_scale": 2, "y_scale": 1.5})
         if column.choices or column.kind == "boolean":

@@ -7,6 +7,7 @@ from functools import partial
 from rcm_core.errors import InputError
 from rcm_core.study.checks.covariates import settle_kinds
 from rcm_core.study.checks.identity import classes_of
+from rcm_core.study.checks.lifetimes import respell_lifetimes
 from rcm_core.study.reading.cells import read_cells
 from rcm_core.study.reading.extract import Part, extract
 from rcm_core.study.reading.job import Job
@@ -41,6 +42,8 @@ def ledgers_of(
         each = ahead.pop(name, None) or extracted(name)
         for rows in each:
             if rows.frame.height:
+                if name == "lifetimes":
+                    respell_lifetimes(rows)
                 read_cells(rows)
         if name == "inspections" and "assets" in read:
             has_none = not any(rows.frame.width for rows in each)

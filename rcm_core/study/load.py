@@ -1,6 +1,5 @@
-"""Reading and checking a study, or one file of lifetimes. Nothing is written."""
+"""Reading and checking a study. Nothing is written."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,15 +8,13 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study.checks import ages, history, identity, orders, period, status
 from rcm_core.study.checks.covariates import note_lacking
+from rcm_core.study.checks.lifetimes import check_lifetimes
 from rcm_core.study.checks.register import RECORDS, check_register
 from rcm_core.study.checks.repeats import check_repeats, key_by_site
 from rcm_core.study.checks.rules import check_rules
 from rcm_core.study.findings import findings_frame, listed
 from rcm_core.study.ledgers import ledgers_of
-from rcm_core.study.reading.cells import read_cells
-from rcm_core.study.reading.extract import extract
-from rcm_core.study.reading.job import Job
-from rcm_core.study.reading.opening import Source
+from rcm_core.study.lifetimes_file import load_lifetimes
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.sources import Folder
 from rcm_core.study.reading.unread import note_unread_columns, unread_sources
@@ -83,48 +80,6 @@ def load_study(folder: Path, *, strict: bool = False, settings: Settings | None 
     )
 
 
-def load_lifetimes(
-    file: Path,
-    covariates: Sequence[str] = (),
-    *,
-    strict: bool = False,
-    sheet: str | Sequence[str] = (),
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    values: Mapping[str, Mapping[str, str]] | None = None,
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """One file as a `lifetimes` table, and its rejected rows.
-
-    The options are those of [inputs.lifetimes]. Messages name them as --sheet, --encoding, --delimiter,
-    --decimal, --column NAME=HEADER and --value COLUMN:WORD=VALUE.
-    """
-    options = {"sheet": sheet, "encoding": encoding, "delimiter": delimiter, "decimal": decimal}
-    given = {"inputs": {"lifetimes": options | {"columns": columns or {}, "values": values or {}}}}
-    try:
-        settings = settings_from(given | {"failure": {"covariates": list(covariates)}}, "Options")
-    except InputError as error:
-        raise InputError(str(error).replace("inputs.lifetimes.", "")) from None
-    if not file.is_file():
-        raise InputError(
-            f"There is no file {file}. Give a CSV, XLSX or Parquet file with the columns time and event."
-        )
-    (job,) = Job.each(TABLES["lifetimes"], settings, has_study=False)
-    rows = Rows(job, *extract([Source(file, file.name.encode(errors="replace").decode())], job))
-    if rows.frame.is_empty():
-        raise InputError(
-            f"{file.name} has no rows. It needs a header with time and event, and a row per asset."
-        )
-    read_cells(rows)
-    _check(rows, identity.Spellings(), {})
-    note_unread_columns([rows])
-    rows.close(strict)
-    if rows.frame.is_empty():
-        raise InputError(f"{file.name} has no row that can be used. {rows.job.findings[-1].description}")
-    return rows.used(), rows.rejected()
-
-
 def _check(rows: Rows, spellings: identity.Spellings, read: dict[str, Rows]) -> pl.DataFrame:
     """The checks of one table, each row falling at the first that it fails. Returns as `check_period`."""
     if rows.job.table.name == "assets":
@@ -146,6 +101,8 @@ def _check(rows: Rows, spellings: identity.Spellings, read: dict[str, Rows]) -> 
     if rows.job.table.name == "assets":
         history.retire_after_installation(rows)
     check_rules(rows)
+    if rows.job.table.name == "lifetimes":
+        check_lifetimes(rows)
     if rows.job.table.name not in RECORDS:
         identity.check_references(rows, read)
     return early

@@ -41,6 +41,8 @@ def when_blank(table: Table, column: Column) -> str:
         if column.name in group:
             return f"this or {' or '.join(name for name in group if name != column.name)}"
     for group in table.one_header_of:
+        if group == (column.name,):
+            return "required"
         if column.name in group:
             return (
                 f"this column or {' or '.join(name for name in group if name != column.name)}; may be blank"

@@ -36,6 +36,7 @@ class Column:
     namespace: str = ""  # id columns with one namespace share their spellings; left out, the column's name
     lenient: bool = False  # its bad cells never stop the run, however many
     decisive: bool = False  # though optional, a blank in place of a bad cell would turn the row's meaning
+    is_kept: bool = True  # false for another way to write what other columns hold once the table is read
     selects_rows: bool = False  # a row with a word outside the choices is about something else, not invalid
 
 
@@ -63,7 +64,7 @@ class Table:
     @property
     def schema(self) -> dict[str, pl.DataType]:
         """The columns of the table once read, whichever of them the file had."""
-        declared = {column.name: DTYPES[column.kind] for column in self.columns}
+        declared = {column.name: DTYPES[column.kind] for column in self.columns if column.is_kept}
         if self.takes_covariates:
             declared["covariates"] = pl.List(pl.Float64)
             declared["covariate_values"] = pl.List(pl.String)

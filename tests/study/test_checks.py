@@ -177,7 +177,7 @@ def test_a_totals_row_is_no_class(tmp_path):
 
 
 def test_the_rules_of_lifetimes(tmp_path):
-    good, bad = "5,1,5,\n0,1,0,3\n0,0,0,\n" * 3, "5,1,6,\n5,0,0,7\n5,1,0,5\n0,1,0,\n"
+    good, bad = "5,1,5,\n0,1,0,3\n0,0,0,\n" * 3, "5,1,6,\n5,0,0,7\n5,1,0,4\n0,1,0,\n"
     study = load(tmp_path, lifetimes=f"time,event,entry,time_upper\n{good}{bad}")
     assert study.rejected["column_name"].to_list() == ["entry", "time_upper", "time_upper", "time"]
 

@@ -2,13 +2,11 @@
 
 import polars as pl
 
-from rcm_core.study.checks.covariates import require_numbers
 from rcm_core.study.reading.faults import is_spared
 from rcm_core.study.reading.rows import Rows
 
 _RATES = ("rate_best", "rate_average", "rate_worst")
 _SHAPE, _SCALE, _MEAN_LIFE = pl.col("shape"), pl.col("scale_years"), pl.col("mean_life_years")
-_TIME, _UPPER, _EVENT = pl.col("time"), pl.col("time_upper"), pl.col("event")
 
 _INSPECTION_LIMITS = (
     pl.col("min_inspection_years") > pl.col("max_inspection_years"),
@@ -60,24 +58,6 @@ _RULES: dict[str, list[tuple[pl.Expr, str, str]]] = {
         ),
         _INSPECTION_LIMITS,
     ],
-    "lifetimes": [
-        (pl.col("entry") > _TIME, "entry", "Later than time. Both are ages since new: correct one of them."),
-        (
-            _UPPER.is_not_null() & ~_EVENT,
-            "time_upper",
-            "Given for an asset that has not failed. Blank it, or set event to 1.",
-        ),
-        (
-            _UPPER <= _TIME,
-            "time_upper",
-            "Must be above time. Leave it blank when the age at failure is known.",
-        ),
-        (
-            _EVENT & (_TIME == 0) & _UPPER.is_null(),
-            "time",
-            "A failure at age 0. Give its age, or in time_upper the age by which it had failed.",
-        ),
-    ],
 }
 
 
@@ -87,5 +67,3 @@ def check_rules(rows: Rows) -> None:
             rows.blank(where, column, reason)
         else:
             rows.set_aside(where, "inconsistent_row", column, reason)
-    if rows.job.table.name == "lifetimes":
-        require_numbers(rows)

@@ -15,6 +15,8 @@ from rcm_core.study.reading.faults import (
     set_aside_faults,
     unreadable,
 )
+from rcm_core.study.reading.formulas import note_not_calculated
+from rcm_core.study.reading.grid import ERROR, NOT_CALCULATED
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.not_data import set_aside_other_kinds, set_aside_totals, set_aside_unread
 from rcm_core.study.reading.numbers import read_numbers
@@ -38,6 +40,7 @@ def read_cells(rows: Rows) -> None:
     A lenient column's bad cells are marked under `fault_of`.
     """
     job = rows.job
+    note_not_calculated(rows)
     set_aside_unread(rows)
     for column in job.columns.values():
         _read_column(rows, column)
@@ -162,6 +165,7 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
     match column.kind:
         case "text":
             values = texts.str.replace_all("\r\n", "\n", literal=True).str.normalize("NFC")
+            values = values.set(values.is_in([ERROR, NOT_CALCULATED]).fill_null(False), None)
         case "id":
             text = pl.lit(texts).str.replace(r"""^(?:="(.*)"|'([0-9]+))$""", "${1}${2}")
             values = pl.select(pl.when(~text.str.contains(_DAMAGED_ID), text != "").then(text)).to_series()

@@ -49,7 +49,7 @@ _FORMS = (
     ("month", r"^(?<a>\d{4})[-/](?<b>\d\d?)$"),
     ("month", rf"^(?<b>\d\d?|[a-z]+){_GAP}(?<a>\d{{4}})$"),
 )
-_SERIAL_EPOCH = date(1899, 12, 30)
+_SERIAL_EPOCH, _EPOCH_1904 = date(1899, 12, 30), date(1904, 1, 1)
 _LAST_SERIAL = 2_958_465  # 9999-12-31
 _FIELDS = ("text", "form", "a", "b", "c", "short_year", "clock", "offset")
 
@@ -81,6 +81,20 @@ def split_dates(texts: pl.Series) -> pl.DataFrame:
         if rest.is_empty():
             return pl.concat(found)
     return pl.concat([*found, _serials(rest)])
+
+
+def counted_from_1904(texts: pl.Series) -> pl.Series:
+    """The texts with each day number written as its date, where day 0 is 1 January 1904."""
+    forms = split_dates(texts.drop_nulls().unique())
+    day = calendar_day(pl.col("a"), pl.col("b"), pl.col("c"))
+    # Its day 0 is how such a workbook shows a 0 in a cell for dates.
+    is_zero = (pl.col("form") == "full") & (day == _EPOCH_1904)
+    moment = day.cast(pl.Datetime("us")) + (_EPOCH_1904 - _SERIAL_EPOCH) + pl.col("clock")
+    written = pl.when(is_zero).then(pl.lit("0")).otherwise(moment.dt.to_string("%Y-%m-%d %H:%M:%S"))
+    forms = forms.filter(is_zero | ((pl.col("form") == "serial") & (pl.col("a") > 1900))).with_columns(
+        written=written
+    )
+    return texts.replace(forms["text"], forms["written"])
 
 
 def _whole_seconds(seconds: pl.Expr) -> pl.Expr:

@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.study.reading.date_forms import calendar_day, split_dates
+from rcm_core.study.reading.date_forms import calendar_day, counted_from_1904, split_dates
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.schema import DTYPES, Column
 
@@ -14,6 +14,7 @@ _PLACEHOLDERS = [date(1753, 1, 1), date(1800, 1, 1), date(1899, 12, 30), date(18
 _PLACEHOLDERS += [date(1, 1, 1), date(2999, 12, 31), date(4712, 12, 31), date(9999, 1, 1), date(9999, 12, 31)]
 _PLAIN = r"^(19[1-9][0-9]|20[0-9]{2})-[0-9]{2}-[0-9]{2}$"  # in these years, none is a placeholder
 _YEARS_AS_SERIALS = date(1905, 3, 15), date(1905, 8, 11)  # day numbers 1901 to 2050
+_YEARS_AS_SERIALS_1904 = date(1909, 3, 16), date(1909, 8, 12)
 _NEAR_FUTURE_YEARS = 10
 _FORM, _A, _B, _C = pl.col("form"), pl.col("a"), pl.col("b"), pl.col("c")
 _ORDERS = {"dmy": (_C, _B, _A), "mdy": (_C, _A, _B), "ymd": (_A, _B, _C)}
@@ -21,6 +22,8 @@ _ORDERS = {"dmy": (_C, _B, _A), "mdy": (_C, _A, _B), "ymd": (_A, _B, _C)}
 
 def read_dates(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The value of each text, null where unreadable; and which texts are placeholders for a blank."""
+    if in_1904 := [n for n, part in enumerate(rows.parts) if part.counts_from_1904]:
+        texts = counted_from_1904(texts).zip_with(rows.frame["part"].is_in(in_1904), texts)
     distinct = texts.drop_nulls().unique()
     if distinct.str.contains(_PLAIN).all():
         days = distinct.str.to_date("%Y-%m-%d", strict=False).cast(DTYPES[column.kind])
@@ -151,6 +154,13 @@ class _Reader:
             "is what Excel shows when a year is typed into a cell formatted as a date",
             "Kept as 1905. If a year was meant, type it in full, as 1985-01-01.",
         )
+        if any(part.counts_from_1904 for part in self._rows.parts):
+            self._note(
+                read.filter(pl.col("date").is_between(*_YEARS_AS_SERIALS_1904)),
+                "dates_in_1905",
+                "is what a workbook with 1904 dates shows when a year is typed into a cell formatted as a date",
+                "Kept as 1909. If a year was meant, type it in full, as 1985-01-01.",
+            )
         if self._column.kind == "timestamp" and read["offset"].drop_nulls().n_unique() > 1:
             self._note(
                 read.drop_nulls("offset"),

@@ -14,6 +14,7 @@ from rcm_core.study.reading.filters import note_unmatched, tested_positions
 from rcm_core.study.reading.grid import Grid, cell, check_shape
 from rcm_core.study.reading.headers import best_header_row, other_unit
 from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.lifetime_headers import with_usual_headers
 from rcm_core.study.reading.mapping import map_columns
 from rcm_core.study.reading.opening import Source, open_grids
 from rcm_core.study.reading.several import combine, stored_number_of, terms, text_of, unpivot_scores
@@ -27,6 +28,7 @@ TOTAL = (
     r"(?i)^(grand |sub-? ?|overall )?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt\w*|result|i alt)"
     r"( (général|general|rows|records|assets|count))?\s*(:.*|\(.*|[0-9]+( \w+)?|(of|af|von|de) .*)?$"
 )
+_STARS = r"^\*+( .*)?$"  # as SAP marks a sum
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Part:
     unread: dict[int, Unread] = field(default_factory=dict)  # by position
     source: Source | None = None
     sheet: str | None = None
+    counts_from_1904: bool = False
 
 
 def extract(sources: list[Source], job: Job) -> tuple[list[Part], pl.DataFrame]:
@@ -63,10 +66,12 @@ def extract(sources: list[Source], job: Job) -> tuple[list[Part], pl.DataFrame]:
         with source.path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         for grid in grids:
-            part, frame = _extract(grid, digest, job)
+            part, frame = _extract(grid, digest, with_usual_headers(grid, job))
             if frame.height:
                 frames.append(frame.with_columns(part=pl.lit(len(parts), pl.UInt32)))
-            parts.append(replace(part, source=source, sheet=grid.sheet))
+            parts.append(
+                replace(part, source=source, sheet=grid.sheet, counts_from_1904=grid.counts_from_1904)
+            )
             check_shape(f"The {job.table.name} table", sum(part.rows for part in parts), 0)
     if not frames:
         return parts, pl.DataFrame()
@@ -118,13 +123,15 @@ def _cells(
         for term, at in zip(terms(name, [header[at] for at in positions]), positions, strict=True)
     }
     used, first = {at for _, at in places.values()}, pl.coalesce(cells)
+    naming = cells[next(iter(columns.values()))[0]]
+    is_sum = first.str.contains(_STARS) & naming.str.contains(_STARS).fill_null(True)
     frame = grid.select(
         header_row,
         [
             pl.col("source_row").cast(pl.Int64),
             pl.col("overflows"),
             first.is_not_null().alias("is_filled"),
-            first.str.contains(TOTAL).alias("says_total"),
+            (first.str.contains(TOTAL) | is_sum).alias("says_total"),
             pl.all_horizontal(cells[at].eq_missing(header[at].strip()) for at in used).alias("is_header"),
             _hash_of_rest(cells, header, used).alias("rest"),
             *(cells[at].alias(name) for name, at in tested.items()),

@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from rcm_core.study.reading.formulas import NEVER_CALCULATED
+from rcm_core.study.reading.grid import NOT_CALCULATED
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.scores import score_fault
@@ -34,6 +36,11 @@ def unreadable(job: Job, column: Column, in_file: bool = True) -> str:
     return f"Not a readable date. Write it as 2024-12-31{' 18:00' * (column.kind == 'timestamp')}."
 
 
+def _unreadable_cells(rows: Rows, column: Column) -> list[tuple[pl.Expr, str]]:
+    is_bad, is_formula = pl.col(fault_of(column.name)), rows.text(column.name).eq_missing(NOT_CALCULATED)
+    return [(is_bad & is_formula, NEVER_CALCULATED), (is_bad & ~is_formula, unreadable(rows.job, column))]
+
+
 def range_faults(column: Column) -> list[tuple[pl.Expr, str]]:
     value = pl.col(column.name)
     faults = []
@@ -51,7 +58,8 @@ def set_aside_faults(rows: Rows, column: Column, *, has_default: bool) -> None:
     name = column.name
     if text_of(name) not in rows.frame and not column.required:
         return
-    rows.set_aside(pl.col(fault_of(name)), "bad_value", name, unreadable(rows.job, column))
+    for where, why in _unreadable_cells(rows, column):
+        rows.set_aside(where, "bad_value", name, why)
     if column.required and not has_default:
         blank = pl.when(is_blank(rows.text(name))).then(pl.lit("Blank, but required. Fill it in."))
         reason = blank.otherwise(pl.lit("A placeholder for a blank, but a value is required. Fill it in."))
@@ -65,6 +73,5 @@ def blank_faults(rows: Rows, column: Column) -> None:
     name = column.name
     if text_of(name) not in rows.frame or name == "age_years" or (column.lenient and column.choices):
         return
-    rows.blank(pl.col(fault_of(name)), name, unreadable(rows.job, column))
-    for where, reason in range_faults(column):
+    for where, reason in _unreadable_cells(rows, column) + range_faults(column):
         rows.blank(where, name, reason)

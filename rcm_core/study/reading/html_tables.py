@@ -7,7 +7,8 @@ from html.parser import HTMLParser
 from rcm_core.study import limits
 from rcm_core.study.reading.sheets import SparseSheet, cut_short
 
-_SHOWS_A_DATE = re.compile(r"\d[/:-]\d|\d\.\d\d?\.|[^\W\d]{3}")
+# A date or an error is stored as a number too.
+_SHOWS_NO_NUMBER = re.compile(r"\d[/:-]\d|\d\.\d\d?\.|[^\W\d]{3}|#[A-Z]")
 
 
 @dataclass
@@ -102,7 +103,7 @@ def _placed(rows: _Rows) -> SparseSheet:
             while covered_until.get(column, 0) > row:
                 column += 1
             text = cell.text
-            stored = None if cell.stored and _SHOWS_A_DATE.search(text) else cell.stored
+            stored = None if cell.stored and _SHOWS_NO_NUMBER.search(text) else cell.stored
             table.put(column, row, text, stored, cell.rows)
             if cell.rows > 1:
                 covered_until |= dict.fromkeys(range(column, column + cell.columns), row + cell.rows)

@@ -6,11 +6,11 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.study.reading.extract import Part, text_of
+from rcm_core.study.reading.invalid_share import OVERRIDE, check_share, weight
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.unread_columns import DESCRIPTIVE
 
 _ROWS_NAMED = 10
-_OVERRIDE = " To go on without them, raise max_invalid_share under [quality] in study.toml."
 
 Kind = Literal["invalid", "excluded", "out_of_period"]
 
@@ -150,6 +150,7 @@ class Rows:
                 reason=pl.lit(reason) if isinstance(reason, str) else reason,
                 kind=pl.lit(kind),
                 cause=pl.lit(cause),
+                weight=weight(self.frame, self.job),
                 **{text_of(name): self.text(name) for name in self._ids},
             )
         )
@@ -160,8 +161,8 @@ class Rows:
         """The rows set aside so far, in file order, with their `cause` and the `text_of` their ids."""
         names = ("column_name", "value", "reason", "kind", "cause", *map(text_of, self._ids))
         texts = dict.fromkeys(names, pl.String)
-        empty = pl.DataFrame(schema={"part": pl.UInt32, "row_number": pl.Int64} | texts)
-        return pl.concat([empty, *self._aside]).sort("part", "row_number")
+        empty = pl.DataFrame(schema={"part": pl.UInt32, "row_number": pl.Int64, "weight": pl.Float64} | texts)
+        return pl.concat([empty, *self._aside], how="diagonal").sort("part", "row_number")
 
     def close(self, strict: bool) -> None:
         """Stop if the invalid rows are more than the table can bear, and report those set aside."""
@@ -178,33 +179,15 @@ class Rows:
             if is_needed and count > max(quality.tolerated_invalid_rows, quality.max_invalid_share * total):
                 raise InputError(
                     f"{count:,} of {total:,} rows of {self.job.table.name} have a bad {column}, too many to trust "
-                    f"the rest, as in {first}{_OVERRIDE}"
+                    f"the rest, as in {first}{OVERRIDE}"
                 )
         fatal = invalid.filter(pl.col("cause") != "duplicate_rows")
         if self.job.table.bad_rows == "refuse" and fatal.height:
             raise InputError(self._describe(fatal))
-        self._check_share(invalid)
+        check_share(invalid, self.frame, self.job, self._describe)
         for (cause,), group in aside.group_by("cause", maintain_order=True):
             description = f"{_CAUSES[str(cause)]} The first: {self._describe(group)}"
             self.job.note(str(cause), group.height, description, "Set aside, and listed in rejected_rows.")
-
-    def _check_share(self, invalid: pl.DataFrame) -> None:
-        quality = self.job.settings.quality
-        total = invalid.height + self.frame.height
-        is_few = invalid.height <= quality.tolerated_invalid_rows and (
-            self.frame.height or invalid.height <= 2
-        )
-        if is_few or invalid.height <= quality.max_invalid_share * total:
-            return
-        groups = invalid.partition_by("cause", "column_name", maintain_order=True)
-        commonest = max(groups, key=len)
-        raise InputError(
-            f"{invalid.height:,} of {total:,} rows of {self.job.table.name} "
-            f"({invalid.height / total:.0%}) are "
-            "invalid, too many to trust the rest. The commonest fault, in "
-            f"{commonest.height:,} rows, is as in "
-            f"{self._describe(commonest)}{_OVERRIDE * self.job.has_study}"
-        )
 
     def _describe(self, aside: pl.DataFrame) -> str:
         row = aside.row(0, named=True)

@@ -7,6 +7,7 @@ from zipfile import ZipFile
 
 import olefile
 
+from rcm_core.errors import InputError
 from rcm_core.study.reading.grid import ERROR
 from rcm_core.study.reading.sheet_marks import SheetMarks
 from rcm_core.study.reading.sheet_xml import linked_parts
@@ -63,6 +64,7 @@ class Xlsb:
     _ROW, _NUMBER_FORMULA, _ERROR_FORMULA, _PROPERTIES, _SHEET, _CALCULATION = 0, 9, 11, 153, 156, 157
     _MERGED = 176
     _FILLED_CELLS = range(2, 12)
+    _SHORT_CELLS = range(12, 19)
     _NOT_AVAILABLE = 0x2A
 
     def __init__(self, archive: ZipFile) -> None:
@@ -106,6 +108,10 @@ class Xlsb:
             elif kind == self._MERGED:
                 first, last, column = unpack_from("<III", body)
                 marks.merge(column, first, last)
+            elif kind in self._SHORT_CELLS:  # undocumented, and the library would leave them blank
+                raise InputError(
+                    f"{label} has a form of XLSB that is not read. Open it in Excel and save it as XLSX."
+                )
             elif kind in self._FILLED_CELLS:
                 (column,) = unpack_from("<I", body)
                 marks.reach(column, row)

@@ -1,4 +1,4 @@
-"""The XML inside XLSX and ODS workbooks."""
+"""The XML inside XLSX workbooks."""
 
 import io
 import re
@@ -10,7 +10,6 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from rcm_core.study import limits
-from rcm_core.study.reading.grid import ERROR, NOT_CALCULATED
 from rcm_core.study.reading.sheet_marks import SheetMarks
 
 _BOOK = "xl/workbook.xml"
@@ -23,7 +22,7 @@ _FAR_COLUMN = re.compile(rb"""r=["']([A-Z]{2,})""")
 _ROW_NUMBER = re.compile(rb"""row r=["'](\d+)""")
 
 
-def _parse(
+def parse_xml(
     xml: bytes,
     start: Callable[[str, dict[str, str]], None],
     end: Callable[[str], None],
@@ -34,7 +33,7 @@ def _parse(
     parser.Parse(xml, True)
 
 
-def _local(name: str) -> str:
+def local_name(name: str) -> str:
     return name.rpartition(":")[2]
 
 
@@ -85,7 +84,7 @@ class Xlsx:
         if first < last and not doubtful.search(xml, first, last) and _is_surely_small(xml):
             xml = xml[: xml.index(b">", first) + 1] + xml[xml.rindex(b"<", 0, last) :]
         cells = _Cells()
-        _parse(xml, cells.start, cells.end, cells.text)
+        parse_xml(xml, cells.start, cells.end, cells.text)
         # A program that cannot calculate stores 0 and asks for calculation. Excel keeps a chain of formulas.
         was_calculated = cells.has_results and "xl/calcChain.xml" in self._archive.NameToInfo
         lacking = cells.without_result + cells.zeros * (self._asks_for_calculation and not was_calculated)
@@ -120,7 +119,7 @@ class _Cells:
         self._in_cell = self._in_value = self._is_text = False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        name = _local(name)
+        name = local_name(name)
         if name == "c":
             place = attributes.get("r")
             self._column, self._row = _place(place) if place else (self._column + 1, self._row)
@@ -143,7 +142,7 @@ class _Cells:
             self._value = (self._value or "") + text.strip()
 
     def end(self, name: str) -> None:
-        name = _local(name)
+        name = local_name(name)
         if name in ("v", "is"):
             self._in_value = False
         elif name == "c":
@@ -175,46 +174,3 @@ def _place(reference: str) -> _Place:
 def _corners(reference: str) -> tuple[_Place, _Place]:
     corners = reference.replace("$", "").upper().split(":")
     return _place(corners[0]), _place(corners[-1])
-
-
-class Ods:
-    """The library loads every sheet on opening, so all are measured first."""
-
-    def __init__(self, archive: ZipFile, label: str) -> None:
-        self.counts_from_1904 = False
-        self._label = label
-        self._sheets: dict[str, SheetMarks] = {}
-        self._marks = SheetMarks()
-        self._rows, self._column = range(0), 0
-        _parse(archive.read("content.xml"), self._start, lambda _: None)
-
-    def marks(self, sheet: str, label: str) -> SheetMarks:
-        return self._sheets[sheet]
-
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
-        name = _local(name)
-        if name not in ("table", "table-row", "table-cell", "covered-table-cell", "null-date"):
-            return
-        given = {_local(key): value for key, value in attributes.items()}
-        if name == "null-date":
-            self.counts_from_1904 = given.get("date-value", "").startswith("1904")
-        elif name == "table":
-            self._marks = self._sheets[given.get("name", "")] = SheetMarks()
-            self._rows = range(0)
-        elif name == "table-row":
-            self._rows = range(self._rows.stop, self._rows.stop + int(given.get("number-rows-repeated", 1)))
-            self._column = 0
-        else:
-            self._cell(given, is_error="value-type" in given and "error" in attributes.values())
-
-    def _cell(self, given: dict[str, str], *, is_error: bool) -> None:
-        columns = range(self._column, self._column + int(given.get("number-columns-repeated", 1)))
-        self._column = columns.stop
-        top = self._rows.start
-        self._marks.merge(columns.start, top, top + int(given.get("number-rows-spanned", 1)) - 1)
-        if given.keys() & {"value-type", "formula"}:
-            self._marks.reach(columns.stop - 1, self._rows.stop - 1)
-            self._marks.check_extent(self._label)
-            if is_error or "value-type" not in given:
-                shown = ERROR if is_error else NOT_CALCULATED
-                self._marks.unreadable |= dict.fromkeys(product(columns, self._rows), shown)

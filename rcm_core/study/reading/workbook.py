@@ -19,8 +19,9 @@ from rcm_core.study import limits
 from rcm_core.study.reading.decoding import read_bytes
 from rcm_core.study.reading.grid import ERROR
 from rcm_core.study.reading.sheet_marks import Structure
+from rcm_core.study.reading.sheet_ods import Ods
 from rcm_core.study.reading.sheet_records import Xls, Xlsb
-from rcm_core.study.reading.sheet_xml import Ods, Xlsx
+from rcm_core.study.reading.sheet_xml import Xlsx
 from rcm_core.study.reading.sheets import Sheet
 
 _DAMAGE = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, struct.error, ParseError, ExpatError)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from rcm_core.study.schema import Column, Table
 from rcm_core.study.tables import plan
+from rcm_core.study.tables.lifetimes import LIFETIMES
 
 
 def _money(name: str, description: str) -> Column:
@@ -254,21 +255,6 @@ WORK_HISTORY = Table(
     ),
     bad_rows="set_aside",
     spares_rows=True,
-)
-
-LIFETIMES = Table(
-    "lifetimes",
-    "Ages at failure or survival. For a class listed here, they replace the lives in the register.",
-    (
-        Column("time", "number", "Age at failure, or when last seen working.", True, "years", minimum=0),
-        Column("event", "boolean", "1 failed, 0 still working.", required=True),
-        Column("asset_class", "id", "Class that the row describes.", default="all"),
-        Column("entry", "number", "Age when observation began.", unit="years", minimum=0, default=0.0),
-        Column("count", "number", "Number of assets that the row stands for.", above=0, default=1.0),
-        _positive("time_upper", "years", "The failure came between `time` and this age."),
-    ),
-    bad_rows="set_aside",
-    takes_covariates=True,
 )
 
 TABLES = (ASSET_CLASSES, ASSETS, INSPECTIONS, FAILURES, WORK_HISTORY, LIFETIMES)
