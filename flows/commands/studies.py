@@ -8,6 +8,7 @@ import typer
 
 from flows.commands import Direct, NoReport, Strict, StudyFolder, Wait
 from flows.output import print_table
+from rcm_core.errors import InputError
 from rcm_core.numbers import counted
 
 log = logging.getLogger("rcm")
@@ -35,8 +36,22 @@ def init(
             help="utility (synthetic), rcmr-transformer, rbts, ieee-rts, rbts-bus2, or blank for an empty workbook.",
         ),
     ] = "utility",
+    from_exports: Annotated[
+        bool,
+        typer.Option(
+            "--from-exports",
+            help="Draft study.toml and asset_classes.csv from the files in DIR, in place of an example.",
+        ),
+    ] = False,
 ) -> None:
-    """Write a study to start from."""
+    """Write a study to start from. No file is overwritten."""
+    if from_exports:
+        from rcm_core.study.exports import start_study
+
+        if example != "utility":
+            raise InputError("Give --example or --from-exports, not both.")
+        print(*start_study(folder), sep="\n")
+        return
     from rcm_core.examples import write_example
 
     for path in write_example(example, folder):

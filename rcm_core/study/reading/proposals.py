@@ -88,7 +88,14 @@ def mapping_advice(
     found = _candidates(row, below, job, columns, needed, Match.SURE)
     needed |= {name for group in missing if group[0] not in found for name in group}
     found = _candidates(row, below, job, columns, needed, Match.SURE)
-    proposed = {name: texts[0] for name, texts in found.items() if len(texts) == 1}
+    proposed = {
+        name: texts[0]
+        for name, texts in found.items()
+        if len(texts) == 1 and match(name, texts[0]) >= Match.LIKELY
+    }
+    choices = "".join(
+        f"{name} could be {listed(texts)}. " for name, texts in found.items() if name not in proposed
+    )
     # A lone file is fitted in whatever unit it has. In a study, a mapping would misread the figures.
     misfits = {
         name: text for name, text in proposed.items() if job.has_study and other_unit(job.columns[name], text)
@@ -98,7 +105,6 @@ def mapping_advice(
         f"'{text}' is in another unit than {name}: convert it to {job.columns[name].unit}. "
         for name, text in misfits.items()
     )
-    choices = "".join(f"{name} could be {listed(texts)}. " for name, texts in found.items() if len(texts) > 1)
     unknown = {group[0]: "?" for group in missing if not proposed.keys() & group}
     mapping = job.options.headers | {name: (text,) for name, text in (proposed | unknown).items()}
     names = ", ".join(" or ".join(group) for group in missing) or f"that {job.table.name} has"

@@ -1,0 +1,201 @@
+"""The drafted mapping of one sheet to one table, and the choices that every table makes alike."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from rcm_core.numbers import counted
+from rcm_core.study.exports.fields import Field
+from rcm_core.study.exports.lines import Block, key, string, strings
+from rcm_core.study.exports.sheets import Sheet
+from rcm_core.study.findings import listed
+from rcm_core.study.reading.headers import matches, other_unit
+from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.proposals import could_hold, proposals
+from rcm_core.study.reading.vocabulary import Match
+from rcm_core.study.schema import Column
+from rcm_core.study.settings import Settings
+from rcm_core.study.tables import TABLES
+
+# No result depends on these, so a doubt about one is not worth the planner's time.
+_LABELS = ("site", "feeder", "section", "latitude", "longitude", "failure_mode", "order_id")
+_VALUES_LISTED = 60
+
+
+@dataclass(eq=False)
+class Draft(Block):
+    table: str
+    sheet: Sheet
+    columns: dict[str, list[Field]] = field(default_factory=dict)
+    settled: set[Field] = field(default_factory=set)
+    """Fields that are read, or judged to be none of the table's columns."""
+    offered: set[Field] = field(default_factory=set)
+    tested: set[Field] = field(default_factory=set)
+    doubt: str = ""
+    """Why the whole mapping is written as a comment."""
+
+    def __post_init__(self) -> None:
+        self.kept = pl.repeat(True, self.sheet.rows, eager=True)
+
+    def column(self, name: str) -> Column:
+        return next(column for column in TABLES[self.table].columns if column.name == name)
+
+    def free(self, name: str, least: Match = Match.LIKELY) -> list[Field]:
+        """The fields not yet taken whose header and values may both be the column's, best first."""
+        column = self.column(name)
+        return [
+            found
+            for found in self.sheet.matching(name, least)
+            if found not in self.settled | self.offered
+            and (found.could_be_dates if column.kind == "date" else could_hold(column, found.texts))
+        ]
+
+    def take(self, name: str, fields: Sequence[Field], note: str = "") -> None:
+        self.columns[name] = list(fields)
+        self.settled.update(fields)
+        self.put(key("columns", name), strings([found.header for found in fields]), note)
+
+    def offer(self, name: str, fields: Sequence[Field], note: str = "") -> None:
+        self.offered.update(fields)
+        for found in fields:
+            examples = (
+                f"such as {listed(found.texts.drop_nulls().unique(maintain_order=True).head(3).to_list())}"
+            )
+            self.put(key("columns", name), string(found.header), note or examples, is_on=False)
+
+    def take_optional(self, *names: str) -> None:
+        """Each column that one header surely names. A header that only may is offered."""
+        for name in names:
+            found = [] if name in self.columns else self.free(name, Match.SURE)
+            if len(found) == 1 and not other_unit(self.column(name), found[0].header):
+                self.take(name, found)
+        for name in names:
+            if name not in self.columns and name not in _LABELS and (found := self.free(name)):
+                unit = self.column(name).unit
+                headers = listed([each.header for each in found])
+                if all(other_unit(self.column(name), each.header) for each in found):
+                    self.offered.update(found)
+                    self.ask(
+                        f"{headers} is not read as {name}, since it is not in {unit}. Convert it to use it."
+                    )
+                else:
+                    self.ask(
+                        f"Is {headers} {name}{f', in {unit}' * bool(unit)}? It is not read until you say."
+                    )
+                    self.offer(
+                        name, [each for each in found if not other_unit(self.column(name), each.header)]
+                    )
+
+    def take_date(self, name: str, otherwise: str | None = None) -> bool:
+        """The best date, and the next best for its blanks. With no header to go by, the only one.
+
+        `otherwise` is another table's date, whose headers come second.
+        """
+        named = self.free(name)
+        related = self.sheet.matching(otherwise, Match.SURE) if otherwise else []
+        related = [each for each in related if each.could_be_dates and each not in self.settled]
+        found = (
+            named
+            or related[:1]
+            or [each for each in self.sheet.fields if each not in self.settled and each.is_dates]
+        )
+        if not named and len(found) > 1:
+            self.ask(f"Which column is {name}?")
+            self.offer(name, found)
+        elif found:
+            best, *others = sorted(found, key=lambda each: (-each.match(name), each.is_years, -each.filled))
+            rivals = [each for each in others if each.match(name) == best.match(name)]
+            if rivals or not named:
+                self.ask(f"'{best.header}' is taken as {name}. Is that right?")
+            spare = others[:1] if not rivals and best.dates.filter(self.kept).has_nulls() else []
+            self.take(name, [best, *spare])
+            self.offer(name, rivals, "in place of the line above")
+            self.settled.update(others)
+        return bool(found)
+
+    def dates(self, name: str) -> pl.Series:
+        each = [pl.lit(found.dates) for found in self.columns.get(name, ())]
+        return pl.select(pl.coalesce(pl.repeat(None, self.sheet.rows, dtype=pl.Date), *each)).to_series()
+
+    def list_values(self, name: str, meaning: Callable[[str], str | None], unknown: str, guess: str) -> None:
+        """Each value of a column of choices, with its count. `unknown` says what becomes of one not understood."""
+        (found,) = self.columns[name]
+        counts = dict(list(found.among(self.kept).counts.items())[:_VALUES_LISTED])
+        for text, rows in counts.items():
+            if choice := meaning(text):
+                self.put(key("values", name, text), string(choice), counted(rows, "row"))
+        if unsure := [text for text in counts if not meaning(text)]:
+            choices = " or ".join(self.column(name).choices)
+            self.ask(f"Under '{found.header}', does {listed(unsure)} mean {choices}? {unknown}")
+            for text in unsure:
+                self.put(key("values", name, text), string(guess), counted(counts[text], "row"), is_on=False)
+
+    def filter(
+        self, setting: str, found: Field, chosen: dict[str, str], notes: dict[str, str] | None = None
+    ) -> None:
+        """`include` or `exclude` the chosen values, each with its reason, and list the others beside them."""
+        counts = found.among(self.kept).counts
+        if blanks := found.texts.filter(self.kept).null_count():
+            counts = counts | {"": blanks}
+        shown = [text for n, text in enumerate(counts) if n < _VALUES_LISTED or text in chosen]
+        why = (notes or {}) | chosen
+        entries = [
+            (text, f"{counted(counts[text], 'row')}: {why.get(text, '')}".rstrip(": "), text in chosen)
+            for text in shown
+        ]
+        # The reader warns of a word that no row has, and would not of an empty list.
+        unanswered = [("?", "replace this with your own", True)] * (setting == "include" and not chosen)
+        self.put_list(key(setting, found.header), [*unanswered, *entries])
+        self.tested.add(found)
+        self.settled.add(found)
+        listed_keys = Field("", pl.Series(list(chosen), dtype=pl.String)).keys
+        is_chosen = found.keys.fill_null("").is_in(listed_keys.implode())
+        self.kept &= is_chosen if setting == "include" else ~is_chosen
+
+    def finish(self) -> None:
+        self._state_date_order()
+        if ignored := self._not_meant():
+            self.put(
+                "ignore",
+                f"[{', '.join(map(string, ignored))}]",
+                "not what their names suggest, or not needed",
+            )
+
+    def _state_date_order(self) -> None:
+        """One column may leave the order open that the file's others show."""
+        read = [
+            each
+            for name, fields in self.columns.items()
+            if self.column(name).kind == "date"
+            for each in fields
+        ]
+        doubtful = [each for each in read if each.date_order == "unknown"]
+        if not doubtful:
+            return
+        shown = {each.date_order for each in self.sheet.fields if each.is_dates} & {"dmy", "mdy"}
+        if not shown and all(each.texts.str.contains(r"^\d\d?\.\d\d?\.").any() for each in doubtful):
+            shown = {"dmy"}
+        if len(shown) != 1:
+            self.ask(f"Does the day or the month come first under '{doubtful[0].header}'?")
+        for order in ("dmy", "mdy"):
+            if len(shown) != 1 or order in shown:
+                self.put("date_order", string(order), is_on=len(shown) == 1)
+
+    def _not_meant(self) -> list[str]:
+        """Headers that the reader would take for a column, or warn of, and that are no open question."""
+        job, row = Job(TABLES[self.table], Settings()), self.sheet.header
+        read = {name: [row.index(each.header) for each in fields] for name, fields in self.columns.items()}
+        used = {at for places in read.values() for at in places}
+        named = {
+            at for name, places in matches(row, job).items() if name not in read for at in places[0]
+        } - used
+        ignored = [row[at] for at in sorted(named)]
+        passed = {each.header for each in self.offered - self.settled | self.tested}
+        while True:
+            rest = ["" if text in ignored or text in passed else text for text in row]
+            if not (
+                more := [text for text in proposals(rest, [], job, read, set()).values() if text in rest]
+            ):
+                return list(dict.fromkeys(ignored))
+            ignored += more

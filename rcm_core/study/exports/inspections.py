@@ -1,0 +1,165 @@
+"""Which columns hold condition scores: one, one for each year, or one for each item of a checklist."""
+
+from collections.abc import Callable
+
+from rcm_core.study.exports import terms
+from rcm_core.study.exports.draft import Draft
+from rcm_core.study.exports.fields import Field
+from rcm_core.study.exports.lines import string
+from rcm_core.study.findings import listed
+from rcm_core.study.reading.mapping import date_in
+from rcm_core.study.reading.vocabulary import Match, meaning_of, mentions
+
+_OF_CONDITION = ("score", "state", "inspection")
+_TO_USE = "uncomment this section and give the scale under [scores]."
+
+
+def _is_graded(field: Field) -> bool:
+    """Whether its values are words for condition, whatever the header says."""
+    if not field.is_words:
+        return False
+    grades = {text: grade for text in field.counts if (grade := terms.grade_of(text)) is not None}
+    is_mostly = sum(field.counts[text] for text in grades) >= 0.7 * field.filled
+    return is_mostly and (min(grades.values()) <= 0.25 or field.match("score") >= Match.LIKELY)
+
+
+def _could_be_scores(field: Field) -> bool:
+    if field.is_numbers:
+        return field.is_within(-1, 100)
+    return field.distinct <= 12 and not field.is_dates and not any(map(terms.status_of, field.counts))
+
+
+def _by_year(draft: Draft) -> list[Field]:
+    def is_for_a_year(field: Field) -> bool:
+        rest = meaning_of(field.header.replace(date_in(field.header) or "", " "))
+        is_plain = rest.concepts <= {*_OF_CONDITION, "mark", "result", "year"} and (
+            rest.concepts or not rest.unknown
+        )
+        return bool(date_in(field.header) and is_plain) and (_is_graded(field) or _could_be_scores(field))
+
+    found = [field for field in draft.sheet.fields if is_for_a_year(field)]
+    return found if len(found) > 1 else []
+
+
+def _checklist(draft: Draft) -> list[Field]:
+    """Columns of words for condition, or of whole numbers on one short scale."""
+    free = [
+        field
+        for field in draft.sheet.fields
+        if field not in draft.settled and not field.mentions("count", "id")
+    ]
+    if graded := [field for field in free if _is_graded(field)]:
+        return graded
+    marks = [
+        field
+        for field in free
+        if field.is_within(0, 10)
+        and field.distinct > 1
+        and (field.numbers % 1 == 0).all()
+        and not field.mentions("text", "age", "class", "time_unit", "cost")
+    ]
+    return marks if len(marks) > 1 else []
+
+
+def _keep_condition_readings(draft: Draft) -> bool:
+    """A log of readings holds every meter, and only some measure condition."""
+    names = [field for field in draft.sheet.fields if field not in draft.settled and not field.is_numbers]
+    names = [field for field in names if field.is_words and (field.match("item") or field.mentions("text"))]
+    for field in sorted(names, key=lambda field: -field.match("item")):
+        if chosen := [text for text in field.counts if mentions(text, "score", "state")]:
+            if len(chosen) > 1:
+                draft.ask(f"{listed(chosen)} are all taken as condition scores on one scale. Is that right?")
+                draft.take("item", [field])
+            draft.filter("include", field, dict.fromkeys(chosen, "a condition score"))
+            return True
+    return False
+
+
+def _take_readings(draft: Draft) -> bool:
+    """Whether the sheet is a log of readings, of which some are condition scores."""
+    values = [field for field in draft.sheet.matching("score") if not field.mentions("score", "state")]
+    values = [
+        field for field in values if field.mentions("reading", "value") or field.match("score") == Match.SURE
+    ]
+    if not values or not _keep_condition_readings(draft):
+        return False
+    filled = [field for field in values if field.among(draft.kept).filled]
+    if found := [field for field in filled if _could_be_scores(field.among(draft.kept))]:
+        draft.take("score", found[:1])
+        draft.settled.update(draft.free("item"))
+    return True
+
+
+def _is_plainly_a_score(field: Field, is_register: bool) -> bool:
+    """In a register, words under "State" may as well be a status or a place."""
+    is_state = field.mentions("state") and not meaning_of(field.header).unknown
+    return field.match("score") == Match.SURE or (
+        is_state and (field.is_numbers or _is_graded(field) or not is_register)
+    )
+
+
+def _take_scores(draft: Draft, is_register: bool) -> None:
+    sheet = draft.sheet
+    free = [field for field in sheet.fields if field not in draft.settled]
+    named = [field for field in sheet.matching("score") if field in free and _could_be_scores(field)]
+    named = [field for field in named if field.mentions("score") or not field.mentions("reading", "value")]
+    is_inspections = not is_register and (
+        sheet.is_about(*_OF_CONDITION) or bool(draft.free("inspection_date", Match.SURE))
+    )
+    items = _checklist(draft) if is_inspections else [field for field in free if _is_graded(field)]
+    if plain := [field for field in named if _is_plainly_a_score(field, is_register)]:
+        best = max(plain, key=lambda field: (field.filled, field.distinct))
+        if others := [field for field in plain if field is not best]:
+            draft.ask(f"'{best.header}' is taken as the condition score. Is that right?")
+        draft.take("score", [best])
+        draft.offer("score", others, "in place of the line above, with its own scale under [scores]")
+    elif items:
+        headers = listed([field.header for field in items], 12)
+        draft.ask(f"Condition is taken from {headers}{', on one scale' * (len(items) > 1)}. Is that right?")
+        draft.take("score", items, "an inspection's score is the mean of its items" * (len(items) > 1))
+    elif found := [
+        field for field in named if field.mentions("score") or is_inspections or field.is_within(0, 10)
+    ]:
+        if is_inspections and len(found) == 1:
+            draft.ask(f"'{found[0].header}' is taken as the condition score. Is that right?")
+        else:
+            draft.doubt = f"If '{found[0].header}' is a condition score, {_TO_USE}"
+        draft.take("score", found[:1])
+        draft.offer("score", found[1:], "in place of the line above")
+
+
+def _date_scores(draft: Draft, is_register: bool) -> None:
+    """A register has many dates, so its header must say that one is the score's."""
+    named = [field for field in draft.free("inspection_date") if field.mentions(*_OF_CONDITION)]
+    if is_register and named:
+        draft.take("inspection_date", named[:1])
+    elif (not is_register and draft.take_date("inspection_date")) or date_in(
+        draft.columns["score"][0].header
+    ):
+        return
+    elif not is_register and (year := date_in(draft.sheet.name)):
+        draft.put("defaults.inspection_date", string(year), "from the name of the sheet")
+    else:
+        draft.put(
+            "defaults.inspection_date", "2020-06-30", "undated scores are otherwise as at as_of", is_on=False
+        )
+
+
+def draft_inspections(start: Callable[[str], Draft], taken: set[Field] | None = None) -> Draft | None:
+    """`taken` are the fields that the register reads, if the sheet is the register."""
+    draft, is_register = start("inspections"), taken is not None
+    draft.settled.update(taken or ())
+    if years := _by_year(draft):
+        draft.take("score", years, "each header gives the date of its scores")
+        has_context = any(field.mentions("score", "inspection") for field in draft.sheet.fields)
+        if not (has_context or draft.sheet.is_about(*_OF_CONDITION) or all(map(_is_graded, years))):
+            draft.doubt = f"If the columns for each year are condition scores, {_TO_USE}"
+        return draft
+    if is_register or not _take_readings(draft):
+        _take_scores(draft, is_register)
+    if "score" not in draft.columns:
+        return None
+    if not is_register and len(draft.columns["score"]) == 1:
+        draft.take_optional("item", "weight")
+    _date_scores(draft, is_register)
+    return draft

@@ -1,0 +1,129 @@
+"""Which table each sheet of a folder holds."""
+
+import re
+from dataclasses import dataclass, field
+from functools import partial
+
+from rcm_core.study.exports.draft import Draft
+from rcm_core.study.exports.failures import doubt_repeated_logs, draft_failures
+from rcm_core.study.exports.fields import Field
+from rcm_core.study.exports.inspections import draft_inspections
+from rcm_core.study.exports.keys import joined, reference, share_in, site_of
+from rcm_core.study.exports.overhauls import draft_overhauls, draft_register_overhauls
+from rcm_core.study.exports.register import Register, draft_register
+from rcm_core.study.exports.scales import Scale, draft_scales
+from rcm_core.study.exports.sheets import Sheet, stacked
+from rcm_core.study.exports.work_types import is_failure_log, is_orders
+from rcm_core.study.reading.headers import lacking, matches
+from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.opening import is_named
+from rcm_core.study.reading.vocabulary import Match
+from rcm_core.study.settings import Settings
+from rcm_core.study.tables import TABLES
+
+_DRAFTED = ("assets", "inspections", "failures")
+_GASES = r"(?i)\b(h2|ch4|c2h[246]|hydrogen|methane|acetylene|furans?)\b"
+
+
+@dataclass
+class Survey:
+    drafts: list[Draft] = field(default_factory=list)
+    as_they_are: dict[str, list[Sheet]] = field(default_factory=dict)
+    """By table, the sheets that need no mapping of their columns."""
+    unused: dict[str, str] = field(default_factory=dict)
+    without_a_table: list[str] = field(default_factory=list)
+    """Those of the unused that are known to be of no use."""
+    register: Register | None = None
+    scales: list[Scale] = field(default_factory=list)
+
+
+def survey(sheets: list[Sheet]) -> Survey:
+    found, rest = Survey(), []
+    for sheet in sheets:
+        if table := _own_table(sheet):
+            found.as_they_are.setdefault(table, []).append(sheet)
+        else:
+            rest.append(sheet)
+    register = found.register = draft_register(rest)
+    if register is None:
+        found.unused = {sheet.label: "no register was found that it could belong to" for sheet in rest}
+        return found
+    for draft in register.drafts:
+        found.drafts += [draft, *_within_register(draft)]
+    registers = [draft.sheet for draft in register.drafts]
+    for sheet in stacked([sheet for sheet in rest if sheet not in registers]):
+        _add_records(found, sheet, register)
+    doubt_repeated_logs([draft for draft in found.drafts if draft.table == "failures"])
+    scored = [draft for draft in found.drafts if draft.table == "inspections" and not draft.doubt]
+    found.scales = draft_scales(scored, register)
+    for draft in found.drafts:
+        draft.finish()
+    return found
+
+
+def _own_table(sheet: Sheet) -> str | None:
+    """The table that the sheet is named after, or whose own names are most of its headers."""
+    best, most = None, 0
+    for name, table in TABLES.items():
+        job = Job(table, Settings())
+        columns = matches(sheet.header, job)
+        is_complete = not lacking(columns, job, is_wide=False)
+        if is_named(sheet.name, name) and name not in _DRAFTED and (is_complete or name != "work_history"):
+            return name
+        if is_complete and len(columns) > max(most, 1) and len(columns) >= len(sheet.fields) / 2:
+            best, most = name, len(columns)
+    is_register = best == "asset_classes" and sheet.matching("asset_id", Match.SURE)
+    return None if best in _DRAFTED or is_register else best
+
+
+def _start(sheet: Sheet, ids: list[Field], note: str, table: str) -> Draft:
+    draft = Draft(table, sheet)
+    draft.take("asset_id", ids, note)
+    return draft
+
+
+def _within_register(assets: Draft) -> list[Draft]:
+    """Its scores and overhauls, from the same rows as its assets."""
+    start = partial(_start, assets.sheet, assets.columns["asset_id"], "")
+    taken = {each for fields in assets.columns.values() for each in fields}
+    drafts = [draft_inspections(start, taken), draft_register_overhauls(start)]
+    return [draft for draft in drafts if draft]
+
+
+def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
+    named = reference(sheet, register.assets["id"], register.id_headers)
+    if named is None:
+        found.unused[sheet.label] = "no column has the register's ids"
+        return
+    ids, site = [named[0]], site_of(sheet)
+    if register.is_keyed_by_site and site:
+        ids = max([site, *ids], ids, key=lambda fields: share_in(joined(fields), register.assets["key"]))
+    share = share_in(joined(ids), register.assets["key"])
+    start = partial(_start, sheet, ids, f"{int(100 * share)}% are in the register")
+    is_log = sheet.is_about("failure") or (
+        is_failure_log(sheet) and not sheet.is_about("inspection", "score")
+    )
+    has_orders = bool(sheet.matching("order_id", Match.SURE))
+    scores = None if is_log else draft_inspections(start)
+    drafts = [scores]
+    is_work = is_orders(sheet) and (has_orders or not (scores or sheet.is_about("inspection", "reading")))
+    if is_log or is_work or sheet.is_about("overhaul"):
+        overhauls = draft_overhauls(start)
+        is_only_overhauls = overhauls and overhauls.kept.all()
+        log = None if is_only_overhauls else draft_failures(start, register)
+        drafts += [None if log and log.doubt and scores else log, overhauls]
+    for draft in filter(None, drafts):
+        if share < 0.9:
+            draft.ask(
+                f"Only {share:.0%} of '{ids[-1].header}' is in the register. "
+                "The other rows are not used. Are assets missing?"
+            )
+        found.drafts.append(draft)
+    if not any(drafts):
+        is_oil = any(re.search(_GASES, each.header) for each in sheet.fields)
+        found.without_a_table += [sheet.label] * is_oil
+        found.unused[sheet.label] = (
+            "oil tests, which no table holds"
+            if is_oil
+            else "it names assets, but has no score, failure or overhaul"
+        )
