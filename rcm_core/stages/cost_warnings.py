@@ -26,6 +26,9 @@ _HARM = pl.sum_horizontal(
 REPAIR_AT_FAILURE_COST = _IS_REPAIRED & pl.col("repair_cost").is_null() & pl.col("failure_cost").is_not_null()
 CHEAP_FAILURE = _CAN_END & (pl.col("failure_direct_cost") < pl.col("replacement_cost"))
 
+_LEFT_OUT = (
+    "Interruptions to customers are left out of the risk of {}, so work may be worth more than is shown."
+)
 _NOTHING_TO_WEIGH = ~_CAN_END & _IS_REPAIRED & pl.col("repair_consequence_cost").is_null()
 
 # To whom it applies; the fact, with {} for those assets; what would settle it; and a year's money, if it is known.
@@ -78,9 +81,15 @@ _CASES: tuple[tuple[pl.Expr, str, str, pl.Expr | None], ...] = (
         None,
     ),
     (
-        (_RISK > 0) & _NO_HARM & pl.col("load_kw").ne_missing(0),
-        "Interruptions to customers are left out of the risk of {}, so work may be worth more than is shown.",
-        "Give load_kw, sector and outage_hours; or customers; or a load_kw of 0.",
+        (_RISK > 0) & _NO_HARM & pl.col("load_kw").is_null(),
+        _LEFT_OUT,
+        "Give load_kw, sector and outage_hours, or the number of customers. A load_kw of 0 says that none is cut off.",
+        None,
+    ),
+    (
+        (_RISK > 0) & _NO_HARM & (pl.col("load_kw") > 0),
+        _LEFT_OUT,
+        "Their load is given, but it needs both sector and outage_hours.",
         None,
     ),
     (

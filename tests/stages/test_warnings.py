@@ -71,3 +71,10 @@ def test_the_check_gives_the_runs_warnings_in_the_order_of_their_stakes(tmp_path
     stakes = {note.split()[0]: stake for note, stake in warnings.select("note", "at_stake").rows()}
     assert stakes["Mandatory"] == pytest.approx(found["capital_plan_summary"]["overspend"].item())
     assert foreseen_warnings(load_study(tmp_path)) == warnings["note"].to_list()
+
+
+def test_the_risk_removed_from_one_asset_is_within_the_range_of_its_whole_risk(tmp_path):
+    classes = pl.DataFrame({"asset_class": ["tx"]} | WHOLE)
+    found = analysed(write_study(tmp_path, SETTINGS, assets=ASSETS.head(1), asset_classes=classes))
+    idle = found["forecast_ranges"].filter(strategy="do_nothing", quantity="risk")
+    assert 0 < found["plan_sensitivity"]["high"].max() <= idle["high"].max()

@@ -7,7 +7,7 @@ from rcm_core.reporting.evidence import data_faults
 from rcm_core.reporting.totals import input_totals
 from rcm_core.store.runs import StoredRun
 
-_FINDINGS = 10
+_FINDINGS, _UNREAD = 10, 12
 _FIRST_ROW = " The first: "  # in a finding about rows set aside, what follows is one row's place and remedy
 
 
@@ -30,12 +30,18 @@ def _build(run: StoredRun) -> Context:
         )
         .sort("rows_affected", descending=True, maintain_order=True)
     )
-    others = findings.filter(~is_aside).sort("rows_affected", descending=True, maintain_order=True)
+    is_unread = pl.col("finding").is_in(["other_columns", "file_not_used"])
+    others = findings.filter(~is_aside, ~is_unread).sort(
+        pl.col("is_warning").fill_null(False), "rows_affected", descending=True, maintain_order=True
+    )
+    unread = findings.filter(is_unread).sort(pl.col("finding"), maintain_order=True)["description"]
     return {
         "faults": data_faults(run),
         "tables": tables.to_dicts(),
         "causes": causes.to_dicts(),
         "findings": others.head(_FINDINGS).to_dicts(),
+        "unread": unread.head(_UNREAD).to_list(),
+        "more_unread": max(0, len(unread) - _UNREAD),
         "more_findings": max(0, len(others) - _FINDINGS),
     }
 

@@ -1,5 +1,6 @@
 """The budgeted plan and the forecast: spend by year, the comparison, and risk against budget."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -157,7 +158,8 @@ def _build(run: StoredRun) -> Context | None:
     )
     if not (spend or run.row("SELECT count(repairs) AS n FROM forecast")["n"]):
         return None
-    shown = _shown(run)
+    shown, compared = _shown(run), _compared(run)
+    cost = {row["strategy"]: row["cost"] for row in compared}
     feeder_parts = run.row(
         "SELECT sum(feeder_parts) AS total FROM spend_by_year WHERE strategy = ?", [strategy]
     )
@@ -168,7 +170,8 @@ def _build(run: StoredRun) -> Context | None:
         "spend": yearly_table(run, spend) if spend else None,
         "caveats": spend_caveats(run),
         "feeder_parts": feeder_parts["total"],
-        "compared": _compared(run),
+        "compared": compared,
+        "is_cheaper_unlimited": cost.get("recommended", math.inf) < 0.99 * cost.get("plan", 0),
         "rules": {name: name in shown for name in _BY_CLASS | _FLEET_WIDE},
         "has_new_inspections": inspections_change_hazard(run),
         "ranges": _ranges(run, strategy),

@@ -52,8 +52,6 @@ def _limits_passed(
                 f"As their assets age, these feeders pass the limit on {LIMIT_WORDS[setting]} even with the plan: "
                 f"{listed(first.select(pl.format('{} in {}', 'feeder', 'year')).to_series())}.",
                 "Plan again each year, or bring work on them forward with replace_by_year.",
-                at_stake=float(over.select((pl.col(_INDICES[-1]) * (1 - limit / pl.col(index))).sum()).item())
-                or None,
             )
 
 

@@ -90,7 +90,9 @@ def run(tables: Tables, settings: Settings) -> Tables:
     rows = _by_class(forecasts, classes, tables, settings)
     results = {"forecast": rows, "spend_by_year": spend_by_year(rows, ["do_nothing", *proposed], tables)}
     results |= forecast_ranges(forecasts, classes, tables, settings) | major_events(tables)
-    results |= {"notes": notes()} | (savings(model, chosen_work(tables), classes, tables) if proposed else {})
+    results |= {"notes": notes()} | (
+        savings(model, chosen_work(tables), classes, {**tables, **results}) if proposed else {}
+    )
     if tables["asset_models"]["inspected_score"].is_not_null().any():
         results["notes"] = pl.concat([results["notes"], notes(("Forecast", _FIXED_CONDITION))])
     if plans:

@@ -7,7 +7,7 @@ import polars as pl
 
 from rcm_core.arrays import FloatArray, floats
 from rcm_core.hazard.ranges import QUANTITIES, Outcomes, moments, ninety_per_cent
-from rcm_core.numbers import counted, percent
+from rcm_core.numbers import percent
 from rcm_core.portfolio import Forecaster
 from rcm_core.replacement.rcmr import Programmes
 from rcm_core.stages.failure.basis import SOURCES
@@ -16,6 +16,7 @@ from rcm_core.stages.plan.ranges import class_errors
 from rcm_core.stages.stage import Tables, named_classes, notes, warning
 
 BASES = ("fitted", "stated", "built-in")
+_NAMED = 0.2  # of the leading class's part
 _NOTABLE = 0.05  # of the risk removed
 
 
@@ -89,25 +90,25 @@ def _warnings(
         (
             "overhauls",
             pl.lit(True),
-            "an effect of overhauls of {classes} that is assumed, not fitted",
+            "an effect of overhauls that is assumed, not fitted, for {classes}",
             "List past overhauls in work_history, with the scores and failures after them.",
         ),
         (
             "inspections",
             never_before,
-            "inspecting {assets} of {classes} that are taken as never inspected today",
+            "inspecting assets that are taken as never inspected today, of {classes}",
             "If they are, give inspection_interval_years; and give detectable_share.",
         ),
         (
             "inspections",
             built_in & ~never_before,
-            "a built-in share of the failures of {classes} that inspections can find",
+            "a built-in share of failures that inspections can find, for {classes}",
             "Give detectable_share, from the causes of past failures.",
         ),
         (
             "inspections",
             ~built_in & ~never_before,
-            "the stated effect of inspections of {classes}, which the records cannot test",
+            "a stated effect of inspections that the records cannot test, for {classes}",
             "Try the new intervals on some of them first.",
         ),
     )
@@ -120,9 +121,8 @@ def _warnings(
         )
         stake, removed = float(by_class[work].sum()), float(rows[work].sum())
         if stake > _NOTABLE * abs(whole):
-            what = what.format(
-                classes=named_classes(by_class["asset_class"]), assets=counted(len(rows), "asset")
-            )
+            names = by_class.filter(pl.col(work) >= _NAMED * pl.col(work).max())["asset_class"]
+            what = what.format(classes=named_classes(names) + " above all" * (len(names) < len(by_class)))
             share = f"{percent(removed / whole)} of" if 0 < removed <= whole else "Much of"
             subject = f"{share} the risk removed" if whole > 0 and removed > 0 else "The change in the risk"
             found.append(warning("Saving", f"{subject} rests on {what}.", remedy, at_stake=stake))
@@ -164,10 +164,15 @@ def savings(
     ]
     if not rows:
         return {}
-    sensitivity = [
-        (share, idle_risk, float(((idle - left) * costs).sum()), *_range(idle - left, model, classes, tables))
-        for share, left in ((1.0, whole), (0.5, half), (0.0, by_fitted))
-    ]
+    # An asset fails for good only once, so in a small fleet Poisson's upper end can pass that of the whole risk.
+    most = max(
+        tables["forecast_ranges"].filter(strategy="do_nothing", quantity="risk")["high"].to_list(),
+        default=np.inf,
+    )
+    sensitivity = []
+    for share, left in ((1.0, whole), (0.5, half), (0.0, by_fitted)):
+        low, high = _range(idle - left, model, classes, tables)
+        sensitivity.append((share, idle_risk, float(((idle - left) * costs).sum()), low, min(high, most)))
     return {
         "plan_savings": pl.DataFrame(rows, ["work", "basis", "risk_removed"], orient="row"),
         "plan_sensitivity": pl.DataFrame(

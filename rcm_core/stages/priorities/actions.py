@@ -72,7 +72,7 @@ def _rules(settings: Settings) -> list[_Rule]:
         .then(must_go())
         .otherwise(pl.format("replacement pays from {}", later_year))
     )
-    # A model in doubt is no ground for leaving an asset to fail.
+    # A model in doubt is no ground for leaving an asset alone.
     doubt = pl.col("review_reason")
     priced = pl.col("new_unit_euac").is_not_null() & doubt.is_null()
     next_date = pl.col("next_inspection_date")
@@ -86,7 +86,7 @@ def _rules(settings: Settings) -> list[_Rule]:
         _Rule(redesign & pl.col("rcm_class").is_in(PROTECTED_CLASSES), "redesign", task, first),
         _Rule(soon, "inspect", inspecting, first, yearly_inspections),
         _Rule(redesign, "redesign", task, first),
-        _Rule(doubt.is_not_null() & (later_year.is_null() | remote), "review", doubt),
+        _Rule(doubt.is_not_null(), "review", doubt),
         _Rule(task.is_not_null(), "maintain", task),
         _Rule(interval.is_not_null(), "monitor", next_one, next_date.dt.year()),
         _Rule(remote, "run_to_failure", pl.lit(f"no replacement pays within {horizon} years")),
