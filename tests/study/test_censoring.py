@@ -92,7 +92,8 @@ def test_a_row_with_no_one_meaning_is_set_aside(write, row):
     ("text", "words"),
     [
         ("T,C / 10,1", "--column"),
-        ("time,c / 10,1", "--column"),
+        ("time,cens / 10,1", "in censored, 1 is an asset still working"),
+        ("left,right / 10,15", '--column "time=left" --column "time_upper=right"'),
         ("time,status / 10,1", '--column "event=status"'),
         ("x,event / 10,1", "--column"),
         ("age,duration,event / 10,2,1", "--column"),

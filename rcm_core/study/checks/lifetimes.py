@@ -97,7 +97,13 @@ def _settle_events(rows: Rows) -> None:
     action = (
         "Read as failed where the upper bound is a number, and as still working where it is blank or inf."
     )
-    rows.note(by_bounds, "censoring_read", "time", "is in a file with no event column.", action)
+    may_have_one = (
+        any(part.unread for part in rows.parts) and rows.frame.select((~has_upper & ~_UNBOUNDED).any()).item()
+    )
+    action += " If another column says which failed, map it to event." * may_have_one
+    rows.note(
+        by_bounds, "censoring_read", "time", "is in a file with no event column.", action, warn=may_have_one
+    )
     if not any("event" in part.options.values for part in rows.parts):
         rows.note(
             _in_files(rows, "event", "c", "cens", "censor", "censored", "censoring"),

@@ -105,6 +105,8 @@ def mapping_advice(
         f"'{text}' is in another unit than {name}: convert it to {job.columns[name].unit}. "
         for name, text in misfits.items()
     )
+    if any("censored" in group for group in missing):
+        choices += "In event, 1 is a failure; in censored, 1 is an asset still working. "
     unknown = {group[0]: "?" for group in missing if not proposed.keys() & group}
     mapping = job.options.headers | {name: (text,) for name, text in (proposed | unknown).items()}
     names = ", ".join(" or ".join(group) for group in missing) or f"that {job.table.name} has"

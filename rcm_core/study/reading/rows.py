@@ -187,7 +187,8 @@ class Rows:
         check_share(invalid, self.frame, self.job, self._describe)
         for (cause,), group in aside.group_by("cause", maintain_order=True):
             description = f"{_CAUSES[str(cause)]} The first: {self._describe(group)}"
-            self.job.note(str(cause), group.height, description, "Set aside, and listed in rejected_rows.")
+            action = f"Set aside{', and listed in rejected_rows' * self.job.has_study}."
+            self.job.note(str(cause), group.height, description, action)
 
     def _describe(self, aside: pl.DataFrame) -> str:
         row = aside.row(0, named=True)
