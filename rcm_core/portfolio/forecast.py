@@ -10,6 +10,7 @@ from rcm_core.hazard import survive
 from rcm_core.hazard.ranges import MOMENTS, moments
 from rcm_core.inspection.regime import Exposure
 from rcm_core.replacement.rcmr import Assets, Programmes
+from rcm_core.threads import side_by_side
 
 _BATCH = 4096
 
@@ -89,7 +90,8 @@ class Forecaster:
     def _batches(self, work: Programmes) -> Iterator[tuple[IntArray, tuple[FloatArray, ...]]]:
         """Some assets, and the figures of a Forecast for them by year and asset."""
         upkeep = np.broadcast_to(self.upkeep_per_year, len(self.assets))
-        for start in range(0, len(work.asset), _BATCH):
+
+        def figures(start: int) -> tuple[IntArray, tuple[FloatArray, ...]]:
             batch = work.take(np.arange(start, min(start + _BATCH, len(work.asset))))
             at, assets = batch.asset, self.assets.take(batch.asset)
             view = outlook(assets, batch.overhauls, batch.replace_year, self.years)
@@ -102,7 +104,9 @@ class Forecaster:
                 ended * self.failure_spend[at] + repairs * self.repair_spend[at],
                 ended * assets.failure_cost + repairs * assets.repair_cost,
             )
-            yield at, (ended, repairs, planned, view.overhauls, *money)
+            return at, (ended, repairs, planned, view.overhauls, *money)
+
+        return side_by_side(figures, range(0, len(work.asset), _BATCH))
 
     @property
     def _idle(self) -> Programmes:

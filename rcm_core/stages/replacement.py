@@ -25,6 +25,7 @@ from rcm_core.stages.models import column, finite, hazards
 from rcm_core.stages.register import table_or_empty
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
+from rcm_core.threads import side_by_side
 
 _COSTS = ("replacement_cost", "failure_consequence_cost", "repair_consequence_cost")
 # Assets alike in these have one and the same typical successor, which is solved once.
@@ -154,9 +155,8 @@ def run(tables: Tables, settings: Settings) -> Tables:
         .then(pl.lit("minimal-repair"))
         .otherwise(pl.col("replacement_policy").fill_null(settings.replacement.policy))
     )
-    parts = [
-        _solve(rows, tables, settings) for _, rows in priced.group_by("asset_class", "policy", "tabulated")
-    ]
+    groups = priced.partition_by("asset_class", "policy", "tabulated")
+    parts = list(side_by_side(lambda rows: _solve(rows, tables, settings), groups))
     results = life_shapes(priced, tables, settings)
     if left_out := len(modelled) - len(priced):
         reason = (

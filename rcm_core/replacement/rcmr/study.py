@@ -12,6 +12,7 @@ from rcm_core.replacement.rcmr.costs import LONGEST_YEARS, Money
 from rcm_core.replacement.rcmr.overhauls import NONE, Frame, Solution, solve
 from rcm_core.replacement.rcmr.programmes import Programmes, programmes
 from rcm_core.replacement.rcmr.strategies import Course, Strategy, Working
+from rcm_core.threads import side_by_side
 
 STRATEGIES = ("no_overhaul", "overhaul", "joint")
 BATCH = 1000
@@ -57,18 +58,23 @@ def overhaul_or_replace(
     benefit = np.empty((count, plan_years))
     parts: dict[str, list[Strategy]] = {name: [] for name in STRATEGIES}
     offers, done = [], []
-    for rows, yearly in _batches(assets, horizon_years):
+
+    def decide(job: tuple[IntArray, int]) -> tuple[IntArray, dict[str, Strategy], Programmes]:
+        rows, yearly = job
         batch = assets.take(rows)
         new = challenger(batch, money)
         frame = Frame(batch, money, new.euac, yearly, plan_years)
         solution = solve(frame)
         courses = _courses(frame, solution, horizon_years)
         results = {course: course.strategy() for course in set(courses.values())}
-        for name, course in courses.items():
-            parts[name].append(replace(results[course], overhaul_asset=rows[results[course].overhaul_asset]))
         offered, benefit[rows] = programmes(frame, solution)
-        offers.append(replace(offered, asset=rows[offered.asset]))
         euac[rows], life[rows], horizon[rows] = new.euac, new.economic_life_years, yearly
+        return rows, {name: results[course] for name, course in courses.items()}, offered
+
+    for rows, strategies, offered in side_by_side(decide, _batches(assets, horizon_years)):
+        for name, strategy in strategies.items():
+            parts[name].append(replace(strategy, overhaul_asset=rows[strategy.overhaul_asset]))
+        offers.append(replace(offered, asset=rows[offered.asset]))
         done.append(rows)
     back = np.argsort(np.concatenate(done))
     offered = Programmes.joined(offers)

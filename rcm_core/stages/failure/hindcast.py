@@ -14,6 +14,7 @@ from rcm_core.stages.models import column
 from rcm_core.stages.register import DAYS_PER_YEAR, register_on
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
+from rcm_core.threads import side_by_side
 
 _SAMPLE_YEARS = 30_000  # less than for the plan, since there are several periods
 _ONE_EVENT_DAYS = 2
@@ -35,8 +36,9 @@ def _in_storms(group: AssetClass, served: FloatArray) -> FloatArray:
     return expected
 
 
-def _class_forecast(group: AssetClass, served: FloatArray, years: float, totals: Totals) -> pl.DataFrame:
+def _class_forecast(group: AssetClass, served: FloatArray, years: float) -> tuple[pl.DataFrame, Totals]:
     model, assets = group.fit(_SAMPLE_YEARS), group.assets.filter("in_service")
+    served, totals = served[assets["position"].to_numpy()], []
     age, none = -column(assets, "born"), np.zeros(len(assets))
     never = Hazard.weibull(1.0, none + np.inf)
     own, plain, variances = [never, never], [never, never], [none + 1, none]
@@ -52,7 +54,7 @@ def _class_forecast(group: AssetClass, served: FloatArray, years: float, totals:
             sums = moments(none.astype(np.int64), 1, count, variance, none, none)[0]
             totals.append((sums, process.history.ending, log_variances(process, years)))
     storms = _in_storms(group, served)
-    return assets.select(
+    rows = assets.select(
         *("asset_id", "asset_class", "length_km"),
         model=sum(expected_failures(own[0], own[1], age, years)),
         age=age,
@@ -62,6 +64,7 @@ def _class_forecast(group: AssetClass, served: FloatArray, years: float, totals:
         expected=sum(expected) + storms,
         modelled=bool(model.processes),
     )
+    return rows, totals
 
 
 def _storm_draws(days: pl.DataFrame, expected: float, years: float) -> FloatArray:
@@ -90,15 +93,13 @@ def hindcast(tables: Tables, settings: Settings, cut: date, end: date) -> tuple[
     retired = pl.when(pl.col("ended_date").is_null()).then((pl.col("retire_date") - cut).dt.total_days())
     later = register_on(tables, end).filter(pl.col("install_date") <= cut)
     served = column(later.select(served=(retired / DAYS_PER_YEAR).fill_null(years).clip(0)), "served")
-    parts, days = [], []
-    totals: Totals = []
-    for group in asset_classes(tables, settings, cut):
-        days.append(group.failures.filter("major_event"))
-        if len(positions := group.assets.filter("in_service")["position"].to_numpy()):
-            parts.append(_class_forecast(group, served[positions], years, totals))
-    assets = pl.concat(parts)
-    draws = _storm_draws(pl.concat(days), column(assets, "in_storms").sum(), years)
-    if totals:
+    groups = list(asset_classes(tables, settings, cut))
+    serving = (group for group in groups if group.assets["in_service"].any())
+    parts = list(side_by_side(lambda group: _class_forecast(group, served, years), serving))
+    assets = pl.concat(rows for rows, _ in parts)
+    days = pl.concat(group.failures.filter("major_event") for group in groups)
+    draws = _storm_draws(days, column(assets, "in_storms").sum(), years)
+    if totals := [total for _, of_class in parts for total in of_class]:
         sums, ending, variances = map(np.array, zip(*totals, strict=True))
         draws = draws + Outcomes(sums, ending, variances).draws()[0]
     return assets, draws.round()

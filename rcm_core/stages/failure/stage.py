@@ -32,6 +32,7 @@ from rcm_core.stages.models import as_tables
 from rcm_core.stages.register import table_or_empty
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
+from rcm_core.threads import side_by_side
 
 SAMPLE_YEARS = 100_000  # beyond so many years on record, a larger sample hardly moves the model of condition
 _STORM_SCHEMA = {
@@ -127,8 +128,8 @@ def _asset_tables(parts: list[AssetRows]) -> Iterator[tuple[str, pl.DataFrame]]:
 def run(tables: Tables, settings: Settings) -> Tables:
     found, can_end = _Found(), _classes_with("failure_cost", tables)
     can_overhaul = _classes_with("overhaul_cost", tables)
-    for group in asset_classes(tables, settings, settings.study.as_of):
-        model = group.fit(SAMPLE_YEARS)
+    groups = asset_classes(tables, settings, settings.study.as_of)
+    for group, model in side_by_side(lambda group: (group, group.fit(SAMPLE_YEARS)), groups):
         _add_class(found, group, model, group.name in can_end, tables, settings)
         if group.records.life.overhauls or group.name in can_overhaul:
             found.rows["overhaul_effects"].append(overhaul_row(group, model))
