@@ -32,7 +32,7 @@ def test_a_pages_commands_and_code_run(page, rcm, tmp_path, monkeypatch):
     for file, language, text in blocks(page, "console", "python", "csv", "toml"):
         if file:
             Path(file).parent.mkdir(exist_ok=True)
-            with Path(file).open("a", encoding="utf-8") as opened:
+            with Path(file).open("w" if language == "csv" else "a", encoding="utf-8") as opened:
                 opened.write(text)
         elif language == "python":
             exec(compile(text, page, "exec"), {})

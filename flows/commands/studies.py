@@ -86,8 +86,8 @@ def check(study: StudyFolder, strict: Strict = False) -> None:
     if len(loaded.findings):
         print("\nFindings:")
         for row in loaded.findings.iter_rows(named=True):
-            rows = counted(row["rows_affected"], "row")
-            print(f"  {row['table_name']}, {rows}: {row['description']} {row['action_taken']}")
+            rows = f", {counted(row['rows_affected'], 'row')}" * bool(row["rows_affected"])
+            print(f"  {row['table_name'] or 'folder'}{rows}: {row['description']} {row['action_taken']}")
     print("\nAnalyses:")
     for stage, lack in lacking.items():
         print(f"  {stage.title}: {lack or 'will run'}")

@@ -110,6 +110,16 @@ class AssetYears:
         inputs[later, VISITS_DUE] = inputs[later, VISITED] = 0
         return replace(self, reading=np.where(later, -1, self.reading), inputs=inputs)
 
+    def without_unrecorded_after_overhauls(self) -> Self:
+        """With no exposure in the years after an overhaul in which a failure would have gone unrecorded.
+
+        Truncation is reckoned for a cohort that is never overhauled. Against that, a fit could make such years
+        ever likelier by sending the cohort to the worst state.
+        """
+        later, inputs = self.after_overhaul(), self.inputs.copy()
+        inputs[later, SERVED] *= self.recorded[later]
+        return replace(self, inputs=inputs, recorded=np.where(later, 1.0, self.recorded))
+
     @property
     def ages(self) -> int:
         return len(self.blocks) - 1

@@ -13,7 +13,7 @@ from rcm_core.hazard.future import YEARS
 from rcm_core.hazard.history import History
 from rcm_core.hazard.latest_score import LatestScore
 from rcm_core.hazard.level import Level
-from rcm_core.hazard.selection import GAIN
+from rcm_core.hazard.selection import FEW_FAILURES, GAIN
 
 _CHUNK = 8000  # assets filtered at once
 _HAZARD_PARAMETERS = 3  # about as many as the records settle, beyond those of age alone
@@ -38,6 +38,10 @@ class Deterioration:
     @property
     def is_supported(self) -> bool:
         return self.is_proven or (self.failures < _ENOUGH_FAILURES and self.gain > -GAIN)
+
+    @property
+    def is_tested(self) -> bool:
+        return self.failures >= FEW_FAILURES
 
     @property
     def is_proven(self) -> bool:

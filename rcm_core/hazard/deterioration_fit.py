@@ -77,7 +77,8 @@ def fit_deterioration(
     chosen, weights = sample(history, most_years)
     rows = AssetYears.of(yearly.take(chosen), chain, levels, visits)
     is_reset = history.overhauls and history.overhauls.scores_are_reset
-    point = fit_chain(rows.unread_after_overhauls() if is_reset else rows, chain, weights, log_ratio[chosen])
+    read = rows.unread_after_overhauls() if is_reset else rows
+    point = fit_chain(read.without_unrecorded_after_overhauls(), chain, weights, log_ratio[chosen])
     tables = chain.tables(point[None], len(chain.wear))[0]
 
     after = float(history.failures.value[history.scores.latest_before(history.failures) >= 0].sum())

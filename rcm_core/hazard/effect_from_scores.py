@@ -52,6 +52,7 @@ class OverhauledAssets:
         if not (history.overhauls and len(history.overhauls.done)):
             return None
         rows = AssetYears.of(history, model.chain, model.past_levels, model.visit_rates)
+        rows = rows.without_unrecorded_after_overhauls()
         if shows_only_survivors(process.history):
             rows.inputs[rows.after_overhaul(), SERVED] = 0
         return cls(process, model, history, history.overhauls, rows)

@@ -10,6 +10,7 @@ from scipy.special import logsumexp, softmax
 from rcm_core.arrays import FloatArray, floats
 
 EFFECTS = floats(np.arange(101) / 100)  # likelihoods are tabled at these
+LEAST_SHOWN = 0.02  # with a lower bound under this, the records cannot tell the effect from none
 _STATED_SPREAD, _BUILT_IN_SPREAD = 0.15, 0.25
 _USELESS, _ANYTHING = (
     0.15,

@@ -99,9 +99,8 @@ def _with_fitted_effect(
     seen = _overhauled(processes)
     if not seen or (likelihood := seen.likelihood()) is None:
         return processes, by_age
-    effect = assumed.given(
-        likelihood, "failures" if seen.overhauls.scores_are_reset else "scores and failures"
-    )
+    evidence = "scores and failures" if seen.process.history.count else "scores"
+    effect = assumed.given(likelihood, "failures" if seen.overhauls.scores_are_reset else evidence)
 
     def at_effect(process: Process) -> Process:
         history = _with_effect(process.history, effect.mean)

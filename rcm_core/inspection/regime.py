@@ -23,7 +23,7 @@ class Exposure(NamedTuple):
 
 @dataclass(frozen=True)
 class Regime:
-    """How each asset is inspected. Its fitted hazard h is that under the interval `current_years`, T₀.
+    """How each asset is inspected. Its fitted hazard h is that under the interval `recorded_years`, T₀.
 
     A share d of the failures starts as a defect, and of the defects m(T) = λ₂/(λ₂ + μ₁) become failures at the
     interval T, where μ₁ = 1/(defect_repair_years + T/2). So defects arise at d·h/(1 − d + d·m(T₀)), and the hazard is
@@ -35,6 +35,7 @@ class Regime:
     """
 
     current_years: FloatArray  # inf for never, as are the other intervals
+    recorded_years: FloatArray  # today's too, unless the practice has changed since
     shortest_years: FloatArray
     longest_years: FloatArray  # prevails over the shortest
     detectable_share: FloatArray
@@ -51,7 +52,7 @@ class Regime:
     defect_repair_years: float
     failure_repair_years: float
     discount_rate: float
-    effect: float = 1.0  # the share of the change in the hazard that comes true
+    effect: float = 1.0  # the share of the change from today's hazard that comes true
 
     def __getitem__(self, index: Any) -> Self:
         values = ((field.name, getattr(self, field.name)) for field in fields(self))
@@ -93,7 +94,7 @@ class Regime:
         """The cheapest interval without limits, for today's hazards over so many years; inf where none pays."""
         life, repairs = (hazard / np.maximum(years, 1e-9) for hazard in (life, repairs))
         failures = life + repairs + 1e-300
-        per_failure = self.detectable_share / (1 - self._mended(self.current_years))
+        per_failure = self.detectable_share / (1 - self._mended(self.recorded_years))
         best = DefectModel(
             per_failure * failures,
             self.failure_rate,
@@ -112,19 +113,21 @@ class Regime:
         return np.minimum(np.maximum(economic, self.shortest_years), self.longest_years)
 
     def factor(self, interval_years: FloatArray) -> FloatArray:
-        """What multiplies today's hazard at these intervals."""
+        """What multiplies the fitted hazard at these intervals."""
         return self._factor(self._mended(interval_years))
 
     def _factor(self, mended: FloatArray) -> FloatArray:
-        factor = (1 - mended) / (1 - self._mended(self.current_years)) * self.round_factor
-        return floats(factor if self.effect == 1 else 1 + self.effect * (factor - 1))
+        left = (1 - mended) * self.round_factor
+        if self.effect != 1:
+            left = self.effect * left + (1 - self.effect) * (1 - self._mended(self.current_years))
+        return floats(left / (1 - self._mended(self.recorded_years)))
 
     def applied(self, life: FloatArray, repairs: FloatArray, years: FloatArray) -> Exposure:
         """From today's hazards over steps of these lengths. Assets are the last axis."""
         interval = self.interval(life, repairs, years)
         mended = self._mended(interval)
         factor = self._factor(mended)
-        mending = mended * (self.defect_repair_cost / (1 - self._mended(self.current_years)))
+        mending = mended * (self.defect_repair_cost / (1 - self._mended(self.recorded_years)))
         return Exposure(
             life * factor,
             repairs * factor,

@@ -47,7 +47,7 @@ _CASES: tuple[tuple[pl.Expr, str, str, pl.Expr | None], ...] = (
     ),
     (
         _UNPRICED_REPAIRS & ~(_HAS_PRICE & _NOTHING_TO_WEIGH),
-        "Repairs of {} have no price, so the risk is too low.",
+        "Repairs of {} have no price, so their cost is in no total.",
         "Give repair_cost in asset_classes.",
         None,
     ),

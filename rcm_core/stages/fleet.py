@@ -5,7 +5,7 @@ import polars as pl
 from rcm_core.stages.register import register_on, table_or_empty
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
-from rcm_core.study.tables.register import PARAMETERS
+from rcm_core.study.tables.parameters import PARAMETERS
 
 _FEWEST_JOBS = 20
 

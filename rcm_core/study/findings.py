@@ -1,9 +1,11 @@
 """What reading and checking tell the user about the data."""
 
+import re
 from dataclasses import astuple, dataclass
 
 import polars as pl
 
+_BREAKS = re.compile(r"\s*[\r\n]\s*")
 _SCHEMA = {
     "finding": pl.String,
     "table_name": pl.String,
@@ -30,5 +32,5 @@ def findings_frame(findings: list[Finding]) -> pl.DataFrame:
 
 def listed(names: list[str], most: int = 5) -> str:
     """The first few names, for a sentence."""
-    shown = ", ".join(f"'{name[:60]}'" for name in names[:most])
+    shown = ", ".join(f"'{_BREAKS.sub(' ', name[:60])}'" for name in names[:most])
     return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -14,6 +14,21 @@ from rcm_core.study.tables import TABLES
 _KINDS = {"id": "id (text)", "integer": "whole number", "boolean": "yes or no", "timestamp": "date and time"}
 _TYPES = {"str": "text", "float": "number", "int": "whole number", "bool": "true or false", "date": "date"}
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+# The optional columns that most often decide a plan.
+_FIRST = {
+    "asset_classes": (
+        "mean_life_years",
+        "replacement_cost",
+        "failure_cost",
+        "repair_cost",
+        "customers",
+        "outage_hours",
+    ),
+    "assets": ("retire_date", "retire_reason"),
+    "inspections": ("inspection_date",),
+    "failures": ("outcome",),
+    "work_history": ("work",),
+}
 
 
 def allowed_values(column: Column) -> str:
@@ -58,6 +73,17 @@ def _grid(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
     return "\n".join([_row(*header), "|---" * len(header) + "|", *(_row(*row) for row in rows)])
 
 
+def _summary(table: Table) -> tuple[str, ...]:
+    required = [column.name for column in table.columns if when_blank(table, column) == "required"]
+    first = {
+        *required,
+        *(group[0] for group in (*table.one_of, *table.one_header_of)),
+        *_FIRST.get(table.name, ()),
+    }
+    names = ", ".join(f"`{column.name}`" for column in table.columns if column.name in first)
+    return f"[`{table.name}`](#{table.name})", table.description, names
+
+
 def inputs_page() -> str:
     """docs/inputs.md."""
     blocks = [
@@ -67,7 +93,8 @@ def inputs_page() -> str:
         "named after it. An analysis "
         "runs when its tables are there. [Files](files.md) gives the forms that are read, and "
         "[Settings](settings.md) how to map your own headers.",
-        _grid(("table", "holds"), [(f"[`{name}`](#{name})", t.description) for name, t in TABLES.items()]),
+        "Start with the columns named here, and add others when a warning asks for them.",
+        _grid(("table", "holds", "start with"), [_summary(table) for table in TABLES.values()]),
     ]
     for name, table in TABLES.items():
         notes = [table.description]

@@ -6,7 +6,7 @@ ALTER TABLE history.asset_models ADD COLUMN effective_age_years DOUBLE;  -- Its 
 ALTER TABLE history.asset_models ADD COLUMN overhaul_effect DOUBLE;  -- Share of the years of wear that an overhaul of it undoes: its own figure, or else its class's in overhaul_effects.
 ALTER TABLE history.asset_models ADD COLUMN life_overhaul_factor DOUBLE;  -- How much that credit multiplies the life-ending hazard in the coming year.
 ALTER TABLE history.asset_models ADD COLUMN repair_overhaul_factor DOUBLE;  -- How much it multiplies the repair rate.
-ALTER TABLE history.asset_models ADD COLUMN inspection_factor DOUBLE;  -- How much its interval in inspection_intervals, in place of today's, multiplies both hazards in the coming year.
+ALTER TABLE history.asset_models ADD COLUMN inspection_factor DOUBLE;  -- How much its interval in inspection_intervals, in place of that under which the records were made, multiplies both hazards in the coming year.
 -- history.asset_models.life_class_hazard: The class's life-ending hazard over the coming year, at its age. Times the three life factors and inspection_factor, it is the asset's own.
 
 -- The effect of an overhaul in each class that has had one, or has a price for one.
@@ -20,10 +20,10 @@ CREATE TABLE history.overhaul_effects (
     low DOUBLE,  -- Lower 95% bound; null where nothing was fitted.
     high DOUBLE,  -- Upper 95% bound.
     records_weight DOUBLE,  -- The share of the estimate that rests on the records, 0 to 1.
-    evidence VARCHAR  -- What it was fitted from: scores and failures, or failures; null for nothing.
+    evidence VARCHAR  -- What it was fitted from: scores, failures, or scores and failures; null for nothing.
 );
 
-ALTER TABLE history.inspection_intervals ADD COLUMN current_interval_years DOUBLE;  -- Today's interval, under which the hazard was fitted; null for never.
+ALTER TABLE history.inspection_intervals ADD COLUMN current_interval_years DOUBLE;  -- Today's interval; null for never.
 ALTER TABLE history.inspection_intervals ADD COLUMN current_basis VARCHAR;  -- Where that comes from: stated, inspection dates, or none.
 ALTER TABLE history.inspection_intervals ADD COLUMN detectable_share DOUBLE;  -- Share of its failures that start as a defect which an inspection can find.
 ALTER TABLE history.inspection_intervals ADD COLUMN detectable_basis VARCHAR;  -- stated, built-in, worksheet (it gives no condition task) or scores (they foretold no failures).

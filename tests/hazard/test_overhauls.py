@@ -9,6 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from rcm_core.hazard.overhaul_effect import EFFECTS, OverhaulEffect
+from rcm_core.stages.failure.backtest import STAGE as BACKTEST
 from rcm_core.stages.failure.backtest import _testable
 from rcm_core.stages.failure.hindcast import hindcast
 from rcm_core.stages.models import column, coming_hazard, hazards
@@ -180,10 +181,37 @@ def test_the_back_test_reads_the_work_before_its_cut_and_none_after():
         return hindcast(_testable(tables | changed, cut), settings(), cut, TODAY)[0]
 
     whole, later = forecast(), tables["assets"].with_columns(last_overhaul_date=date(2020, 1, 1))
-    assert_frame_equal(whole, forecast(work_history=work.filter(pl.col("work_date") <= cut), assets=later))
+    unseen = forecast(work_history=work.filter(pl.col("work_date") <= cut), assets=later)
+    assert_frame_equal(*(rows.drop("expected", "in_storms") for rows in (whole, unseen)))
     assert forecast(work_history=work.clear())["model"].sum() != pytest.approx(
         whole["model"].sum(), rel=0.005
     )
+
+
+def test_a_programme_of_overhauls_in_the_tested_years_is_no_error_of_the_forecast():
+    fleet = OverhauledFleet(0.6, 2000, eagerness=2)
+    found = BACKTEST.run(as_read(fleet.tables), settings())["backtest_summary"].filter(ranking="model")
+    low, observed, high = found.select("expected_low", "observed_failures", "expected_high").row(0)
+    assert low <= observed <= high
+
+
+def test_scores_and_overhauls_with_no_failure_log_leave_the_stated_life_standing():
+    """Some scores are a code for none, which no state explains."""
+    tables = OverhauledFleet(0.6, 1500, scored=True, eagerness=3).tables
+    code = pl.when(pl.int_range(pl.len()) % 70 == 0).then(1.0).otherwise(0.2 + pl.col("score") / 5)
+    found = models(
+        {
+            "assets": tables["assets"].filter(pl.col("retire_date").is_null()),
+            "inspections": tables["inspections"].with_columns(score=code),
+            "work_history": tables["work_history"],
+            "asset_classes": pl.DataFrame({"asset_class": ["unit"], "mean_life_years": 75.0}),
+        },
+        study={"records_start": None},
+    )
+    age = column(found["asset_models"], "age_years")
+    by_stated_life = (((age + 1) / 83.36) ** 3.5 - (age / 83.36) ** 3.5).sum()
+    assert 0.3 < next_year(found) / by_stated_life < 1.5
+    assert effect_of(found)["evidence"] in ("scores", None)
 
 
 def test_stated_failure_rates_are_read_at_the_effective_age():

@@ -114,3 +114,23 @@ def test_intervals_that_follow_the_wear_cost_less_than_any_fixed_one(tmp_path):
         for years in (1, 2, 4, 8, 99)
     ]
     assert present_cost("free") < 0.99 * min(fixed)
+
+
+def test_an_adopted_interval_keeps_its_effect_and_is_not_asked_for_again(tmp_path):
+    def run(name, stated):
+        return study(tmp_path / name, stated, [("old", 1976)], inspections=visits(old=range(2006, 2027, 5)))
+
+    def failures(found, strategy):
+        return found["forecast"].filter(strategy=strategy, year=2027)["failure_replacements"].sum()
+
+    def warned(found):
+        return found["notes"]["note"].str.contains("former_inspection_interval_years").any()
+
+    before = run("before", {})
+    adopted = {"inspection_interval_years": intervals(before)["old"]}
+    after = run("after", adopted | {"former_inspection_interval_years": 5})
+    assert adopted["inspection_interval_years"] < 2
+    assert intervals(after) == pytest.approx(intervals(before), rel=1e-3)
+    assert failures(after, "do_nothing") == pytest.approx(failures(before, "inspections_only"), rel=1e-3)
+    assert failures(after, "do_nothing") < 0.95 * failures(before, "do_nothing")
+    assert [warned(found) for found in (before, after, run("unsaid", adopted))] == [False, False, True]

@@ -50,7 +50,7 @@ def test_a_study_with_every_cost_has_no_warning(tmp_path):
         ({"failure_cost": None}, "replacing early cannot pay", "failure_cost"),
         ({"load_kw": None}, "Interruptions to customers are left out", "load_kw"),
         ({"mean_life_years": None}, "No end of life", "mean_life_years"),
-        ({"overhaul_cost": 1e5}, "assumed, not fitted", "work_history"),
+        ({"overhaul_cost": 1e5}, "assumed, not shown", "work_history"),
         ({"inspection_cost": 500}, "taken as never inspected", "inspection_interval_years"),
         ({"inspection_cost": 500, "inspection_interval_years": 8}, "built-in share", "detectable_share"),
     ],

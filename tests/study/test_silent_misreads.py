@@ -84,3 +84,27 @@ def test_a_class_that_joined_the_log_late_is_reported(tmp_path):
         found.filter(finding="class_log_starts_late").select("rows_affected", "description").rows()
     )
     assert (rows, "'cable' is on 2015-01-01" in words) == (24, True)
+
+
+@pytest.mark.parametrize(("unknown", "warned"), [(4, False), (6, True)])
+def test_a_log_that_loses_many_rows_is_a_warning(tmp_path, unknown, warned):
+    study = load(
+        tmp_path,
+        assets=REGISTER + "".join(f"A{n},pole,1970-03-04,\n" for n in range(40)),
+        failures=LOG + "".join(f"A{n},{2000 + n % 20}-05-06,repaired\n" for n in range(40 + unknown)),
+    )
+    found = study.findings.filter("is_warning", finding="many_invalid")
+    assert found["rows_affected"].to_list() == [unknown] * warned
+
+
+@pytest.mark.parametrize(("highest", "warned"), [(50, True), (99, False)])
+def test_a_pile_of_worst_scores_far_from_the_rest_may_be_a_code(tmp_path, highest, warned):
+    scores = [n / 100 for n in range(highest)] + [1] * 8
+    study = load(
+        tmp_path,
+        assets=REGISTER + "".join(f"A{n},pole,1970-03-04,\n" for n in range(len(scores))),
+        inspections="asset_id,inspection_date,score\n"
+        + "".join(f"A{n},2020,{s}\n" for n, s in enumerate(scores)),
+    )
+    assert ("scores_piled_at_worst" in study.findings["finding"]) == warned
+    assert "many_on_one_date" not in study.findings.filter(table_name="inspections")["finding"]

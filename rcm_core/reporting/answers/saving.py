@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from rcm_core.hazard.overhaul_effect import LEAST_SHOWN
 from rcm_core.lists import joined
-from rcm_core.numbers import whole
+from rcm_core.numbers import percent, whole
 from rcm_core.reporting.answers.record import Answers, Line
 from rcm_core.reporting.ranges import forecast_total
 from rcm_core.reporting.rounding import Estimate, amount, apportioned
@@ -59,26 +60,46 @@ def _split(run: StoredRun, removed: Estimate) -> list[Line]:
         if not shown:
             is_nil = abs(part) <= _NOISE * removed.expected
             size = "none" if is_nil else f"under {amount(removed.step, removed.step, currency)}"
-        words.append(f"{capitalised(name)}: {size}.")
+        words.append(f"{capitalised(name)}: {size}{', which is risk added' * (shown < 0)}.")
     return [("Rests on", " ".join(words))]
 
 
-def _if_less(removed: dict[float, Estimate], noise: float) -> list[Line]:
-    if len(removed) < 3 or abs(removed[0.0].expected - removed[1.0].expected) <= noise:
+def _fitted_overhauls(run: StoredRun, removed: Estimate) -> str:
+    """Lest what is left with no assumed effect be read as what is left if overhauls do nothing."""
+    size = (
+        run.row("SELECT sum(risk_removed) AS size FROM plan_savings WHERE work = 'overhaul'")["size"] or 0.0
+    )
+    fitted = run.row(
+        """SELECT min(low) AS low, max(high) AS high FROM overhaul_effects WHERE low >= ?
+           AND asset_class IN (SELECT asset_class FROM forecast WHERE strategy = ? AND overhauls > 0)""",
+        [LEAST_SHOWN, proposed_strategy(run)],
+    )
+    if fitted["low"] is None or size < removed.step / 2:
+        return ""
+    return (
+        f"Overhauls remove {amount(size, removed.step, run.settings.study.currency)} of it. The records put their "
+        f"effect at {percent(fitted['low'])} to {percent(fitted['high'])} of the wear undone."
+    )
+
+
+def _if_less(run: StoredRun, removed: dict[float, Estimate], noise: float) -> list[Line]:
+    if len(removed) < 3:
         return []
+    fitted = _fitted_overhauls(run, removed[1.0])
+    if abs(removed[0.0].expected - removed[1.0].expected) <= noise:
+        return [("Sensitivity", fitted)] * bool(fitted)
 
     def left(estimate: Estimate) -> str:
         if estimate.expected < -noise:
             return f"risk rises by {-estimate}"
         return f"{estimate} is left" if estimate.expected > noise else "nothing is left"
 
-    return [
-        (
-            "Sensitivity",
-            f"With half the assumed effect of overhauls and inspections, {left(removed[0.5])}. "
-            f"With none, {left(removed[0.0])}.",
-        )
-    ]
+    opening = (
+        f"{fitted} Keeping what is fitted, and with half of what is only assumed of them and of inspections"
+        if fitted
+        else "With half the assumed effect of overhauls and inspections"
+    )
+    return [("Sensitivity", f"{opening}, {left(removed[0.5])}. With none, {left(removed[0.0])}.")]
 
 
 def _net_benefit(run: StoredRun, strategy: str) -> list[Line]:
@@ -106,7 +127,7 @@ def say_what_it_buys(run: StoredRun, answers: Answers) -> bool:
         answers.buys.append(
             ("Risk removed", f"{change}, of {whole_risk.value} over {years}. {risk_meaning(run)}")
         )
-        answers.buys += _split(run, change) + _if_less(removed, noise)
+        answers.buys += _split(run, change) + _if_less(run, removed, noise)
     elif change.expected < -noise:
         added = -change
         answers.headlines.append((added.value, f"of risk added, {years}{added.aside}"))

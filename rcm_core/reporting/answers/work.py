@@ -1,5 +1,6 @@
 """What is asked for the register's assets: the jobs, their price, and changes to inspections."""
 
+from datetime import timedelta
 from typing import Any
 
 from rcm_core.lists import joined
@@ -56,6 +57,11 @@ def _against_budget(budget: dict[str, Any], currency: str) -> str:
     return words
 
 
+def _year_start(run: StoredRun) -> str:
+    day = run.settings.study.as_of + timedelta(days=1)
+    return f" The plan's years run from {day.day} {day:%B}." * ((day.month, day.day) not in ((1, 1), (1, 2)))
+
+
 def _replacements_and_overhauls(run: StoredRun, answers: Answers, unsettled: Unsettled) -> None:
     counts, budget = _counts(run), run.row("SELECT * FROM capital_plan_summary")
     currency, first, years = run.settings.study.currency, run.settings.study.first_plan_year, plan_years(run)
@@ -73,7 +79,7 @@ def _replacements_and_overhauls(run: StoredRun, answers: Answers, unsettled: Uns
         answers.headlines.append((cost, f"of planned work, {years}"))
     if run.settings.budget.years > 1:
         words = f"{at_once}, for {first_cost}." if at_once else "No replacement or overhaul."
-        answers.asked.append((str(first), words))
+        answers.asked.append((str(first), words + _year_start(run)))
     answers.asked.append((years, f"{jobs}, for {cost}{_against_budget(budget, currency)}"))
 
 

@@ -31,8 +31,8 @@ _ADOPTED = """
     WHERE b.planned <> b.today"""
 
 
-def _followed(before: StoredRun, after: StoredRun, jobs: pl.DataFrame) -> tuple[str, str]:
-    """The strategy that is nearest to what was really done, and why."""
+def _followed(before: StoredRun, after: StoredRun, jobs: pl.DataFrame) -> tuple[str, bool, str]:
+    """The strategy that is nearest to what was really done, whether its new intervals lapsed, and why."""
     done, undone = (len(jobs.filter(outcome=outcome)) for outcome in (DONE, NOT_DONE))
     why = f"{whole(done)} of the {counted(len(jobs), 'job')} due {'was' if done == 1 else 'were'} done"
     why = why if len(jobs) else "no job was due"
@@ -41,24 +41,32 @@ def _followed(before: StoredRun, after: StoredRun, jobs: pl.DataFrame) -> tuple[
     if changed:
         why += f", and the records {'show' if adopted else 'do not show'} the new inspection intervals"
     if done > undone:
-        return proposed_strategy(before) or "do_nothing", why
-    return "inspections_only" if adopted else "do_nothing", why
+        return proposed_strategy(before) or "do_nothing", changed and not adopted, why
+    return "inspections_only" if adopted else "do_nothing", False, why
 
 
 def range_check(before: StoredRun, after: StoredRun, failures: pl.DataFrame, jobs: pl.DataFrame) -> str:
     """The verdict in words. `failures` is that of forecast_check, and `jobs` that of work_check."""
     years, observed = years_between(before, after), float(failures["observed"].sum())
-    strategy, why = _followed(before, after, jobs)
-    total = forecast_total(
-        before, strategy, "failures", before.settings.study.first_plan_year + round(years) - 1
-    )
+    strategy, lapsed, why = _followed(before, after, jobs)
+    until = before.settings.study.first_plan_year + round(years) - 1
+    total = forecast_total(before, strategy, "failures", until)
     happened = f"{counted(observed, 'failure')} happened, major events apart"
     if total.low is None or total.high is None or abs(years - round(years)) > _SLACK_YEARS:
         return f"{happened}. The earlier run gave no range for this length of time."
     if failures["assets"].sum() < _LEAST_COVERAGE * fleet_totals(before)["modelled"]:
         return f"{happened}. Too many of the earlier run's assets have left the register to test its range."
-    side = "below" if observed < total.low else "above" if observed > total.high else "within"
+    low, high, forecast = total.low, total.high, _FORECASTS[strategy]
+    if lapsed:
+        without, with_them = (
+            forecast_total(before, name, "failures", until).expected
+            for name in ("do_nothing", "inspections_only")
+        )
+        if with_them:
+            low, high = (round(end * without / with_them) for end in (low, high))
+            forecast += ", without the effect of new intervals"
+    side = "below" if observed < low else "above" if observed > high else "within"
     return (
-        f"{happened}: {side} the earlier run's 90% range of {tested_span(total.low, total.high)}. "
-        f"That is its forecast for {_FORECASTS[strategy]}, as {why}."
+        f"{happened}: {side} the earlier run's 90% range of {tested_span(low, high)}. "
+        f"That is its forecast for {forecast}, as {why}."
     )

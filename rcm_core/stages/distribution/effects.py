@@ -18,16 +18,16 @@ TOPIC = "Feeders"
 needs_network = needs("sections", "load_points", "components")
 
 
-def yearly_by_part(faults: pl.DataFrame) -> pl.DataFrame:
+def yearly_by_part(faults: pl.DataFrame, effects: tuple[str, ...] = EFFECTS) -> pl.DataFrame:
     """Each part's failures and their effects in a year."""
     rate = pl.col("failures_per_year")
     return (
-        faults.with_columns(pl.col(*EFFECTS) * rate)
+        faults.with_columns(pl.col(*effects) * rate)
         .group_by(PART, maintain_order=True)
         .agg(
             pl.col("component").first(),
             pl.col("quantity", "failures_per_year").sum(),
-            *map(whole_sum, EFFECTS),
+            *map(whole_sum, effects),
             placed_assets=pl.col("asset_id").drop_nulls().n_unique(),
         )
         .sort("section_index", maintain_order=True)

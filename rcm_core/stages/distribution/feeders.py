@@ -7,7 +7,7 @@ import polars as pl
 
 from rcm_core.distribution import Catalogue, Deterioration, Feeder, Limits
 from rcm_core.errors import InputError, did_you_mean
-from rcm_core.stages.distribution.effects import yearly_by_part
+from rcm_core.stages.distribution.effects import EFFECTS, yearly_by_part
 from rcm_core.stages.distribution.grid import Grid
 from rcm_core.stages.distribution.parts import STEPS
 from rcm_core.study.settings.distribution import DistributionSettings
@@ -56,9 +56,15 @@ def problems(grid: Grid, faults: pl.DataFrame, settings: DistributionSettings) -
     heads = grid.sections["head_feeder"]
     served = grid.load_points.group_by(heads.gather(grid.load_points["section_index"]))
     customers = dict(served.agg(pl.col("customers").sum()).iter_rows())
+    usual = pl.col("component").replace_strict(
+        grid.kinds["component"], grid.kinds["repair_cost"], default=None, return_dtype=pl.Float64
+    )
+    faults = faults.with_columns(spend=pl.coalesce("repair_cost", usual, 0.0))
     parts = (
         pl.concat(
-            yearly_by_part(faults.filter(inspected_alone=alone)).with_columns(in_round=not alone)
+            yearly_by_part(faults.filter(inspected_alone=alone), (*EFFECTS, "spend")).with_columns(
+                in_round=not alone
+            )
             for alone in (False, True)
         )
         .join(
@@ -69,7 +75,6 @@ def problems(grid: Grid, faults: pl.DataFrame, settings: DistributionSettings) -
         .join(grid.kinds.select("component", *COSTS), on="component", how="left", maintain_order="left")
         .join(wearing, on="component", how="left", maintain_order="left")
         .with_columns(
-            spend=pl.col("failures_per_year") * pl.col("repair_cost").fill_null(0.0),
             preventable=pl.col("preventable_fraction").fill_null(0.0)
             * (pl.col("in_round") & (pl.col("failures_per_year") > 0)),
         )

@@ -21,13 +21,19 @@ def own_regimes(tables: Tables, settings: Settings) -> pl.DataFrame | None:
 
 
 def under_own_intervals(terms: pl.DataFrame | None, tables: Tables) -> pl.DataFrame:
-    """The faults, with those of assets that are `inspected_alone` at the rate that this gives them."""
+    """The faults, with those of assets that are `inspected_alone` at the rate that this gives them.
+
+    An asset's faults cost what they do in the forecast.
+    """
     faults = tables["feeder_faults"]
     if terms is None:
         return faults.with_columns(inspected_alone=False)
-    own = tables["asset_models"].select(
-        "asset_id", "failure_probability", "expected_repairs_per_year", terms["listed"]
+    own = (
+        tables["asset_models"]
+        .select("asset_id", "failure_probability", "expected_repairs_per_year", terms["listed"])
+        .with_columns(*tables["consequences"].select("failure_direct_cost", "repair_direct_cost"))
     )
+    cost = pl.when(kind="failure").then("failure_direct_cost").when(kind="repair").then("repair_direct_cost")
     rate = (
         pl.when(kind="failure")
         .then("failure_probability")
@@ -35,7 +41,8 @@ def under_own_intervals(terms: pl.DataFrame | None, tables: Tables) -> pl.DataFr
         .then("expected_repairs_per_year")
     )
     return faults.join(own, on="asset_id", how="left", validate="m:1", maintain_order="left").select(
-        *faults.drop("failures_per_year").columns,
+        *faults.drop("failures_per_year", "repair_cost").columns,
+        repair_cost=pl.coalesce(cost, "repair_cost"),
         failures_per_year=pl.coalesce(rate, "failures_per_year"),
         inspected_alone=pl.col("listed").fill_null(False),
     )

@@ -10,7 +10,7 @@ from rcm_core.arrays import FloatArray
 from rcm_core.failure.ranking import capture
 from rcm_core.hazard.ranges import ninety_per_cent
 from rcm_core.stages import fleet
-from rcm_core.stages.failure.hindcast import hindcast
+from rcm_core.stages.failure.hindcast import first_overhauls, hindcast
 from rcm_core.stages.models import column
 from rcm_core.stages.register import DAYS_PER_YEAR, failure_log, register_on, table_or_empty
 from rcm_core.stages.stage import Stage, Tables, notes
@@ -133,8 +133,11 @@ def _period(
     then = settings.model_copy(update={"study": settings.study.model_copy(update={"as_of": cut})})
     costs = fleet.run(tables, then)["fleet"].select("asset_id", "replacement_cost")
     log, day = failure_log(tables).join(tables["assets"], on="asset_id", how="semi"), pl.col("failure_date")
-    counts = log.group_by("asset_id").agg(
-        observed=day.is_between(cut, end, "right").sum(), past_failures=(day <= cut).sum()
+    tested = day.is_between(cut, pl.col("overhaul_date").fill_null(end), "right")
+    counts = (
+        log.join(first_overhauls(tables, cut, end), on="asset_id", how="left")
+        .group_by("asset_id")
+        .agg(observed=tested.sum(), past_failures=(day <= cut).sum())
     )
     assets = (
         assets.join(counts, on="asset_id", how="left", maintain_order="left")
@@ -166,6 +169,9 @@ def run(tables: Tables, settings: Settings) -> Tables:
         for ranking in summary["ranking"]
     ]
     left_out = {
+        "An asset that was overhauled in the back-test's years is tested only until then.": len(
+            first_overhauls(tables, *latest[1:])
+        ),
         "The lifetimes table has no dates, so the back-test leaves it out.": "lifetimes" in tables,
         "The back-test leaves out assets without an install date, and classes whose log does not cover it.": (
             len(_recorded(tables, settings, *latest[1:])["assets"]) < len(tables["assets"])

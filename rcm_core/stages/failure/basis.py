@@ -58,7 +58,8 @@ def _full(process: Process) -> str:
     elif process.fitted.failures >= FEW_FAILURES:
         words += f", as {plain}, since no addition predicted left-out failures better"
     if condition and not condition.is_supported:
-        words += ", and without the scores, which foretold failures no better than age did"
+        why = "foretold failures no better than age did" if condition.is_tested else "are too recent to test"
+        words += f", and without the scores, which {why}"
     elif condition and not condition.is_proven:
         assumed = "the rates by condition" if process.beliefs.rates else "a built-in effect"
         words += f", and with condition leaning {percent(1 - condition.records_weight)} on {assumed}"
@@ -70,6 +71,14 @@ def _full(process: Process) -> str:
 def _sentence(parts: list[str], has_curve: bool) -> str:
     words = "; ".join(parts + ["repair rate as stated for its age"] * has_curve)
     return words[0].upper() + words[1:] if words else NO_MODEL
+
+
+def rests_on(process: Process | None) -> str:
+    """What the part of a model that is not its records' rests on. With no prior, that too comes from them."""
+    if process is None:  # the class may have a table of rates by age
+        return "stated"
+    prior = process.fitted.prior
+    return "fitted" if prior is None else "built-in" if prior.source == "default_rates" else "stated"
 
 
 def short_basis(model: ClassModel, has_curve: bool) -> str:

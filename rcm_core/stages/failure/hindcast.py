@@ -11,7 +11,7 @@ from rcm_core.hazard.assets import asset_hazards
 from rcm_core.hazard.ranges import DRAWS, Outcomes, log_variances, moments
 from rcm_core.stages.failure.classes import AssetClass, asset_classes
 from rcm_core.stages.models import column
-from rcm_core.stages.register import DAYS_PER_YEAR, register_on
+from rcm_core.stages.register import DAYS_PER_YEAR, register_on, table_or_empty
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 from rcm_core.threads import side_by_side
@@ -83,16 +83,29 @@ def _storm_draws(days: pl.DataFrame, expected: float, years: float) -> FloatArra
     )
 
 
+def first_overhauls(tables: Tables, cut: date, end: date) -> pl.DataFrame:
+    """asset_id and overhaul_date, for the assets that had one in the period. Their test ends there."""
+    done = [
+        table_or_empty(tables, "work_history").select("asset_id", overhaul_date="work_date"),
+        tables["assets"].select("asset_id", overhaul_date="last_overhaul_date"),
+    ]
+    day = pl.col("overhaul_date")
+    return pl.concat(done).filter(day.is_between(cut, end, "right")).group_by("asset_id").agg(day.min())
+
+
 def hindcast(tables: Tables, settings: Settings, cut: date, end: date) -> tuple[pl.DataFrame, FloatArray]:
     """The assets in service at the cut, and simulated totals of their failures until `end`.
 
-    The rankings know nothing of later years. `expected` stops where an asset was retired in working order, and
-    includes major events, as the failures that it is held against do.
+    The rankings know nothing of later years. `expected` stops where an asset was overhauled or retired in
+    working order, and includes major events, as the failures that it is held against do.
     """
     years = (end - cut).days / DAYS_PER_YEAR
-    retired = pl.when(pl.col("ended_date").is_null()).then((pl.col("retire_date") - cut).dt.total_days())
+    left = pl.min_horizontal(pl.when(pl.col("ended_date").is_null()).then("retire_date"), "overhaul_date")
     later = register_on(tables, end).filter(pl.col("install_date") <= cut)
-    served = column(later.select(served=(retired / DAYS_PER_YEAR).fill_null(years).clip(0)), "served")
+    later = later.join(first_overhauls(tables, cut, end), on="asset_id", how="left", maintain_order="left")
+    served = column(later.select(served=(left - cut).dt.total_days() / DAYS_PER_YEAR), "served", years).clip(
+        0
+    )
     groups = list(asset_classes(tables, settings, cut))
     serving = (group for group in groups if group.assets["in_service"].any())
     parts = list(side_by_side(lambda group: _class_forecast(group, served, years), serving))

@@ -77,10 +77,18 @@ def _of_the_curve(process: Process) -> Iterator[Caveat]:
 def _of_condition(model: ClassModel) -> Iterator[Caveat]:
     fitted = [process for process in model.processes if process.condition]
     if fitted and not any(process.deterioration for process in fitted):
-        yield Caveat(
-            "The scores of {} foretold failures no better than class and age did, so they are not used.",
-            "Check the direction of the scale under [scores], and that the ids and dates match the failure log's.",
-        )
+        if any(process.condition and process.condition.is_tested for process in fitted):
+            yield Caveat(
+                "The scores of {} foretold failures no better than class and age did, so they are not used.",
+                "Check the direction of the scale under [scores], and that the ids and dates match the failure "
+                "log's.",
+            )
+        else:
+            yield Caveat(
+                "The scores of {} are not used: hardly a failure has come after one, and the log is foretold "
+                "better without a model of condition.",
+                "Give the scores their dates, and add earlier inspections.",
+            )
     if any(p.deterioration and p.deterioration.records_weight < 0.5 and not p.beliefs.rates for p in fitted):
         yield Caveat(
             "The records do not show how condition affects {}, so a built-in default stands in: an asset in the "
@@ -102,7 +110,12 @@ def class_caveats(
         yield Caveat(
             "There is no estimate for {}, so those assets add nothing to the totals, and rank last by score and "
             "age.",
-            "Give mean_life_years in asset_classes.",
+            "Give mean_life_years in asset_classes"
+            + (
+                "."
+                if group.assets["in_service"].all()
+                else ", a failure log, or the retire_reason of those retired."
+            ),
         )
     elif can_end and not (model.life or group.has_curve or group.implausible):
         yield Caveat(

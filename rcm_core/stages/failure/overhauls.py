@@ -84,6 +84,7 @@ def overhaul_caveats(model: ClassModel) -> Iterator[Caveat]:
             f"The records of {{}} show that an overhaul undoes {percent(effect.low)} to {percent(effect.high)} "
             f"of the wear, not the stated {percent(effect.prior)}. The plan uses {percent(effect.mean)}.",
             "Check work_history, and the stated overhaul_effect.",
+            share=effect.high - effect.low,
         )
     if done.value.sum() >= _MANY and any(map(shows_only_survivors, histories)):
         yield Caveat(

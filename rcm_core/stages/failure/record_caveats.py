@@ -17,7 +17,7 @@ from rcm_core.stages.failure.classes import AssetClass, history
 from rcm_core.stages.models import column
 from rcm_core.stages.register import DAYS_PER_YEAR
 
-_UNEXPLAINED_COUNT, _UNEXPLAINED_SHARE = 10, 0.5
+_UNEXPLAINED_COUNT, _UNEXPLAINED_SHARE = 5, 0.5
 _MANY_UNDATED = 0.1
 _LARGE_CHANGE = 1.5
 
@@ -88,7 +88,7 @@ def if_retirements_failed(group: AssetClass, model: ClassModel, rows: pl.DataFra
     unexplained = left.filter(
         ~pl.col("ended"), pl.col("retire_reason").is_null(), pl.col("end") > pl.col("born")
     )
-    is_repaired = group.records.repairs.count > len(left) - len(unexplained)
+    is_repaired = not model.life and group.records.repairs.count > len(left) - len(unexplained)
     if is_repaired or len(unexplained) < max(_UNEXPLAINED_COUNT, _UNEXPLAINED_SHARE * len(left)):
         return
     ordinary = group.failures.filter(major_event=False).select("asset", "time", "outcome")

@@ -14,7 +14,7 @@ from rcm_core.hazard.future import joined
 from rcm_core.hazard.model import ClassModel
 from rcm_core.stages.failure import evidence, fits
 from rcm_core.stages.failure.asset_rows import AssetRows, asset_rows
-from rcm_core.stages.failure.basis import asset_basis
+from rcm_core.stages.failure.basis import asset_basis, rests_on
 from rcm_core.stages.failure.caveat import Caveat, as_notes
 from rcm_core.stages.failure.class_rows import (
     SCHEMAS,
@@ -96,6 +96,9 @@ def _add_class(
         caveats += overhaul_caveats(model)
         for table, row in other_rows(group, model, settings.budget.years):
             found.rows[table].append(row)
+    found.rows["class_priors"].append(
+        {"asset_class": name, "life_prior": rests_on(model.life), "repair_prior": rests_on(model.repairs)}
+    )
     found.caveats += [(name, caveat) for caveat in caveats]
     review = next((caveat.review for caveat in caveats if caveat.review), None)
     found.rows["class_models"].append(class_row(group, model, review))

@@ -11,7 +11,7 @@ from rcm_core.stages.fleet import lacks_cost
 from rcm_core.stages.inspection.results import under_regimes
 from rcm_core.stages.inspection.terms import DEFAULT_DEFECT_SHARE, DEFAULT_DETECTABLE_SHARE, regimes
 from rcm_core.stages.plan.assets import fleet_assets
-from rcm_core.stages.stage import Stage, Tables, notes
+from rcm_core.stages.stage import Stage, Tables, named_classes, notes, warning
 from rcm_core.study.settings import Settings
 
 _ASSUMPTIONS = {
@@ -46,6 +46,26 @@ def _with_new_units(terms: pl.DataFrame, tables: Tables, settings: Settings) -> 
     return terms.with_columns(new_unit_cost_per_year=costs)
 
 
+def _if_new(terms: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    """A plan's intervals that are entered as today's would lose their effect, and be asked for again."""
+    rows = terms.with_columns(tables["fleet"]["asset_class"])
+    differing = rows.filter("may_be_new", pl.col("detectable_share") > 0)
+    if differing.is_empty():
+        return notes()
+    classes = differing["asset_class"].unique(maintain_order=True)
+    stated = counted(len(differing), "asset")
+    return warning(
+        "Inspection",
+        f"For {stated} of {named_classes(classes)}, inspection_interval_years is not what the inspection dates "
+        "show. The failures on record are taken to have happened under it.",
+        "Give the interval that held then as former_inspection_interval_years, even if it is the same.",
+        classes=classes,
+        share=float(differing["detectable_share"].sum())
+        / 2
+        / int(rows["asset_class"].is_in(classes.implode()).sum()),
+    )
+
+
 def run(tables: Tables, settings: Settings) -> Tables:
     terms = _with_new_units(regimes(tables, settings), tables, settings)
     found = (
@@ -53,7 +73,9 @@ def run(tables: Tables, settings: Settings) -> Tables:
         for words, applies in _ASSUMPTIONS.items()
         if (count := terms.select((applies & pl.col("listed")).sum()).item())
     )
-    return under_regimes(terms, tables, settings) | {"notes": notes(*found)}
+    return under_regimes(terms, tables, settings) | {
+        "notes": pl.concat([notes(*found), _if_new(terms, tables)])
+    }
 
 
 STAGE = Stage("inspection", "Inspection intervals", _lacks, run)

@@ -16,6 +16,7 @@ DEFAULT_DETECTABLE_SHARE = 0.3
 # The costs of mending a defect and of a failure's repair in the source's case are 1,000 and 50,000.
 DEFAULT_DEFECT_SHARE = 0.02
 _SHORTEST_YEARS = 1 / 52
+_CHANGED = np.log(1.5)
 _TASKS = {
     "asset_id": pl.String,
     "condition_task": pl.Boolean,
@@ -81,7 +82,8 @@ def regimes(tables: Tables, settings: Settings) -> pl.DataFrame:
         priced & (basis == "stated") & ~(pl.col("required").fill_null(False) & pl.col("task_years").is_null())
     )
     floor = pl.col("min_inspection_years")
-    kept = pl.when(~may_lengthen, current.is_not_null()).then(pl.max_horizontal(current, floor))
+    former = pl.col("former_inspection_interval_years")
+    kept = pl.when(~may_lengthen, current.is_not_null()).then(pl.max_horizontal(current, former, floor))
     longest = pl.min_horizontal("rule", kept).fill_null(np.inf)
     return assets.select(
         *("asset_id", "priced", "rule", "detectable_basis"),
@@ -94,6 +96,8 @@ def regimes(tables: Tables, settings: Settings) -> pl.DataFrame:
         .then(pl.lit("inspection dates"))
         .otherwise(pl.lit("none")),
         current_years=current.fill_null(np.inf),
+        recorded_years=pl.coalesce(former, current, np.inf),
+        may_be_new=former.is_null() & priced & ((current / pl.col("from_dates")).log().abs() > _CHANGED),
         shortest_years=pl.when(priced).then(floor.fill_null(_SHORTEST_YEARS)).otherwise(longest),
         longest_years=longest,
         detectable_share=pl.when(basis == "stated")

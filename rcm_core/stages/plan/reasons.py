@@ -82,7 +82,7 @@ def as_recommended(settings: Settings) -> pl.Expr:
     )
     return (
         pl.when(pl.col("recommended_action") == "overhaul")
-        .then(pl.format("overhauls from {} on save {} over its life, against none", year, saving))
+        .then(pl.format("overhauls from {} on save {} against the best course without them", year, saving))
         .when(replaced == pl.col("latest_year"))
         .then(must_go())
         .when(replaced == settings.study.first_plan_year)

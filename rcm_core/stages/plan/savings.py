@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray, floats
+from rcm_core.arrays import BoolArray, FloatArray, floats
+from rcm_core.hazard.overhaul_effect import LEAST_SHOWN
 from rcm_core.hazard.ranges import QUANTITIES, Outcomes, moments, ninety_per_cent
 from rcm_core.numbers import percent
 from rcm_core.portfolio import Forecaster
 from rcm_core.replacement.rcmr import Programmes
-from rcm_core.stages.failure.basis import SOURCES
 from rcm_core.stages.models import KINDS, column
 from rcm_core.stages.plan.ranges import class_errors
 from rcm_core.stages.stage import Tables, named_classes, notes, warning
@@ -23,24 +23,35 @@ _NOTABLE = 0.05  # of the risk removed
 def _bases(tables: Tables) -> pl.DataFrame:
     """For each asset, how far its failure models and its overhauls' effect are fitted, and what the rest is."""
     fleet, weights = tables["fleet"], [f"{kind}_records_weight" for kind in KINDS]
-    classes = tables["class_models"].select(
-        "asset_class", *weights, model_built_in=pl.col("model_basis").str.contains(SOURCES["default_rates"])
+    classes = (
+        tables["class_models"].select("asset_class", *weights).join(tables["class_priors"], on="asset_class")
     )
-    effects = tables["overhaul_effects"].select("asset_class", "effect", "prior_basis", "records_weight")
+    effects = tables["overhaul_effects"].select(
+        "asset_class",
+        "effect",
+        "prior_basis",
+        pl.col("records_weight") * (pl.col("low") >= LEAST_SHOWN).fill_null(False),
+    )
     own = (pl.col("overhaul_effect") != pl.col("effect")).fill_null(True)
-    inspections = fleet.select(inspection_built_in=pl.repeat(False, pl.len()), never_before=False)
+    inspections = fleet.select(
+        inspection_built_in=pl.repeat(False, pl.len()), never_before=False, in_round=False
+    )
     if "regimes" in tables:
         alone = pl.col("round_years").is_null()
         inspections = tables["regimes"].select(
             inspection_built_in=alone & (pl.col("detectable_basis") == "built-in"),
             never_before=alone & (pl.col("current_basis") == "none"),
+            in_round=~alone,
         )
     return (
         fleet.select("asset_class", tables["asset_models"]["overhaul_effect"])
         .join(classes, on="asset_class", how="left", maintain_order="left")
         .join(effects, on="asset_class", how="left", maintain_order="left")
         .with_columns(
-            pl.col(weights).fill_null(0.0),
+            *(
+                pl.col(weight).fill_null(0.0).clip((pl.col(f"{kind}_prior") == "fitted").cast(pl.Float64))
+                for kind, weight in zip(KINDS, weights, strict=True)
+            ),
             *inspections,
             effect_fitted=pl.when(own).then(0.0).otherwise("records_weight"),
             effect_built_in=~own & (pl.col("prior_basis") == "built-in"),
@@ -51,7 +62,8 @@ def _bases(tables: Tables) -> pl.DataFrame:
 def _with_effects(model: Forecaster, overhaul: FloatArray, inspection: float) -> Forecaster:
     """Each as a share of the effect that the plan counts on."""
     assets, regime = model.assets, model.assets.old.regime
-    assets = assets.with_regime(replace(regime, effect=inspection) if regime and inspection else None)
+    matters = regime and (inspection or (regime.current_years != regime.recorded_years).any())
+    assets = assets.with_regime(replace(regime, effect=inspection) if regime and matters else None)
     return replace(model, assets=replace(assets, overhaul_effect=assets.overhaul_effect * overhaul))
 
 
@@ -70,14 +82,10 @@ def _range(
     return ninety_per_cent(draws, float((prevented * costs).sum()))
 
 
-def _split(risk: FloatArray, fitted: FloatArray | float, built_in: pl.Series) -> list[float]:
+def _split(risk: FloatArray, fitted: FloatArray | float, built_in: BoolArray) -> list[float]:
     """By BASES, from the risk removed by kind and asset."""
-    rest = (risk * (1 - fitted)).sum(axis=0)
-    return [
-        float((risk * fitted).sum()),
-        float(rest @ ~built_in.to_numpy()),
-        float(rest @ built_in.to_numpy()),
-    ]
+    rest = risk * (1 - fitted)
+    return [float(part.sum()) for part in (risk * fitted, rest * ~built_in, rest * built_in)]
 
 
 def _warnings(
@@ -90,8 +98,8 @@ def _warnings(
         (
             "overhauls",
             pl.lit(True),
-            "an effect of overhauls that is assumed, not fitted, for {classes}",
-            "List past overhauls in work_history, with the scores and failures after them.",
+            "an effect of overhauls that is assumed, not shown by the records, for {classes}",
+            "It takes many past overhauls in work_history, with the scores and failures after them.",
         ),
         (
             "inspections",
@@ -107,7 +115,13 @@ def _warnings(
         ),
         (
             "inspections",
-            ~built_in & ~never_before,
+            pl.col("in_round"),
+            "the deterioration rates of the feeders' components, for {classes}",
+            "Check them, and preventable_fraction: left blank, a round can prevent every failure.",
+        ),
+        (
+            "inspections",
+            ~built_in & ~never_before & ~pl.col("in_round"),
             "a stated effect of inspections that the records cannot test, for {classes}",
             "Try the new intervals on some of them first.",
         ),
@@ -123,7 +137,7 @@ def _warnings(
         if stake > _NOTABLE * abs(whole):
             names = by_class.filter(pl.col(work) >= _NAMED * pl.col(work).max())["asset_class"]
             what = what.format(classes=named_classes(names) + " above all" * (len(names) < len(by_class)))
-            share = f"{percent(removed / whole)} of" if 0 < removed <= whole else "Much of"
+            share = f"{percent(removed / whole)} of".capitalize() if 0 < removed <= whole else "Much of"
             subject = f"{share} the risk removed" if whole > 0 and removed > 0 else "The change in the risk"
             found.append(warning("Saving", f"{subject} rests on {what}.", remedy, at_stake=stake))
     return pl.concat(found)
@@ -148,13 +162,14 @@ def savings(
         _with_effects(model, fitted + share * (1 - fitted), share).failures(work) for share in (1.0, 0.5)
     )
     assumed_overhauls, inspections = (by_fitted - overhauled) * costs, (overhauled - whole) * costs
+    built_in = np.array([bases[f"{kind}_prior"] == "built-in" for kind in KINDS])
     parts = {
-        "replacement": _split((idle - replaced) * costs, models_fitted, bases["model_built_in"]),
+        "replacement": _split((idle - replaced) * costs, models_fitted, built_in),
         "overhaul": np.add(
-            _split((replaced - by_fitted) * costs, models_fitted, bases["model_built_in"]),
-            _split(assumed_overhauls, 0.0, bases["effect_built_in"]),
+            _split((replaced - by_fitted) * costs, models_fitted, built_in),
+            _split(assumed_overhauls, 0.0, bases["effect_built_in"].to_numpy()),
         ),
-        "inspection": _split(inspections, 0.0, bases["inspection_built_in"]),
+        "inspection": _split(inspections, 0.0, bases["inspection_built_in"].to_numpy()),
     }
     rows = [
         (name, basis, float(amount))

@@ -54,7 +54,7 @@ def risk_matrix(assets: Assets, tables: Tables, settings: Settings) -> Tables:
     at_once = work.take(work.first_year == 0)
     after = now.copy()
     after[:, at_once.asset] = replace(model, years=1).last_year(at_once)[:, at_once.asset]
-    without, with_plan = model.as_today().last_year(None), model.last_year(work)
+    without, with_plan = model.last_year(None), model.last_year(work)
     states = {"now": now, "after_plan": after, "end_without_plan": without, "end_with_plan": with_plan}
     edges = _consequence_edges(consequence[priced])
     cells = (

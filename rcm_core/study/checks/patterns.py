@@ -21,9 +21,11 @@ def note_crowded_dates(rows: Rows) -> None:
         marks = [default_of(column.name), *[FROM_AGE] * (column.name == "install_date")]
         written = pl.col(column.name)
         if marks := [mark for mark in marks if mark in rows.frame]:
-            written = written.filter(~pl.any_horizontal(marks))
+            written = pl.when(~pl.any_horizontal(marks)).then(written)
+        if column.name == "inspection_date":  # a round of inspections is often dated by its year alone
+            written = pl.when(rows.text(column.name).str.len_bytes().ne_missing(4)).then(written)
         days = (
-            rows.frame.select(written)
+            rows.frame.select(written.alias(column.name))
             .drop_nulls()
             .group_by(day=column.name)
             .len()

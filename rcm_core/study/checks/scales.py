@@ -11,8 +11,15 @@ from rcm_core.study.reading.spelling import word_keys
 
 _SAMPLE = 300_000
 _FEWEST = 5
+_PILED, _FINE_SCALE = 5, 25
 _REVERSED_CORRELATION, _REVERSED_ERRORS = -0.25, 2.5
 _SHORT_SCALE, _LONG_SCALE = 10, 50  # the usual scales end by the first, or at 100
+
+
+def piled_at_worst(scores: pl.Series) -> int:
+    """How many are 1, if on a fine scale they far outnumber the others of its worst quarter; else 0."""
+    worst, near = int((scores == 1).sum()), int(scores.is_between(0.75, 1, closed="left").sum())
+    return worst * (worst >= max(_FEWEST, _PILED * near) and scores.n_unique() > _FINE_SCALE)
 
 
 def note_scales(inspections: Rows, assets: Rows) -> None:
@@ -27,6 +34,15 @@ def note_scales(inspections: Rows, assets: Rows) -> None:
         )
     step = inspections.frame.height // _SAMPLE + 1
     scores = inspections.frame.select("asset_id", "inspection_date", "score").gather_every(step)
+    if piled := piled_at_worst(scores["score"]):
+        job.note(
+            "scores_piled_at_worst",
+            piled * step,
+            f"{piled * step:,} scores are the worst of the scale, and hardly any is near it, so that value may "
+            "stand for no inspection.",
+            "Read as the worst condition. If it is a code, list it in not_inspected under [scores].",
+            warn=True,
+        )
     age = (pl.col("inspection_date") - pl.col("install_date")).dt.total_days()
     by_class = (
         scores.join(register, on="asset_id")

@@ -10,7 +10,8 @@ from rcm_core.study.exports.lines import key, string, strings
 from rcm_core.study.findings import listed
 from rcm_core.study.reading.headers import other_unit
 from rcm_core.study.reading.vocabulary import Match
-from rcm_core.study.tables.register import ASSETS, PARAMETERS
+from rcm_core.study.tables.parameters import PARAMETERS
+from rcm_core.study.tables.register import ASSETS
 
 
 def take_age(draft: Draft) -> None:

@@ -8,6 +8,7 @@ from datetime import date
 import polars as pl
 
 from rcm_core.numbers import counted
+from rcm_core.study.checks.scales import piled_at_worst
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
@@ -170,6 +171,12 @@ def _describe_numbers(scale: Scale, scores: pl.DataFrame, top: float) -> None:
             f"{seen}. The scale is taken as {low:g} to {top:g}, "
             f"with {(low, top)[direction < 0]:g} best, {why}. Is that right?"
         )
+    zero_is_worst = direction < 0 and not low
+    if zero_is_worst and (zeros := piled_at_worst(1 - scores["number"] / top)):
+        scale.ask(
+            f"{zeros:,} scores are 0 and hardly any other is near it, so 0 is listed in not_inspected. Is that right?"
+        )
+        scale.codes += scores.filter(number=0)["text"].unique().sort().to_list()
     for sign in (direction,) if direction else (1, -1):
         for name, end in zip(("best", "worst"), (low, top)[::sign], strict=True):
             scale.put(name, f"{end:g}", "as the file says" * is_whole_scale, is_on=bool(direction))

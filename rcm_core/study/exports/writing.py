@@ -17,6 +17,7 @@ _OPENING = (
     "Drafted from the files in this folder. Look at each DECIDE: a line that starts with # is not in force "
     "until you remove the #. Then fill in asset_classes, and run `rcm check` and `rcm run`."
 )
+_MOST_GROUPS, _MOST_COVARIATES = 40, 6
 
 
 def _place(sheet: Sheet) -> list[str]:
@@ -38,6 +39,23 @@ def _ask_about_retirements(found: Survey) -> None:
                 "Did they end the assets' lives? Until you say, none counts as a failure."
             )
             draft.put("defaults.retire_reason", string("failed"), is_on=False)
+
+
+def _possible_covariates(found: Survey) -> list[str]:
+    """Unread columns of the register that divide it into a few groups, such as the make."""
+    taken = {field for draft in found.drafts for fields in draft.columns.values() for field in fields}
+    fields = [
+        field
+        for draft in (found.register.drafts if found.register else ())
+        for field in draft.sheet.fields
+        if field not in taken
+        and field.filled > draft.sheet.rows / 2
+        and 1 < field.distinct <= min(_MOST_GROUPS, field.filled / 10)
+        and max(field.counts.values()) < 0.95 * field.filled
+        and not (field.is_dates or field.mentions("id", "parent", "score", "state", "cost"))
+    ]
+    has_log = any(draft.table == "failures" or "retire_date" in draft.columns for draft in found.drafts)
+    return list(dict.fromkeys(field.header for field in fields))[: _MOST_COVARIATES * has_log]
 
 
 def settings_text(found: Survey, folder: Path) -> tuple[str, list[str]]:
@@ -65,6 +83,11 @@ def settings_text(found: Survey, folder: Path) -> tuple[str, list[str]]:
     for heading, scale in score_sections(found.scales):
         blocks.append([heading, *scale.lines])
         questions += [question for question in scale.questions if question not in questions]
+    if headers := _possible_covariates(found):
+        note = "keep any that may affect failures; each is used only if the records support it"
+        blocks.append(
+            ["[failure]", line(f"covariates = [{', '.join(map(string, headers))}]", note, is_on=False)]
+        )
     if found.without_a_table:
         blocks.append(
             ["[quality]", line(f"ignore = {strings(found.without_a_table)}", "no table holds these")]

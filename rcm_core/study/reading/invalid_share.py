@@ -5,9 +5,11 @@ from collections.abc import Callable
 import polars as pl
 
 from rcm_core.errors import InputError
+from rcm_core.study.findings import Finding
 from rcm_core.study.reading.job import Job
 
 OVERRIDE = " To go on without them, raise max_invalid_share under [quality] in study.toml."
+_NOTABLE_SHARE, _NOTABLE_ROWS = 0.05, 5
 
 
 def weight(frame: pl.DataFrame, job: Job) -> pl.Expr:
@@ -15,6 +17,17 @@ def weight(frame: pl.DataFrame, job: Job) -> pl.Expr:
     if job.table.name != "lifetimes" or "count" not in frame:
         return pl.lit(1.0, pl.Float64)
     return pl.when(pl.col("count") > 0).then("count").otherwise(1.0)
+
+
+def notable_loss(invalid: pl.DataFrame, used: pl.DataFrame, job: Job) -> Finding | None:
+    """A warning, if enough of the table is invalid to move its results. A duplicate loses nothing."""
+    lost = invalid.filter(pl.col("cause") != "duplicate_rows").height
+    total = lost + used.height
+    if not job.has_study or lost < max(_NOTABLE_ROWS, _NOTABLE_SHARE * total):
+        return None
+    description = f"{lost:,} of the {total:,} rows of {job.table.name} ({lost / total:.0%}) are invalid."
+    action = "They are in no result. Correct them: rejected_rows gives the reason for each."
+    return Finding("many_invalid", job.table.name, lost, description, action, is_warning=True)
 
 
 def check_share(

@@ -6,7 +6,8 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.study.reading.extract import Part, text_of
-from rcm_core.study.reading.invalid_share import OVERRIDE, check_share, weight
+from rcm_core.study.reading.grid import NOT_CALCULATED
+from rcm_core.study.reading.invalid_share import OVERRIDE, check_share, notable_loss, weight
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.unread_columns import DESCRIPTIVE
 
@@ -126,7 +127,9 @@ class Rows:
         also = f" Also {'rows' if len(others) > 1 else 'row'} {', '.join(others)}" if len(others) else ""
         also += (f"{' and' if also else ' Also'} {more:,} more" if more else "") + "." * bool(also or more)
         action = "Taken as blank, and the row is kept. Correct the cell."
-        self.job.note("bad_cell", found.height, first + also, action, warn=column not in DESCRIPTIVE)
+        is_told = found.select((self.text(column) == NOT_CALCULATED).all()).item()  # by a warning of its own
+        warn = column not in DESCRIPTIVE and not is_told
+        self.job.note("bad_cell", found.height, first + also, action, warn=warn)
         self.frame = self.frame.with_columns(pl.when(~where).then(column))
 
     def set_aside(
@@ -185,6 +188,8 @@ class Rows:
         if self.job.table.bad_rows == "refuse" and fatal.height:
             raise InputError(self._describe(fatal))
         check_share(invalid, self.frame, self.job, self._describe)
+        if lost := notable_loss(invalid, self.frame, self.job):
+            self.job.findings.append(lost)
         for (cause,), group in aside.group_by("cause", maintain_order=True):
             description = f"{_CAUSES[str(cause)]} The first: {self._describe(group)}"
             action = f"Set aside{', and listed in rejected_rows' * self.job.has_study}."

@@ -16,7 +16,7 @@ from rcm_core.study.reading.spelling import header_key
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES
 
-_ALL = 200
+_ALL, _FEW = 200, 5
 _HEADER_ROWS = 20
 _LARGEST_PEEK = 50 * 1024**2  # a larger file is taken to matter, unopened
 _GUIDE = "Fill in the sheets that you have data for"
@@ -29,7 +29,9 @@ def note_unread_columns(ledgers: list[Rows]) -> None:
         for part in (part for part in rows.parts if part.rows):
             readers.setdefault(part.label, []).append((rows.job, part))
     for label, each in readers.items():
-        unread, plain = set.intersection(*(set(part.unread) for _, part in each)), []
+        unread = set.intersection(*(set(part.unread) for _, part in each))
+        plain: list[str] = []
+        bare: list[str] = []
         ignored = {header_key(header) for _, part in each for header in part.options.ignore}
         for at in sorted(unread):
             job, part = max(
@@ -46,9 +48,11 @@ def note_unread_columns(ledgers: list[Rows]) -> None:
                     warn=column.matters,
                 )
             else:
-                plain.append(column.header)
-        if plain:
-            description = f"{label} has columns that are not read: {listed(plain, _ALL)}."
+                (plain if column.header else bare).append(column.header or str(at + 1))
+        if plain or bare:
+            where = f"{', '.join(bare)}" if len(bare) <= _FEW else f"{len(bare)} from {bare[0]} to {bare[-1]}"
+            names = [listed(plain, _ALL)] * bool(plain) + [f"with no header, {where}"] * bool(bare)
+            description = f"{label} has columns that are not read: {'; '.join(names)}."
             each[0][0].note("other_columns", 0, description, "Not used.")
 
 

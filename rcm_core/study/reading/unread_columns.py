@@ -38,7 +38,7 @@ def unread_columns(
         if open_row[at]:
             unread[at] = _judged(open_row[at], proposed.get(open_row[at][:200]), job)
         elif at not in used and (text.strip() or any("".join(cells[at : at + 1]).strip() for cells in below)):
-            unread[at] = Unread(text.strip() or f"column {at + 1}")
+            unread[at] = Unread(text.strip())
     return unread
 
 

@@ -3,85 +3,8 @@
 from dataclasses import replace
 
 from rcm_core.study.schema import Column, Table
-from rcm_core.study.tables import plan
 from rcm_core.study.tables.lifetimes import LIFETIMES
-
-
-def _money(name: str, description: str) -> Column:
-    return Column(name, "number", description, unit="currency", minimum=0)
-
-
-def _amount(name: str, unit: str, description: str) -> Column:
-    return Column(name, "number", description, unit=unit, minimum=0)
-
-
-def _positive(name: str, unit: str, description: str) -> Column:
-    return Column(name, "number", description, unit=unit, above=0)
-
-
-# Stated for a class, and overridden for one asset in the register.
-PARAMETERS = (
-    _money("replacement_cost", "Planned replacement of one asset."),
-    _money("replacement_cost_per_km", "Added to the replacement cost for each km of the asset's length."),
-    _money(
-        "failure_cost",
-        "Whole direct cost of replacing the asset after a failure, without the interruption. "
-        "Blank: the replacement cost. An asset dearer than its class keeps the class's premium for failure.",
-    ),
-    _money("repair_cost", "Direct cost of a failure that is repaired."),
-    _money("overhaul_cost", "One overhaul."),
-    _money("inspection_cost", "One inspection."),
-    _money("defect_repair_cost", "Mending a defect that an inspection finds. Blank: the repair cost."),
-    _money("safety_cost", "Expected safety cost of one failure."),
-    _money("environmental_cost", "Expected environmental cost of one failure."),
-    _amount("load_kw", "kW", "Average load that a failure interrupts."),
-    replace(
-        _amount(
-            "customers",
-            "",
-            "Customers that a failure interrupts. It prices the interruption where load_kw is blank.",
-        ),
-        lenient=True,
-    ),
-    Column("sector", "text", "Customer sector of that load, or a mix named in the settings."),
-    _amount(
-        "outage_hours",
-        "hours",
-        "Outage after a life-ending failure. Blank: the mean in the log, or on a section its component's time.",
-    ),
-    _amount(
-        "repair_outage_hours",
-        "hours",
-        "Outage after a repaired failure. Blank: the mean in the log, or on a section its component's time.",
-    ),
-    Column(
-        "backup_fraction",
-        "number",
-        "Share of the load that another supply takes over; 1 for full N-1 redundancy.",
-        minimum=0,
-        maximum=1,
-    ),
-    _amount("switching_hours", "hours", "Time until the other supply takes over. Blank: at once."),
-    _positive("defect_to_failure_years", "years", "Mean time for an unmended defect to become a failure."),
-    Column(
-        "inspection_interval_years",
-        "number",
-        "Today's interval between inspections. Blank: read from the inspection dates, or else never.",
-        unit="years",
-        above=0,
-    ),
-    Column(
-        "detectable_share",
-        "number",
-        "Share of failures that start as a defect which an inspection can find. Blank: a built-in 0.3, which "
-        "never lengthens today's interval.",
-        minimum=0,
-        maximum=1,
-    ),
-    _positive("min_inspection_years", "years", "Shortest inspection interval allowed."),
-    _positive("max_inspection_years", "years", "Longest inspection interval allowed, as a rule may set."),
-    *plan.PARAMETERS,
-)
+from rcm_core.study.tables.parameters import PARAMETERS, amount, money, positive
 
 _ASSET = Column("asset_id", "id", "The asset, as in the register.", True, refers_to="assets.asset_id")
 
@@ -90,11 +13,11 @@ ASSET_CLASSES = Table(
     "Costs and stated failure parameters, one row per class.",
     (
         Column("asset_class", "id", "Name of the class.", required=True),
-        _positive(
+        positive(
             "shape", "", "Stated Weibull shape of the life. Give it with scale_years or mean_life_years."
         ),
-        _positive("scale_years", "years", "Stated Weibull scale of the life."),
-        _positive(
+        positive("scale_years", "years", "Stated Weibull scale of the life."),
+        positive(
             "mean_life_years",
             "years",
             "Stated mean life, used where scale_years is blank. Without a shape, a built-in 3.5 is used.",
@@ -105,9 +28,9 @@ ASSET_CLASSES = Table(
             "This class's failures were recorded only from this date, which overrides the study's. "
             "A date on or after as_of says that the log omits the class.",
         ),
-        _positive("rate_best", "per year", "Failure rate at score 0; per km where assets have a length."),
-        _positive("rate_average", "per year", "Failure rate at score 0.5."),
-        _positive("rate_worst", "per year", "Failure rate at score 1."),
+        positive("rate_best", "per year", "Failure rate at score 0; per km where assets have a length."),
+        positive("rate_average", "per year", "Failure rate at score 0.5."),
+        positive("rate_worst", "per year", "Failure rate at score 1."),
         Column(
             "equipment_type",
             "choice",
@@ -179,8 +102,8 @@ ASSETS = Table(
         Column("site", "text", "Substation or place."),
         Column("feeder", "id", "Feeder that it is on."),
         Column("section", "id", "Feeder section that it is on."),
-        _positive("length_km", "km", "Length of a line or cable."),
-        _positive("length_m", "m", "The length in metres, in place of length_km."),
+        positive("length_km", "km", "Length of a line or cable."),
+        positive("length_m", "m", "The length in metres, in place of length_km."),
         Column("latitude", "number", "Position, for the map.", unit="degrees", minimum=-90, maximum=90),
         Column("longitude", "number", "Position, for the map.", unit="degrees", minimum=-180, maximum=180),
         *PARAMETERS,
@@ -221,9 +144,9 @@ FAILURES = Table(
             decisive=True,
         ),
         Column("failure_mode", "text", "How it failed."),
-        _amount("outage_hours", "hours", "How long the outage lasted."),
+        amount("outage_hours", "hours", "How long the outage lasted."),
         replace(
-            _money(
+            money(
                 "cost", "What the work cost. The mean of a class's repairs stands in for a blank repair_cost."
             ),
             lenient=True,

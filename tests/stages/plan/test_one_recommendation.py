@@ -104,4 +104,4 @@ def test_the_forecast_and_the_matrix_start_from_the_risk_of_the_priorities(studi
         risk["inspections_only", 2027] - risk["plan", 2027], rel=0.01
     )
     assert states["end_with_plan"] == pytest.approx(risk["plan", 2036])
-    assert states["end_without_plan"] == pytest.approx(risk["do_nothing", 2036])
+    assert states["end_without_plan"] == pytest.approx(risk["inspections_only", 2036])
