@@ -218,7 +218,7 @@ def test_every_unread_column_sheet_and_file_is_named(tmp_path):
     study = load(tmp_path, trips="asset_id,when\nA,2020\n")
     said = study.findings.filter(pl.col("finding").is_in(["other_columns", "file_not_used"]))
     assert said.select("description", "is_warning").rows() == [
-        ("Book.xlsx [assets] has columns that are not read: 'Colour', 'column 5'.", False),
+        ("Book.xlsx [assets] has columns that are not read: 'Colour'; with no header, column 5.", False),
         ("No table is read from 'Book.xlsx [Oil]', 'old.xlsb', 'trips.csv'.", True),
         ("No table is read from 'Book.xlsx [Read me]', 'map.geojson'.", False),
     ]

@@ -50,8 +50,8 @@ def note_unread_columns(ledgers: list[Rows]) -> None:
             else:
                 (plain if column.header else bare).append(column.header or str(at + 1))
         if plain or bare:
-            where = f"{', '.join(bare)}" if len(bare) <= _FEW else f"{len(bare)} from {bare[0]} to {bare[-1]}"
-            names = [listed(plain, _ALL)] * bool(plain) + [f"with no header, {where}"] * bool(bare)
+            where = ", ".join(bare) if len(bare) <= _FEW else f"{bare[0]} and {len(bare) - 1} after it"
+            names = [listed(plain, _ALL)] * bool(plain) + [f"with no header, column {where}"] * bool(bare)
             description = f"{label} has columns that are not read: {'; '.join(names)}."
             each[0][0].note("other_columns", 0, description, "Not used.")
 
