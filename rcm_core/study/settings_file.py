@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from rcm_core.errors import InputError, did_you_mean
 from rcm_core.study import limits
 from rcm_core.study.reading.decoding import read_bytes, to_utf8
+from rcm_core.study.reading.units import factor, usable_units
 from rcm_core.study.reference import model_in
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings.inputs import each_of
@@ -160,10 +161,20 @@ def _check_input_names(settings: Settings, where: str) -> None:
                 raise InputError(f"{where}: inputs.{name}.{key} belongs under [inputs.failures].")
         if len(each_of(settings.inputs[name])) > 1 and not (options.file or options.sheet):
             raise InputError(f"{where}: each [[inputs.{name}]] needs its own file or sheet.")
-        for key in ("columns", "defaults", "values"):
+        for key in ("columns", "defaults", "values", "units"):
             for column in getattr(options, key):
                 if column not in known:
                     raise InputError(
                         f"{where}: inputs.{name}.{key}: {name} has no column '{column}' (the product's name "
                         f"goes on the left). {did_you_mean(column.lower(), known)}"
                     )
+        _check_units(name, options.units, where)
+
+
+def _check_units(table: str, units: dict[str, str], where: str) -> None:
+    columns = {column.name: column for column in TABLES[table].columns}
+    for name, unit in units.items():
+        if name not in columns or not factor(columns[name], unit):
+            usable = usable_units(columns[name]) if name in columns else []
+            remedy = f"Use one of {', '.join(usable)}." if usable else "That column has no other unit."
+            raise InputError(f"{where}: inputs.{table}.units.{name}: '{unit}' cannot be converted. {remedy}")

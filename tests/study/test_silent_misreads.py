@@ -50,7 +50,7 @@ def test_a_bad_item_that_a_later_partial_inspection_hides_is_reported(tmp_path):
 def test_no_mapping_is_proposed_across_units(tmp_path, header):
     message = refusal(tmp_path, load=f"date,{header}\n2027-01-01,5\n")
     assert 'load_mw = "?"' in message
-    assert "convert it to MW" in message
+    assert "set units.load_mw = " in message
 
 
 def test_a_mapping_across_units_and_a_class_column_in_the_register_are_reported(tmp_path):

@@ -16,6 +16,7 @@ GAP_DAYS = 365
 
 _GAP_FAILURES = 3  # a log would be silent through this many expected failures one time in twenty
 _CLASS_GAP_FAILURES = 15  # higher, since a young class fails less than it later does
+_LONG_GAP_DAYS, _MISSED_DAYS = 330, 12
 _FAILED, _OWN_START = pl.col("failure_date"), pl.col("class_start")
 _REPAIRED = pl.col("outcome") == "repaired"
 
@@ -69,6 +70,26 @@ def _first_failure(log: pl.DataFrame) -> date | None:
     return first
 
 
+def _note_gap(failures: Rows, log: pl.DataFrame) -> None:
+    """A yearly file may have been left out."""
+    days = log["failure_date"].drop_nulls().unique().sort()
+    gaps = days.diff().dt.total_days().fill_null(0)
+    if len(days) <= _MISSED_DAYS:
+        return
+    longest, second = gaps.top_k(2).sort(descending=True)
+    missed = longest * (len(days) - 2) / max(int(gaps.sum()) - longest, 1)
+    if longest >= max(_LONG_GAP_DAYS, 2 * second) and missed >= _MISSED_DAYS:
+        at = gaps.arg_max() or 0
+        failures.job.note(
+            "log_has_a_gap",
+            round(missed),
+            f"The failure log is silent from {days[at - 1]} to {days[at]}, where its own rate would give "
+            f"failures on {missed:,.0f} days. If a file is missing, the rates are too low.",
+            "Add the missing failures, or set records_start after the gap.",
+            warn=True,
+        )
+
+
 def start_of_records(failures: Rows, log: pl.DataFrame, kept_from: date | None, needed: bool) -> date | None:
     """The stated or assumed start of the failure log, noting where the log does not fill its period.
 
@@ -86,6 +107,7 @@ def start_of_records(failures: Rows, log: pl.DataFrame, kept_from: date | None, 
             f"records_start is not set, and the first failure is on {first}.",
             f"Failures are taken as recorded from {start}. Set records_start under [study] in study.toml.",
         )
+    _note_gap(failures, log)
     shared = log.filter(_OWN_START.is_null())
     # Life-ending failures from before a purge are not expected, since their assets are gone.
     expected_from = max(start, kept_from) if kept_from and shared.filter(_REPAIRED).is_empty() else start

@@ -22,6 +22,25 @@ def piled_at_worst(scores: pl.Series) -> int:
     return worst * (worst >= max(_FEWEST, _PILED * near) and scores.n_unique() > _FINE_SCALE)
 
 
+def _note_short_files(inspections: Rows, step: int) -> None:
+    """An earlier survey may have used another scale, for the same assets."""
+    scale = inspections.job.settings.scores
+    if len(inspections.parts) < 2 or scale.classes or max(scale.best, scale.worst) < _LONG_SCALE:
+        return
+    written = scale.best + pl.col("score") * (scale.worst - scale.best)
+    files = inspections.frame.select("part", "score").gather_every(step).group_by("part", maintain_order=True)
+    found = files.agg(pl.len(), top=written.max().round(6))
+    short = found.filter(pl.col("top") <= _SHORT_SCALE, pl.col("len") >= _FEWEST)
+    for part, rows, top in short.rows() if len(short) < len(found) else ():
+        inspections.job.note(
+            "scale_differs",
+            rows * step,
+            f"The scores of {inspections.parts[part].label} end at {top:.3g}, and those of other files go higher.",
+            "Read on the one scale. If the file has its own, give it a mapping with values.score for each mark.",
+            warn=True,
+        )
+
+
 def note_scales(inspections: Rows, assets: Rows) -> None:
     job, scales = inspections.job, inspections.job.settings.scores
     register = assets.frame.select("asset_id", "asset_class", "install_date")
@@ -43,6 +62,7 @@ def note_scales(inspections: Rows, assets: Rows) -> None:
             "Read as the worst condition. If it is a code, list it in not_inspected under [scores].",
             warn=True,
         )
+    _note_short_files(inspections, step)
     age = (pl.col("inspection_date") - pl.col("install_date")).dt.total_days()
     by_class = (
         scores.join(register, on="asset_id")

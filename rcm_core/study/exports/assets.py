@@ -8,8 +8,7 @@ from rcm_core.study.exports.classes import says_status
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.lines import key, string, strings
 from rcm_core.study.findings import listed
-from rcm_core.study.reading.headers import other_unit
-from rcm_core.study.reading.vocabulary import Match
+from rcm_core.study.reading.vocabulary import Match, meaning_of
 from rcm_core.study.tables.parameters import PARAMETERS
 from rcm_core.study.tables.register import ASSETS
 
@@ -17,7 +16,7 @@ from rcm_core.study.tables.register import ASSETS
 def take_age(draft: Draft) -> None:
     found = draft.free("install_date")
     ages = [field for field in draft.free("age_years") if field.is_within(0, 200)]
-    ages = [field for field in ages if not other_unit(draft.column("age_years"), field.header)]
+    ages = [field for field in ages if not field.other_unit(draft.column("age_years"))]
     sure = [field for field in found if field.match("install_date") == Match.SURE]
     if found and (sure or not ages):
         first, *rest = sorted(
@@ -85,15 +84,18 @@ def take_retirement(draft: Draft) -> None:
         if spares := [text for text in status.among(draft.kept).counts if terms.is_not_in_the_field(text)]:
             draft.ask(f"Are the assets marked {listed(spares)} in the field? If not, exclude them.")
             draft.put(key("exclude", status.header), strings(spares), is_on=False)
-        draft.list_values("status", terms.status_of, "They are in service until you say.", "retired")
+        draft.list_values("status", terms.status_of, "They are in service until you say.")
         draft.take_optional("status_date")
         _date_retirements(draft)
     elif says_status(draft.sheet) == "retired":
         draft.put("defaults.status", string("retired"), "as the sheet's name says")
     draft.settled.update(statuses)
     draft.take_optional("retire_reason")
+    reasons = [field for field in draft.sheet.fields if meaning_of(field.header).concepts == {"reason"}]
+    if reasons and "retire_date" in draft.columns and "retire_reason" not in draft.columns:
+        draft.take("retire_reason", reasons[:1])
     if "retire_reason" in draft.columns:
-        draft.list_values("retire_reason", terms.retire_reason_of, "It is blank until you say.", "other")
+        draft.list_values("retire_reason", terms.retire_reason_of, "It is blank until you say.")
 
 
 def has_retired_status(draft: Draft) -> pl.Series:
@@ -125,22 +127,17 @@ def take_details(draft: Draft) -> None:
         field for field in draft.free("longitude") if not draft.free("latitude") and field not in lengths
     ]
     for field in (lengths + either)[:1]:
-        units = [
-            name for name in ("length_m", "length_km") if not other_unit(draft.column(name), field.header)
-        ]
-        if len(units) == 1 and len(lengths + either) == 1:
-            draft.take(units[0], [field])
-        elif units:
+        given = [field.other_unit(draft.column(name)) for name in ("length_m", "length_km")]
+        if any(given) and len(lengths + either) == 1:
+            draft.take("length_m" if given[1] else "length_km", [field])
+        else:
             draft.ask(
                 f"Is '{field.header}' the asset's length, and in which unit? Until you say, length is not used."
             )
-            for name in units:
+            for name in ("length_m", "length_km"):
                 draft.offer(name, lengths + either)
-        else:
-            draft.ask(
-                f"'{field.header}' is in neither metres nor km. Convert it, to rate and price assets by length."
-            )
-            draft.offered.add(field)
+            if not any(given):
+                draft.put("units.length_m", string("ft"), "beside length_m, if it is in feet", is_on=False)
     for name, limit in (("latitude", 90), ("longitude", 180)):
         draft.settled.update(field for field in draft.free(name) if not field.is_within(-limit, limit))
     # What was paid for an asset long ago is not today's price.

@@ -33,7 +33,7 @@ def says_status(sheet: Sheet) -> str | None:
     found = {
         status_of(word) or ("retired" if mentions(word, "retire") else None) for word in _words(sheet.name)
     }
-    return next(iter(found - {None})) if len(found - {None}) == 1 else None
+    return next(iter(found - {None})) if len(found - {None}) == 1 else status_of(sheet.name)
 
 
 def equipment_in(sheet: Sheet, id_header: str) -> str | None:
@@ -44,7 +44,7 @@ def equipment_in(sheet: Sheet, id_header: str) -> str | None:
             for word in _words(sheet.name)
             if not meaning_of(word).concepts <= {"asset"} or meaning_of(word).unknown
         ]
-        return " ".join(word for word in plain if word.casefold() not in ("register", "inventory"))
+        return " ".join(word for word in plain if word.casefold() not in ("register", "inventory", "master"))
     for text in (sheet.name, id_header, sheet.title.partition("\n")[0], Path(sheet.files[0]).stem):
         if nouns := [word for word in _words(text) if mentions(word, "kind")]:
             return nouns[0]

@@ -10,9 +10,10 @@ from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.lines import Block, key, string, strings
 from rcm_core.study.exports.sheets import Sheet
 from rcm_core.study.findings import listed
-from rcm_core.study.reading.headers import matches, other_unit
+from rcm_core.study.reading.headers import matches
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.proposals import could_hold, proposals
+from rcm_core.study.reading.units import factor
 from rcm_core.study.reading.vocabulary import Match
 from rcm_core.study.schema import Column
 from rcm_core.study.settings import Settings
@@ -21,6 +22,8 @@ from rcm_core.study.tables import TABLES
 # No result depends on these, so a doubt about one is not worth the planner's time.
 _LABELS = ("site", "feeder", "section", "latitude", "longitude", "failure_mode", "order_id")
 _VALUES_LISTED = 60
+_LONG_OUTAGE_HOURS = 24
+_FEWEST_DOTTED = 10
 
 
 @dataclass(eq=False)
@@ -55,6 +58,7 @@ class Draft(Block):
         self.columns[name] = list(fields)
         self.settled.update(fields)
         self.put(key("columns", name), strings([found.header for found in fields]), note)
+        self._put_unit(name, fields[0], is_on=True)
 
     def offer(self, name: str, fields: Sequence[Field], note: str = "") -> None:
         self.offered.update(fields)
@@ -63,29 +67,38 @@ class Draft(Block):
                 f"such as {listed(found.texts.drop_nulls().unique(maintain_order=True).head(3).to_list())}"
             )
             self.put(key("columns", name), string(found.header), note or examples, is_on=False)
+            self._put_unit(name, found, is_on=False)
 
     def take_optional(self, *names: str) -> None:
         """Each column that one header surely names. A header that only may is offered."""
         for name in names:
             found = [] if name in self.columns else self.free(name, Match.SURE)
-            if len(found) == 1 and not other_unit(self.column(name), found[0].header):
+            if len(found) == 1 and self._converts(name, found[0]):
                 self.take(name, found)
         for name in names:
             if name not in self.columns and name not in _LABELS and (found := self.free(name)):
-                unit = self.column(name).unit
-                headers = listed([each.header for each in found])
-                if all(other_unit(self.column(name), each.header) for each in found):
+                headers, unit = listed([each.header for each in found]), self.column(name).unit
+                if usable := [each for each in found if self._converts(name, each)]:
+                    self.ask(f"Is {headers} {name}? It is not read until you say.")
+                    self.offer(name, usable)
+                else:
                     self.offered.update(found)
                     self.ask(
                         f"{headers} is not read as {name}, since it is not in {unit}. Convert it to use it."
                     )
-                else:
-                    self.ask(
-                        f"Is {headers} {name}{f', in {unit}' * bool(unit)}? It is not read until you say."
-                    )
-                    self.offer(
-                        name, [each for each in found if not other_unit(self.column(name), each.header)]
-                    )
+
+    def _converts(self, name: str, found: Field) -> bool:
+        unit = found.other_unit(self.column(name))
+        return not unit or bool(factor(self.column(name), unit))
+
+    def _put_unit(self, name: str, found: Field, *, is_on: bool) -> None:
+        column = self.column(name)
+        if unit := found.other_unit(column):
+            self.put(key("units", name), string(unit), "as the file says", is_on=is_on)
+        elif column.unit == "hours" and found.is_numbers and not found.mentions("time_unit"):
+            if is_on and (found.numbers > _LONG_OUTAGE_HOURS).sum() > found.filled / 2:
+                self.ask(f"'{found.header}' is taken as hours. Is it in minutes?")
+            self.put(key("units", name), string("minutes"), "if it is not in hours", is_on=False)
 
     def take_date(self, name: str, otherwise: str | None = None) -> bool:
         """The best date, and the next best for its blanks. With no header to go by, the only one.
@@ -118,7 +131,9 @@ class Draft(Block):
         each = [pl.lit(found.dates) for found in self.columns.get(name, ())]
         return pl.select(pl.coalesce(pl.repeat(None, self.sheet.rows, dtype=pl.Date), *each)).to_series()
 
-    def list_values(self, name: str, meaning: Callable[[str], str | None], unknown: str, guess: str) -> None:
+    def list_values(
+        self, name: str, meaning: Callable[[str], str | None], unknown: str, *, as_blank: bool = False
+    ) -> None:
         """Each value of a column of choices, with its count. `unknown` says what becomes of one not understood."""
         (found,) = self.columns[name]
         counts = dict(list(found.among(self.kept).counts.items())[:_VALUES_LISTED])
@@ -129,7 +144,8 @@ class Draft(Block):
             choices = " or ".join(self.column(name).choices)
             self.ask(f"Under '{found.header}', does {listed(unsure)} mean {choices}? {unknown}")
             for text in unsure:
-                self.put(key("values", name, text), string(guess), counted(counts[text], "row"), is_on=False)
+                note = f"{counted(counts[text], 'row')}: fill in {choices}"
+                self.put(key("values", name, text), string("" if as_blank else "?"), note, is_on=as_blank)
 
     def filter(
         self, setting: str, found: Field, chosen: dict[str, str], notes: dict[str, str] | None = None
@@ -155,11 +171,12 @@ class Draft(Block):
 
     def finish(self) -> None:
         self._state_date_order()
+        self._state_decimal()
         if ignored := self._not_meant():
             self.put(
                 "ignore",
                 f"[{', '.join(map(string, ignored))}]",
-                "not what their names suggest, or not needed",
+                "not read for this table",
             )
 
     def _state_date_order(self) -> None:
@@ -181,6 +198,25 @@ class Draft(Block):
         for order in ("dmy", "mdy"):
             if len(shown) != 1 or order in shown:
                 self.put("date_order", string(order), is_on=len(shown) == 1)
+
+    def _state_decimal(self) -> None:
+        """Nobody gives a price, or a number of customers, to three decimals."""
+        read = [
+            (self.column(name).unit == "currency" or name == "customers", each)
+            for name, fields in self.columns.items()
+            for each in fields
+            if self.column(name).kind in ("number", "integer", "score")
+            and each.texts.str.contains(r"\.").any()
+        ]
+        dotted = [each.texts.filter(each.texts.str.contains(r"\.")) for _, each in read]
+        if (
+            any(is_whole for is_whole, _ in read)
+            and not any(text.startswith("units.") for text in self.lines)
+            and sum(map(len, dotted)) >= _FEWEST_DOTTED
+            and all(texts.str.contains(r"^[1-9]\d{0,2}(\.\d{3})+$").all() for texts in dotted)
+        ):
+            self.ask(f"The point in '{dotted[0][0]}' is taken to mark thousands. Is that right?")
+            self.put("decimal", string(","))
 
     def _not_meant(self) -> list[str]:
         """Headers that the reader would take for a column, or warn of, and that are no open question."""

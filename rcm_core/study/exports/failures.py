@@ -1,5 +1,6 @@
 """The mapping of a failure log, or of the failures among work orders."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -8,6 +9,7 @@ import polars as pl
 from rcm_core.numbers import counted
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.draft import Draft
+from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.keys import joined, share_in
 from rcm_core.study.exports.lines import string
 from rcm_core.study.exports.register import Register
@@ -18,14 +20,48 @@ from rcm_core.study.exports.work_types import (
     leave_out_cancelled,
     take_cost,
 )
-from rcm_core.study.reading.vocabulary import Match
+from rcm_core.study.reading.units import hours_in
+from rcm_core.study.reading.vocabulary import Match, meaning_of
 from rcm_core.study.reading.words import usual_meaning
 
 _SAME_FAILURE_DAYS = 3
-_RETIRED_WITHIN_DAYS = 30
+_RETIRED_WITHIN_DAYS = (30, 60, 120, 240, 366)
+_CHANCE_DAYS = 1000
+
+
+def _put_retirement_lag(draft: Draft, register: Register) -> None:
+    """Retirements may be booked months late. The wait is widened while far more fall in it than by chance."""
+    log, days = events(draft), _RETIRED_WITHIN_DAYS[0]
+    retired = register.assets.drop_nulls("retired")
+    wait = (pl.col("retired") - pl.col("date")).dt.total_days()
+    pairs = log.join(retired, on="key").select("key", wait=wait).filter(pl.col("wait") >= 0)
+    waits = pairs.group_by("key").agg(pl.col("wait").min())["wait"]
+    by_chance = waits.is_between(367, 366 + _CHANCE_DAYS).sum() / _CHANCE_DAYS
+    for longer in _RETIRED_WITHIN_DAYS[1:]:
+        if waits.is_between(days + 1, longer).sum() < 3 * by_chance * (longer - days) + 4:
+            break
+        days = longer
+    if any(field.is_years for each in register.drafts for field in each.columns.get("retire_date", ())):
+        days = 366
+    elif days > _RETIRED_WITHIN_DAYS[0]:
+        draft.ask(
+            f"Many assets are retired up to {days} days after a failure. Did that failure end the life?"
+        )
+    draft.put(
+        "replaced_within_days", str(days), "a failure ended the life of an asset retired this soon after"
+    )
 
 
 def _take_outcome(draft: Draft, register: Register) -> None:
+    for field in draft.sheet.fields:
+        if field.mentions("replace") and not field.mentions("item", "material", "protection") and field.ticks:
+            draft.take("outcome", [field])
+            draft.list_values(
+                "outcome", {t: "replaced" if t in field.ticks else "repaired" for t in field.counts}.get, ""
+            )
+            if field.texts.filter(draft.kept).has_nulls():
+                draft.put("defaults.outcome", string("repaired"), "where it is not ticked")
+            return
     named = [field for field in draft.free("outcome") if field.share_meaning(terms.outcome_of)]
     others = [
         field
@@ -37,16 +73,12 @@ def _take_outcome(draft: Draft, register: Register) -> None:
     ]:
         draft.take("outcome", found[:1])
         draft.list_values(
-            "outcome", terms.outcome_of, "Those rows have no outcome until you say.", "repaired"
+            "outcome", terms.outcome_of, "Those rows have no outcome until you say.", as_blank=True
         )
         if all(map(terms.outcome_of, found[0].counts)) and not found[0].texts.filter(draft.kept).has_nulls():
             return
-    if register.assets["retired"].count():
-        is_yearly = any(f.is_years for each in register.drafts for f in each.columns.get("retire_date", ()))
-        days = 366 if is_yearly else _RETIRED_WITHIN_DAYS
-        draft.put(
-            "replaced_within_days", str(days), "a failure ended the life of an asset retired this soon after"
-        )
+    if register.assets["retired"].count() or any("status" in each.columns for each in register.drafts):
+        _put_retirement_lag(draft, register)
     else:
         draft.ask(
             "The register retires no asset, so failures with no outcome are taken as repaired. Is that right?"
@@ -59,12 +91,35 @@ def _take_outcome(draft: Draft, register: Register) -> None:
 def events(draft: Draft) -> pl.DataFrame:
     """The asset and date of each row that is taken as a failure, in order."""
     frame = pl.DataFrame({"key": joined(draft.columns["asset_id"]), "date": draft.dates("failure_date")})
-    parents = draft.columns.get("parent_order_id")
+    parents, is_first = draft.columns.get("parent_order_id"), draft.kept
+    for orders in draft.columns.get("order_id", ()):
+        is_first &= joined([*draft.columns["asset_id"], orders]).is_first_distinct() | orders.texts.is_null()
     return (
-        frame.filter(draft.kept & (parents[0].texts.is_null() if parents else True))
+        frame.filter(is_first & (parents[0].texts.is_null() if parents else True))
         .drop_nulls()
         .sort("key", "date")
     )
+
+
+def _take_event_id(draft: Draft) -> None:
+    """A log may have a row for each step of restoring one outage."""
+    ids = draft.columns["asset_id"]
+    for field in draft.sheet.fields:
+        if meaning_of(field.header).concepts in ({"event", "id"}, {"failure", "id"}) and field not in ids:
+            repeats = field.filled - joined([*ids, field]).drop_nulls().n_unique()
+            if repeats > 0.05 * field.filled:
+                draft.ask(
+                    f"{counted(repeats, 'row')} repeat the '{field.header}' of an earlier one on their asset, and are "
+                    "merged with it: costs are added, and the longest outage counts. Is that right?"
+                )
+                draft.take("order_id", [field])
+                return
+
+
+def _is_durations(field: Field) -> bool:
+    """Under a bare "Time", 3:30 is the hour of the day."""
+    is_named = re.search(r"(?i)dur|dauer", field.header)
+    return bool(is_named) and hours_in(field.texts).count() == field.filled
 
 
 def draft_failures(start: Callable[[str], Draft], register: Register) -> Draft | None:
@@ -82,10 +137,15 @@ def draft_failures(start: Callable[[str], Draft], register: Register) -> Draft |
         ]
         if parents:
             draft.take("parent_order_id", parents[:1])
+    else:
+        _take_event_id(draft)
     draft.settled.update(draft.free("parent_order_id"))
     keep_failures(draft)
     leave_out_cancelled(draft)
     take_cost(draft)
+    draft.settled.update(field for field in draft.free("failure_mode") if field.ticks)
+    if timed := [field for field in draft.free("outage_hours") if _is_durations(field)]:
+        draft.take("outage_hours", timed[:1], "hours and minutes")
     draft.take_optional("failure_mode", "outage_hours")
     _take_outcome(draft, register)
     rows = events(draft)

@@ -9,8 +9,12 @@ import polars as pl
 
 from rcm_core.study.reading.date_forms import calendar_day, split_dates
 from rcm_core.study.reading.spelling import word_key
+from rcm_core.study.reading.units import other_unit
 from rcm_core.study.reading.vocabulary import Match, match, mentions
+from rcm_core.study.schema import Column
 
+_YES = {"x", "y", "yes", "true", "1", "j", "ja", "oui", "o", "si", "sí", "s"}
+_NO = {"n", "no", "false", "0", "nein", "non"}
 _MOST = 0.7
 _SAMPLE = 2_000
 _LIKE_A_DATE = r"\d{4}|\d[-/. ]?[^\W_]+[-/. ]+\d\d|\d\p{L}{3}\d\d"
@@ -23,6 +27,17 @@ class Field:
     header: str
     texts: pl.Series
     """Null where a cell is blank."""
+    unit: str = ""
+    """As a row under the header gives it."""
+
+    def other_unit(self, column: Column) -> str | None:
+        return other_unit(column, self.header) or other_unit(column, self.unit)
+
+    @property
+    def ticks(self) -> list[str]:
+        """Its words for yes, if it has only yes and no."""
+        words = [text for text in self.counts if text.casefold() not in _NO] if self.distinct <= 4 else [""]
+        return words * all(text.casefold() in _YES for text in words)
 
     def match(self, name: str) -> Match:
         return match(name, self.header)
@@ -31,7 +46,7 @@ class Field:
         return mentions(self.header, *concepts)
 
     def among(self, rows: pl.Series) -> "Field":
-        return Field(self.header, self.texts.filter(rows))
+        return Field(self.header, self.texts.filter(rows), self.unit)
 
     @cached_property
     def filled(self) -> int:

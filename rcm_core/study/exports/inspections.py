@@ -1,6 +1,8 @@
 """Which columns hold condition scores: one, one for each year, or one for each item of a checklist."""
 
+import re
 from collections.abc import Callable
+from datetime import date
 
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.draft import Draft
@@ -29,6 +31,11 @@ def _could_be_scores(field: Field) -> bool:
     return field.distinct <= 12 and not field.is_dates and not any(map(terms.status_of, field.counts))
 
 
+def _is_forecast(field: Field) -> bool:
+    year = re.search(r"\d{4}", date_in(field.header) or "")
+    return field.mentions("planned") or bool(year and int(year[0]) > date.today().year)
+
+
 def _by_year(draft: Draft) -> list[Field]:
     def is_for_a_year(field: Field) -> bool:
         rest = meaning_of(field.header.replace(date_in(field.header) or "", " "))
@@ -37,7 +44,7 @@ def _by_year(draft: Draft) -> list[Field]:
         )
         return bool(date_in(field.header) and is_plain) and (_is_graded(field) or _could_be_scores(field))
 
-    found = [field for field in draft.sheet.fields if is_for_a_year(field)]
+    found = [field for field in draft.sheet.fields if is_for_a_year(field) and not _is_forecast(field)]
     return found if len(found) > 1 else []
 
 
@@ -100,7 +107,7 @@ def _is_plainly_a_score(field: Field, is_register: bool) -> bool:
 
 def _take_scores(draft: Draft, is_register: bool) -> None:
     sheet = draft.sheet
-    free = [field for field in sheet.fields if field not in draft.settled]
+    free = [field for field in sheet.fields if field not in draft.settled and not _is_forecast(field)]
     named = [field for field in sheet.matching("score") if field in free and _could_be_scores(field)]
     named = [field for field in named if field.mentions("score") or not field.mentions("reading", "value")]
     is_inspections = not is_register and (

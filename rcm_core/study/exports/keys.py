@@ -1,5 +1,7 @@
 """Which column identifies an asset in the register, and which names it in the other sheets."""
 
+from collections.abc import Collection
+
 import polars as pl
 
 from rcm_core.study.exports.fields import Field
@@ -40,8 +42,14 @@ def reference(sheet: Sheet, known: pl.Series, headers: list[str]) -> tuple[Field
     return field, share
 
 
-def site_of(sheet: Sheet) -> Field | None:
-    return next(iter(sheet.matching("site", Match.SURE)), None)
+def site_of(sheet: Sheet, headers: Collection[str] = ()) -> Field | None:
+    """The column within which ids may recur: one with any of these headers, or else the site."""
+    same = [field for field in sheet.fields if header_key(field.header) in map(header_key, headers)]
+    return next(iter(same or sheet.matching("site", Match.SURE)), None)
+
+
+def _is_unique(key: list[Field]) -> bool:
+    return joined(key).drop_nulls().n_unique() >= _NEARLY_UNIQUE * key[-1].filled
 
 
 def key_candidates(sheet: Sheet, others: list[Sheet]) -> list[tuple[tuple[bool, Match], list[Field]]]:
@@ -58,9 +66,11 @@ def key_candidates(sheet: Sheet, others: list[Sheet]) -> list[tuple[tuple[bool, 
         is_repeated = site and field is not site and joined([site, field]).n_unique() > field.keys.n_unique()
         if site and is_repeated and level >= Match.LIKELY:
             key = [site, field]
-        if joined(key).drop_nulls().n_unique() < _NEARLY_UNIQUE * field.filled or (
-            not level and field.is_dates
-        ):
+        if level >= Match.LIKELY and not _is_unique(key):
+            # Poles are numbered within a map section or a line, which is the column before.
+            before = [each for each in sheet.fields[:position][-1:] if each.distinct < each.filled / 3]
+            key = [*(each for each in before if not each.is_dates), field]
+        if not _is_unique(key) or (not level and field.is_dates):
             continue
         is_named = any(reference(other, field.keys, [field.header]) for other in others if other is not sheet)
         # Row numbers overlap with any other small ids.

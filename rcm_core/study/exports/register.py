@@ -1,5 +1,6 @@
 """Which sheets are the register, and their mappings."""
 
+import re
 from dataclasses import dataclass
 
 import polars as pl
@@ -16,10 +17,13 @@ from rcm_core.study.exports.classes import choose_class, equipment_in, says_stat
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.keys import joined, key_candidates, reference, share_in, site_of
+from rcm_core.study.exports.lines import string
 from rcm_core.study.exports.sheets import Sheet
+from rcm_core.study.exports.terms import is_not_in_the_field
 from rcm_core.study.reading.opening import is_named
 from rcm_core.study.reading.vocabulary import Match
 
+_OF_RETIREMENT = {"status", "retire_date"}
 _RECORDS = ("failure", "inspection", "order", "reading", "report", "work", "overhaul")
 
 
@@ -29,6 +33,10 @@ class Register:
     assets: pl.DataFrame
     """One row per asset that is kept: id, key (with its site, if that is needed), asset_class, born, retired."""
     is_keyed_by_site: bool
+
+    @property
+    def site_headers(self) -> list[str]:
+        return [field.header for draft in self.drafts for field in draft.columns["asset_id"][:-1]]
 
     @property
     def id_headers(self) -> list[str]:
@@ -48,14 +56,22 @@ def _has_old_dates(sheet: Sheet) -> bool:
 
 
 def _is_a_log(sheet: Sheet) -> bool:
+    is_inspections = sheet.matching("inspection_date", Match.SURE) and _gives_age(sheet) < Match.SURE
     return sheet.is_about(*_RECORDS) or bool(
-        sheet.matching("order_id", Match.SURE) or sheet.matching("failure_date", Match.SURE)
+        sheet.matching("order_id", Match.SURE) or sheet.matching("failure_date", Match.SURE) or is_inspections
     )
+
+
+def _precedence(sheet: Sheet) -> tuple[bool, int, int, int]:
+    """Of two copies of a register, the one named for the later year comes first."""
+    years = re.findall(r"(?<!\d)(?:19|20)\d\d", f"{sheet.files[0]} {sheet.name}")
+    return _is_a_log(sheet), -_gives_age(sheet), -int(max(years, default=9999)), -sheet.rows
 
 
 def _register_sheets(sheets: list[Sheet]) -> dict[Sheet, list[Field]]:
     """Each with its key. A sheet about assets that another has already listed is one of their records."""
-    best = {sheet: found[0] for sheet in sheets if (found := key_candidates(sheet, sheets))}
+    fielded = [sheet for sheet in sheets if not is_not_in_the_field(sheet.name)] or sheets
+    best = {sheet: found[0] for sheet in fielded if (found := key_candidates(sheet, sheets))}
     keys = {sheet: fields for sheet, (_, fields) in best.items()}
     aged = [
         sheet
@@ -63,6 +79,7 @@ def _register_sheets(sheets: list[Sheet]) -> dict[Sheet, list[Field]]:
         if is_named(sheet.name, "assets")
         or _gives_age(sheet) >= (Match.SURE if _is_a_log(sheet) else Match.LIKELY)
     ]
+    aged = aged or [sheet for sheet in keys if _gives_age(sheet) and not sheet.is_about(*_RECORDS)][:1]
     if not aged:
         # With headers in another language, the register is the sheet that the others refer to.
         likely = [
@@ -74,7 +91,7 @@ def _register_sheets(sheets: list[Sheet]) -> dict[Sheet, list[Field]]:
             :1
         ]
     chosen: dict[Sheet, list[Field]] = {}
-    for sheet in sorted(aged, key=lambda sheet: (_is_a_log(sheet), -_gives_age(sheet), -sheet.rows)):
+    for sheet in sorted(aged, key=_precedence):
         kind = equipment_in(sheet, keys[sheet][-1].header)
         for other, (*_, ids) in chosen.items():
             other_kind = equipment_in(other, ids.header)
@@ -110,13 +127,18 @@ def draft_register(sheets: list[Sheet]) -> Register | None:
             kinds[sheet] = kinds[alike[0]]
     drafts, frames = [], []
     for sheet, fields in keys.items():
-        site = site_of(sheet)
+        site = fields[0] if len(fields) > 1 else site_of(sheet)
         draft = Draft("assets", sheet)
         _take_key(draft, [site, fields[-1]] if by_site and site else fields, sheets)
         take_age(draft)
         leave_out_strays(draft)
         classes = choose_class(draft, kinds[sheet], len(set(kinds.values())) > 1)
         take_retirement(draft)
+        if len(keys) > 1 and not (
+            kinds[sheet] or says_status(sheet) or draft.columns.keys() & _OF_RETIREMENT
+        ):
+            draft.ask("Are the assets of this sheet in service? They are until you say.")
+            draft.put("defaults.status", string("retired"), is_on=False)
         take_details(draft)
         drafts.append(draft)
         frames.append(_assets(draft, classes))

@@ -1,6 +1,5 @@
 """The scale of the scores, and which end of it is good."""
 
-import math
 import re
 from dataclasses import dataclass, field
 from datetime import date
@@ -14,15 +13,13 @@ from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.keys import joined
 from rcm_core.study.exports.lines import Block, key, string
+from rcm_core.study.exports.marks import CODES, stray_marks, top_of, trend_with_age
 from rcm_core.study.exports.register import Register
 from rcm_core.study.findings import listed
 from rcm_core.study.reading.mapping import date_in
 
 _LEGEND = r"(\d+)\s*(?:=|:|\bis\b)\s*([^\W\d][^,;/()=\d\n]*)"
 _ENDS = {"best": 0.0, "worst": 1.0, "beste": 0.0, "neu": 0.0, "nuevo": 0.0, "failed": 1.0}
-# Standard errors by which scores must follow age, over assets, before their direction is taken from it.
-_CLEAR_TREND = 3.0
-_CODES = (99.0, 999.0, 9999.0)
 
 
 @dataclass
@@ -57,22 +54,23 @@ def _scores(draft: Draft, register: Register) -> pl.DataFrame:
     return pl.concat(pieces).join(register.assets, on="key").with_columns(age=age)
 
 
-def _top(numbers: pl.Series) -> float:
-    """The usual end of a scale that reaches this far."""
-    usual = numbers.drop_nulls().filter(~numbers.drop_nulls().is_in(_CODES))
-    high = float(usual.quantile(0.995, "higher") or 0)
-    return 1 if high <= 1 else math.ceil(high) if high <= 7 else 10 if high <= 10 else 100
+def _worth(draft: Draft) -> float:
+    """The number of its scores, with a tenth less for each year since the last."""
+    last = max(draft.dates("inspection_date").dt.year().drop_nulls().unique(), default=date.today().year)
+    return float(len(draft.columns["score"]) * draft.sheet.rows * 0.9 ** max(date.today().year - last, 0))
 
 
 def draft_scales(drafts: list[Draft], register: Register) -> list[Scale]:
     """A scale for each set of classes that is scored alike. A second scale for one class puts its sheet in doubt."""
     scales: list[Scale] = []
-    for draft in sorted(drafts, key=lambda draft: -len(draft.columns["score"]) * draft.sheet.rows):
+    for draft in sorted(drafts, key=_worth, reverse=True):
         scores = _scores(draft, register)
         for part in _by_range(scores):
             shared = [scale for scale in scales if set(scale.classes) & set(part["asset_class"])]
             tops = {
-                _top(each["number"]) for each in (part, *(s.scores for s in shared)) if each["number"].count()
+                top_of(each["number"])
+                for each in (part, *(s.scores for s in shared))
+                if each["number"].count()
             }
             if len(shared) > 1 or (tops and max(tops) > 1.5 * min(tops)):
                 draft.doubt = (
@@ -92,25 +90,14 @@ def draft_scales(drafts: list[Draft], register: Register) -> list[Scale]:
 def _by_range(scores: pl.DataFrame) -> list[pl.DataFrame]:
     """One column may score poles out of 5 and transformers out of 100."""
     parts = scores.partition_by("asset_class")
-    is_short = [part["number"].count() >= 10 and _top(part["number"]) <= 10 for part in parts]
+    is_short = [part["number"].count() >= 10 and top_of(part["number"]) <= 10 for part in parts]
     groups = [
         [part for part, short in zip(parts, is_short, strict=True) if short == wanted]
         for wanted in (True, False)
     ]
-    if all(groups) and _top(pl.concat(groups[1])["number"]) > 10:
+    if all(groups) and top_of(pl.concat(groups[1])["number"]) > 10:
         return [pl.concat(group) for group in groups]
     return [scores] * bool(scores.height)
-
-
-def _trend(scores: pl.DataFrame, value: pl.Expr) -> int:
-    """1 if the value clearly rises with age within classes, -1 if it clearly falls, and otherwise 0."""
-    means = scores.with_columns(value=value).drop_nulls(["value", "age"])
-    means = means.group_by("key", "asset_class").agg(pl.col("value", "age").mean())
-    ranks = means.select((pl.col("value", "age").rank() / (pl.len() + 1) - 0.5).over("asset_class"))
-    correlation = ranks.select(pl.corr("value", "age")).item() if ranks.height > 2 else None
-    if not correlation or not abs(correlation) > max(0.1, _CLEAR_TREND / math.sqrt(ranks.height)):
-        return 0
-    return 1 if correlation > 0 else -1
 
 
 def _legend(scale: Scale) -> dict[float, float]:
@@ -128,9 +115,14 @@ def _legend(scale: Scale) -> dict[float, float]:
 
 
 def _describe(scale: Scale) -> None:
-    texts = Field("", scale.scores["text"])
-    top = _top(texts.numbers)
-    is_code = (pl.col("number") < 0) | (pl.col("number").is_in(_CODES) & (pl.col("number") > top))
+    texts, strays = Field("", scale.scores["text"]), stray_marks(scale.scores)
+    for mark in strays:
+        scale.ask(
+            f"The score {mark:g} does not fit the others, so it is listed in not_inspected. Is that right?"
+        )
+    top = top_of(texts.numbers.filter(~texts.numbers.is_in(strays)))
+    is_code = (pl.col("number") < 0) | (pl.col("number").is_in(CODES) & (pl.col("number") > top))
+    is_code |= pl.col("number").is_in(strays)
     scale.codes = scale.scores.filter(is_code)["text"].unique().sort().to_list()
     words = texts.among(texts.numbers.is_null()).counts
     scale.codes += [text for text in words if terms.is_not_inspected(text)]
@@ -157,7 +149,7 @@ def _describe_numbers(scale: Scale, scores: pl.DataFrame, top: float) -> None:
         direction = 1 if worst > best else -1
         low, top = (int(min(best, worst)), max(best, worst)) if is_whole_scale else (low, top)
     else:
-        direction, is_whole_scale = _trend(scores, pl.col("number")), False
+        direction, is_whole_scale = trend_with_age(scores, pl.col("number")), False
     is_own = top == 1 and all(draft.columns["score"][0].header == "score" for draft in scale.drafts)
     if is_own and direction >= 0:
         direction = 1
@@ -193,7 +185,7 @@ def _describe_grades(scale: Scale, counts: dict[str, int]) -> None:
         return
     order = pl.col("text").replace_strict(unknown, range(len(unknown)), default=None)
     is_ordered = not known and all(re.match(r"[A-Fa-f]$|[A-Za-z]{0,2}\d\b", text) for text in unknown)
-    direction = _trend(scale.scores, order) if is_ordered else 0
+    direction = trend_with_age(scale.scores, order) if is_ordered else 0
     if direction:
         unknown = unknown[::direction]
         scale.ask(

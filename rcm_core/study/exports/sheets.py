@@ -9,14 +9,16 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.study.exports.fields import Field
-from rcm_core.study.reading.extract import TOTAL
+from rcm_core.study.reading.extract import STARS, TOTAL
 from rcm_core.study.reading.grid import Grid, cell
 from rcm_core.study.reading.mapping import date_in
-from rcm_core.study.reading.opening import SUFFIXES, Source, every_grid, sheets_of
+from rcm_core.study.reading.opening import SUFFIXES, Source, every_grid, is_named, sheets_of
 from rcm_core.study.reading.spelling import header_key, is_blank, trimmed
+from rcm_core.study.reading.units import UNIT_CELL
 from rcm_core.study.reading.vocabulary import Match, match, meaning_of, mentions
 
 _TELLING = ("asset_id", "install_date", "age_years", "failure_date", "inspection_date", "score", "order_id")
+_BACKUP = r"(?i)\b(old|backups?|bak|copy|previous|superseded|alt|kopie|ancien|copie|copia)\b"
 _OWN_FILES = ("study.toml", "results.duckdb", "reports")
 
 
@@ -35,7 +37,7 @@ class Sheet:
     @property
     def label(self) -> str:
         more = f" and {len(self.files) - 1} more" * (len(self.files) > 1)
-        return f"{self.files[0]} [{self.tab}]" if self.tab else self.files[0] + more
+        return self.files[0] + f" [{self.tab}]" * bool(self.tab) + more
 
     @property
     def name(self) -> str:
@@ -79,16 +81,23 @@ def read_folder(folder: Path) -> tuple[list[Sheet], dict[str, str]]:
 
 
 def _entries(folder: Path) -> list[Path]:
-    """What the folder holds, or what its folders do if it has no export of its own."""
+    """What the folder and its folders hold. Beside exports, a folder that is a study or a backup is left shut."""
 
     def within(path: Path) -> list[Path]:
         found = (entry for entry in path.iterdir() if not entry.name.startswith(("~$", ".")))
         return sorted(entry for entry in found if entry.name not in _OWN_FILES)
 
+    def is_opened(path: Path) -> bool:
+        if not (path.is_dir() and has_exports):
+            return path.is_dir()
+        is_study = (path / "study.toml").exists() or any(
+            is_named(each.stem, "assets") for each in within(path)
+        )
+        return not (is_study or re.search(_BACKUP, path.name))
+
     entries = within(folder)
-    if any(entry.suffix.lower() in SUFFIXES and entry.stem != "asset_classes" for entry in entries):
-        return entries
-    return [inner for entry in entries for inner in (within(entry) if entry.is_dir() else [entry])]
+    has_exports = any(entry.suffix.lower() in SUFFIXES and entry.stem != "asset_classes" for entry in entries)
+    return [inner for entry in entries for inner in (within(entry) if is_opened(entry) else [entry])]
 
 
 def _header_row(head: list[list[str]]) -> int:
@@ -124,14 +133,16 @@ def _sheet(grid: Grid, file: str, tab: str | None) -> Sheet | None:
     is_header = pl.all_horizontal(
         pl.col(name).fill_null("") == text for name, text in zip(names, header, strict=True)
     )
-    is_total = first.str.contains(TOTAL) & ~first.str.contains(r"\p{L}[0-9]")
+    is_total = first.str.contains(f"{TOTAL}|{STARS}") & ~first.str.contains(r"\p{L}[0-9]")
     frame = frame.filter(~is_header, ~is_total).select(
         pl.when(~is_blank(pl.col(name))).then(name) for name in names
     )
-    times = Counter(header)
+    times, units = Counter(header), [""] * len(header)
+    if frame.height > 1 and pl.Series(frame.row(0), dtype=pl.String).str.contains(UNIT_CELL).all():
+        units, frame = [text or "" for text in frame.row(0)], frame[1:]
     fields = [
-        Field(text, column)
-        for text, column in zip(header, frame, strict=True)
+        Field(text, column, unit)
+        for text, column, unit in zip(header, frame, units, strict=True)
         if text and times[text] == 1 and column.count()
     ]
     title = "\n".join(filter(None, (" ".join(filter(None, row))[:500] for row in grid.head[:at])))
@@ -146,11 +157,18 @@ def stacked(sheets: list[Sheet]) -> list[Sheet]:
             field.could_be_dates for field in sheet.fields if field.mentions("date", "start", "report")
         )
         name = re.sub(r"\d", "", header_key(sheet.name))
-        groups.setdefault((name, *sheet.header) if is_dated and not sheet.tab else sheet, []).append(sheet)
+        scales = [field.is_within(-1, 10) for field in sheet.matching("score")]
+        alike = (name, sheet.tab, *sheet.header, *scales)
+        groups.setdefault(alike if is_dated else sheet, []).append(sheet)
     return [group[0] if len(group) == 1 else _stack(group) for group in groups.values()]
 
 
 def _stack(parts: list[Sheet]) -> Sheet:
     frames = [pl.DataFrame({field.header: field.texts for field in part.fields}) for part in parts]
-    fields = [Field(column.name, column) for column in pl.concat(frames, how="diagonal")]
-    return Sheet(tuple(part.files[0] for part in parts), None, parts[0].title, parts[0].header, fields)
+    units = {field.header: field.unit for field in parts[0].fields}
+    fields = [
+        Field(column.name, column, units.get(column.name, "")) for column in pl.concat(frames, how="diagonal")
+    ]
+    return Sheet(
+        tuple(part.files[0] for part in parts), parts[0].tab, parts[0].title, parts[0].header, fields
+    )

@@ -13,6 +13,7 @@ from rcm_core.study.exports.overhauls import draft_overhauls, draft_register_ove
 from rcm_core.study.exports.register import Register, draft_register
 from rcm_core.study.exports.scales import Scale, draft_scales
 from rcm_core.study.exports.sheets import Sheet, stacked
+from rcm_core.study.exports.terms import is_not_in_the_field
 from rcm_core.study.exports.work_types import is_failure_log, is_orders
 from rcm_core.study.reading.headers import lacking, matches
 from rcm_core.study.reading.job import Job
@@ -93,9 +94,11 @@ def _within_register(assets: Draft) -> list[Draft]:
 def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
     named = reference(sheet, register.assets["id"], register.id_headers)
     if named is None:
-        found.unused[sheet.label] = "no column has the register's ids"
+        is_spares = is_not_in_the_field(sheet.name)
+        found.without_a_table += [sheet.label] * is_spares
+        found.unused[sheet.label] = "spares, by its name" if is_spares else "no column has the register's ids"
         return
-    ids, site = [named[0]], site_of(sheet)
+    ids, site = [named[0]], site_of(sheet, register.site_headers)
     if register.is_keyed_by_site and site:
         ids = max([site, *ids], ids, key=lambda fields: share_in(joined(fields), register.assets["key"]))
     share = share_in(joined(ids), register.assets["key"])

@@ -85,13 +85,13 @@ def outcome_of(text: str) -> str | None:
 def retire_reason_of(text: str) -> str | None:
     if _has(text, "not no non kein sans sin"):
         return None
-    if mentions(text, "failure"):
+    if mentions(text, "failure") or _has(text, "broke burn blew blown explo flashover"):
         return "failed"
     if mentions(text, "score", "state", "age") or _has(
-        text, "deteriorat decay corro wear worn vetust verschleiss"
+        text, "reject condemn deteriorat decay corro wear worn vetust verschleiss"
     ):
         return "condition"
-    return "other" if _has(text, "other reloc upgrad road sonstig autre otro") else None
+    return "other" if _has(text, "other reloc upgrad road deplac sonstig autre otro") else None
 
 
 def work_of(text: str) -> str | None:
@@ -103,7 +103,11 @@ def work_of(text: str) -> str | None:
         # In Spanish, "revisión" is a routine check.
         return "routine" if text.casefold() == "revisión" else None if _has(text, "minor") else "overhaul"
     routine = "prevent predict routine planned planif schedul geplant program wartung calibr capital project"
-    if code in ("PM", "PDM", "CP", "CAL", "M3") or mentions(text, "inspection") or _has(text, routine):
+    if (
+        code in ("PM", "PDM", "CP", "CAL", "M3")
+        or mentions(text, "inspection", "install")
+        or _has(text, routine)
+    ):
         return "routine"
     if (
         code in ("EM", "EMER", "BD", "BM", "M2")
@@ -114,6 +118,12 @@ def work_of(text: str) -> str | None:
     if code in ("CM", "CORR") or mentions(text, "repair") or _has(text, "correcti korrektiv curati reactive"):
         return "corrective"
     return None
+
+
+def is_planned(text: str) -> bool:
+    return _has(text, "planned scheduled prearranged geplant planifi programm programad") and not (
+        _says_not_planned(text)
+    )
 
 
 def _says_not_planned(text: str) -> bool:

@@ -8,7 +8,7 @@ from rcm_core.study.exports.sheets import Sheet
 from rcm_core.study.findings import listed
 from rcm_core.study.reading.vocabulary import Match, meaning_of
 
-_TICKS = {"x", "y", "yes", "true", "1", "j", "ja", "oui", "si", "sí"}
+_FEW_DESCRIPTIONS = 25
 
 
 def type_field(sheet: Sheet) -> Field | None:
@@ -21,7 +21,16 @@ def type_field(sheet: Sheet) -> Field | None:
     ]
     known = [field for field in found if any(map(terms.work_of, field.counts))]
     sure = [field for field in found if field.match("work") == Match.SURE]
-    return max(known or sure, key=lambda field: field.match("work"), default=None)
+    # Some systems have no type, but take each order's description from a short list.
+    described = [
+        field
+        for field in sheet.fields
+        if field.mentions("text")
+        and 1 < field.distinct <= min(_FEW_DESCRIPTIONS, field.filled / 5)
+        and sheet.matching("order_id", Match.SURE)
+        and _has_routine(field)
+    ]
+    return max(known or sure or described, key=lambda field: field.match("work"), default=None)
 
 
 def _has_routine(field: Field) -> bool:
@@ -32,7 +41,7 @@ def breakdown_mark(sheet: Sheet) -> Field | None:
     """SAP ticks the notifications that were breakdowns."""
     for field in sheet.fields:
         is_named = meaning_of(field.header).concepts == {"failure"} or field.header.upper() == "MSAUS"
-        if is_named and field.distinct <= 2 and any(text.casefold() in _TICKS for text in field.counts):
+        if is_named and field.ticks:
             return field
     return None
 
@@ -73,19 +82,28 @@ def keep_failures(draft: Draft) -> None:
     sheet = draft.sheet
     types, mark = type_field(sheet), breakdown_mark(sheet)
     if mark:
-        draft.filter(
-            "include", mark, {text: "a breakdown" for text in mark.counts if text.casefold() in _TICKS}
-        )
+        draft.filter("include", mark, dict.fromkeys(mark.ticks, "a breakdown"))
     elif is_failure_log(sheet):
         if types and _has_routine(types):
             planned = [text for text in types.counts if terms.work_of(text) in ("routine", "overhaul")]
             draft.filter("exclude", types, dict.fromkeys(planned, "planned work"))
+        _leave_out_planned(draft)
     elif types:
         _keep_types(draft, types)
     else:
         draft.doubt = (
             "No column tells failures from other work. If every row is a failure, uncomment this section."
         )
+
+
+def _leave_out_planned(draft: Draft) -> None:
+    """An outage log also has the planned ones, under their cause or a mark of their own."""
+    for field in (field for field in draft.sheet.fields if field not in draft.tested and field.is_words):
+        if field.mentions("cause", "reason", "class", "failure", "planned"):
+            marked = field.ticks * terms.is_planned(field.header)
+            if planned := marked or [text for text in field.counts if terms.is_planned(text)]:
+                draft.filter("exclude", field, dict.fromkeys(planned, "planned, so no failure"))
+                draft.settled.discard(field)  # it may still give the failure's mode
 
 
 def _keep_types(draft: Draft, types: Field) -> None:
@@ -107,7 +125,7 @@ def _keep_types(draft: Draft, types: Field) -> None:
         for text, kind in kinds.items()
         if kind is None
         or (kind == "corrective" and "merged" not in chosen.get(text, ""))
-        or (kind == "failure" and not terms.work_of(text))
+        or (kind == "failure" and (not terms.work_of(text) or types.mentions("text")))
     ]
     if unsure:
         counted_now = f"Only {listed(list(chosen))} counts" if chosen else "None counts"
@@ -126,6 +144,9 @@ def leave_out_cancelled(draft: Draft) -> None:
         counts = field.among(draft.kept).counts
         if field not in draft.settled and field.is_words and counts:
             draft.filter("exclude", field, {text: "cancelled" for text in counts if terms.is_cancelled(text)})
+    for field in draft.sheet.fields:
+        if field not in draft.settled and terms.is_cancelled(field.header) and field.ticks:
+            draft.filter("exclude", field, dict.fromkeys(field.ticks, "cancelled"))
 
 
 def take_cost(draft: Draft) -> None:

@@ -52,7 +52,10 @@ def _possible_covariates(found: Survey) -> list[str]:
         and field.filled > draft.sheet.rows / 2
         and 1 < field.distinct <= min(_MOST_GROUPS, field.filled / 10)
         and max(field.counts.values()) < 0.95 * field.filled
-        and not (field.is_dates or field.mentions("id", "parent", "score", "state", "cost"))
+        and not (
+            field.is_dates
+            or field.mentions("id", "parent", "score", "state", "cost", "retire", "status", "reason")
+        )
     ]
     has_log = any(draft.table == "failures" or "retire_date" in draft.columns for draft in found.drafts)
     return list(dict.fromkeys(field.header for field in fields))[: _MOST_COVARIATES * has_log]

@@ -12,23 +12,24 @@ from rcm_core.errors import InputError
 from rcm_core.study import limits
 from rcm_core.study.reading.filters import note_unmatched, tested_positions
 from rcm_core.study.reading.grid import Grid, cell, check_shape
-from rcm_core.study.reading.headers import best_header_row, other_unit
+from rcm_core.study.reading.headers import best_header_row
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.lifetime_headers import with_usual_headers
 from rcm_core.study.reading.mapping import map_columns
 from rcm_core.study.reading.opening import Source, open_grids
 from rcm_core.study.reading.several import combine, stored_number_of, terms, text_of, unpivot_scores
 from rcm_core.study.reading.spelling import header_key, trimmed
+from rcm_core.study.reading.units import other_unit
 from rcm_core.study.reading.unread_columns import Unread, unread_columns
 from rcm_core.study.settings.inputs import InputSettings
 
-__all__ = ["TOTAL", "Part", "extract", "stored_number_of", "text_of"]
+__all__ = ["STARS", "TOTAL", "Part", "extract", "stored_number_of", "text_of"]
 
 TOTAL = (
     r"(?i)^(grand |sub-? ?|overall )?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt\w*|result|i alt)"
-    r"( (général|general|rows|records|assets|count))?\s*(:.*|\(.*|[0-9]+( \w+)?|(of|af|von|de) .*)?$"
+    r"( \p{L}+){0,3}\s*(:.*|\(.*|[0-9]+( \w+)?|(of|af|von|de) .*)?$"
 )
-_STARS = r"^\*+( .*)?$"  # as SAP marks a sum
+STARS = r"^\*+( .*)?$"  # as SAP marks a sum
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def _cells(
     }
     used, first = {at for _, at in places.values()}, pl.coalesce(cells)
     naming = cells[next(iter(columns.values()))[0]]
-    is_sum = first.str.contains(_STARS) & naming.str.contains(_STARS).fill_null(True)
+    is_sum = first.str.contains(STARS) & naming.str.contains(STARS).fill_null(True)
     frame = grid.select(
         header_row,
         [
@@ -186,14 +187,8 @@ def _note_doubts(grid: Grid, headers: dict[str, list[str]], rows: int, job: Job)
             "or whichever is right.",
         )
     for name, header in ((name, header) for name, each in headers.items() for header in each):
-        if job.has_study and (unit := other_unit(job.columns[name], header)):
-            job.note(
-                "unit_differs",
-                rows,
-                f"{grid.label} has {name} under the header '{header[:60]}', which ends in '{unit}'.",
-                f"Read as {job.columns[name].unit}, unconverted. If it is in another unit, convert the column.",
-                warn=True,
-            )
+        if unit := other_unit(job.columns[name], header):
+            job.note_unit(name, unit, rows, f"{grid.label} has {name} under the header '{header[:60]}'")
 
 
 def _note_uneven_parts(parts: list[Part], job: Job) -> None:

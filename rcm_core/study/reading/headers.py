@@ -6,25 +6,6 @@ from collections.abc import Iterable
 from rcm_core.errors import InputError, did_you_mean
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.spelling import header_key
-from rcm_core.study.schema import Column
-
-# Units that a header may end in, by what they measure. The spellings of one unit share an entry.
-_UNITS = (
-    ("km kms kilometres kilometers", "m metres meters", "mi miles", "ft feet"),
-    ("kw", "mw", "gw", "kva", "mva"),
-    ("years year yrs", "months", "weeks", "days", "hours hrs h", "minutes mins"),
-)
-
-
-def other_unit(column: Column, header: str) -> str | None:
-    """The unit that the header ends in, if the column measures the same thing in another."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200]).lower())
-    for units in _UNITS:
-        unit_of = {spelling: unit for unit in units for spelling in unit.split()}
-        own = unit_of.get(column.unit.lower())
-        if own and words and unit_of.get(words[-1], own) != own:
-            return str(words[-1])
-    return None
 
 
 def _places(row: list[str], header: str, keys: set[str], by_key: dict[str, list[int]]) -> list[int]:

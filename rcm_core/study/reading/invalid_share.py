@@ -19,9 +19,15 @@ def weight(frame: pl.DataFrame, job: Job) -> pl.Expr:
     return pl.when(pl.col("count") > 0).then("count").otherwise(1.0)
 
 
-def notable_loss(invalid: pl.DataFrame, used: pl.DataFrame, job: Job) -> Finding | None:
-    """A warning, if enough of the table is invalid to move its results. A duplicate loses nothing."""
-    lost = invalid.filter(pl.col("cause") != "duplicate_rows").height
+def notable_loss(aside: pl.DataFrame, used: pl.DataFrame, job: Job) -> Finding | None:
+    """A warning, if enough of the table is lost to move its results. A duplicate loses nothing."""
+    late = aside.filter(cause="after_as_of").height
+    if job.has_study and late >= _NOTABLE_ROWS and not used.height:
+        description = f"No row of {job.table.name} is used, as {late:,} are dated after as_of."
+        return Finding(
+            "all_after_as_of", job.table.name, late, description, "Check as_of and the dates.", True
+        )
+    lost = aside.filter(pl.col("cause") != "duplicate_rows", kind="invalid").height
     total = lost + used.height
     if not job.has_study or lost < max(_NOTABLE_ROWS, _NOTABLE_SHARE * total):
         return None

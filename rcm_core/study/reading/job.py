@@ -8,6 +8,7 @@ from functools import cached_property
 import polars as pl
 
 from rcm_core.study.findings import Finding
+from rcm_core.study.reading.units import factor
 from rcm_core.study.schema import Column, Table
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings.inputs import InputSettings, each_of
@@ -75,6 +76,16 @@ class Job:
         if self.has_study:
             return f"set {key} = {values} under [inputs.{self.table.name}] in study.toml"
         return f"pass --{key} {values}"
+
+    def conversion(self, name: str, unit: str) -> str:
+        """The words that tell the user how to have a column in this unit read."""
+        column = self.columns[name]
+        return self.advise(f"units.{name}", unit) if factor(column, unit) else f"convert it to {column.unit}"
+
+    def note_unit(self, name: str, unit: str, rows: int, where: str) -> None:
+        if self.has_study and name not in self.options.units:
+            action = f"Read unconverted. If that is its unit, {self.conversion(name, unit)}."
+            self.note("unit_differs", rows, f"{where}, which gives the unit as {unit}.", action, warn=True)
 
     def note(self, finding: str, rows: int, description: str, action: str, *, warn: bool = False) -> None:
         self.findings.append(Finding(finding, self.table.name, rows, description, action, warn))

@@ -7,15 +7,10 @@ import polars as pl
 from rcm_core.study.reading.extract import TOTAL, text_of
 from rcm_core.study.reading.faults import fault_of
 from rcm_core.study.reading.filters import filters_of
-from rcm_core.study.reading.headers import other_unit
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import is_blank, is_one_of
+from rcm_core.study.reading.units import UNIT_CELL, other_unit
 
-_UNIT = (
-    r"(?i)^(\[[^\]]*\]|\([^)]*\p{L}[^)]*\)|([ydmjta]{2,4}[-/. ]){1,2}[ydmjta]{2,4}|yyyy|jjjj|aaaa|date|datum|fecha|"
-    r"years?|yrs?|jahre?|ans?|années?|años?|hours?|hrs?|h|days?|min|k?m|ft|[km]?w|[km]va|kv|%|"
-    r"k?\p{Sc}|usd|cad|eur|gbp|aud|nzd|chf|currency|degrees|deg|°|per year|1/(a|y|yr|year))$"
-)
 _TYPED = ("number", "integer", "score", "date", "timestamp")
 
 
@@ -54,7 +49,7 @@ def _set_aside_units(rows: Rows) -> None:
     head = rows.frame.with_row_index("position").filter(
         pl.col("source_row") < pl.col("source_row").min().over("part") + 20
     )
-    is_unit = [text.str.contains(_UNIT).fill_null(False) for text in typed]
+    is_unit = [text.str.contains(UNIT_CELL).fill_null(False) for text in typed]
     has_figure = pl.any_horizontal(
         text.str.contains(r"\d").fill_null(False) & ~unit for text, unit in zip(typed, is_unit, strict=True)
     )
@@ -78,14 +73,9 @@ def _set_aside_units(rows: Rows) -> None:
 
 def _note_other_units(rows: Rows, row: dict[str, Any]) -> None:
     for name, column in rows.job.columns.items():
-        if rows.job.has_study and (unit := other_unit(column, row.get(text_of(name)) or "")):
-            rows.job.note(
-                "unit_differs",
-                rows.parts[row["part"]].rows,
-                f"{rows.place(row['part'], row['source_row'], name)} gives the unit as '{unit}'.",
-                f"Read as {column.unit}, unconverted. If it is in another unit, convert the column.",
-                warn=True,
-            )
+        if unit := other_unit(column, text := row.get(text_of(name)) or ""):
+            where = f"{rows.place(row['part'], row['source_row'], name)} has '{text[:60]}'"
+            rows.job.note_unit(name, unit, rows.parts[row["part"]].rows, where)
 
 
 def set_aside_totals(rows: Rows) -> None:

@@ -5,6 +5,7 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study.reading.extract import stored_number_of
 from rcm_core.study.reading.rows import Rows
+from rcm_core.study.reading.units import factor, hours_in
 from rcm_core.study.schema import Column
 
 _CODES = "USD|CAD|EUR|GBP|AUD|NZD|CHF|SEK|NOK|DKK|PLN|CZK|JPY|CNY|INR|ZAR|BRL|MXN|kr\\.?|zł|Kč|Rs\\.?"
@@ -80,6 +81,10 @@ def read_numbers(rows: Rows, column: Column, texts: pl.Series) -> pl.Series:
         pieces.append(_read_part(rows, part, column, texts.slice(start, length)))
         start += length
     values = pl.concat(pieces) if stored is None else stored.fill_null(pl.concat(pieces))
+    if unit := rows.job.options.units.get(column.name.partition(", part ")[0]):
+        values = (values * (factor(column, unit) or 1.0)).round_sig_figs(14)
+    if column.unit == "hours" and values.count() < texts.count() + (0 if stored is None else stored.count()):
+        values = values.fill_null(hours_in(texts))
     return pl.select(pl.when(values.is_finite()).then(values + 0.0)).to_series()
 
 

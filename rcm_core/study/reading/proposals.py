@@ -4,9 +4,9 @@ import polars as pl
 
 from rcm_core.study.findings import listed
 from rcm_core.study.reading.date_forms import split_dates
-from rcm_core.study.reading.headers import other_unit
 from rcm_core.study.reading.job import Job, as_toml, quoted
 from rcm_core.study.reading.spelling import is_blank
+from rcm_core.study.reading.units import hours_in, other_unit
 from rcm_core.study.reading.vocabulary import Match, match
 from rcm_core.study.schema import Column
 
@@ -24,7 +24,7 @@ def could_hold(column: Column, texts: pl.Series) -> bool:
     if column.kind in ("date", "timestamp"):
         fitting = texts.is_in(split_dates(texts.unique())["text"].implode())
     elif column.kind in ("number", "integer"):
-        fitting = texts.str.contains(_NUMBER)
+        fitting = texts.str.contains(_NUMBER) | (hours_in(texts).is_not_null() & (column.unit == "hours"))
     elif column.kind in ("choice", "boolean"):
         return texts.n_unique() <= max(20, len(texts) / 4)
     else:
@@ -98,12 +98,14 @@ def mapping_advice(
     )
     # A lone file is fitted in whatever unit it has. In a study, a mapping would misread the figures.
     misfits = {
-        name: text for name, text in proposed.items() if job.has_study and other_unit(job.columns[name], text)
+        name: (text, unit)
+        for name, text in proposed.items()
+        if job.has_study and (unit := other_unit(job.columns[name], text))
     }
     proposed = {name: text for name, text in proposed.items() if name not in misfits}
     conversions = "".join(
-        f"'{text}' is in another unit than {name}: convert it to {job.columns[name].unit}. "
-        for name, text in misfits.items()
+        f"'{text}' is in another unit than {name}: to use it, {job.conversion(name, unit)}. "
+        for name, (text, unit) in misfits.items()
     )
     if any("censored" in group for group in missing):
         choices += "In event, 1 is a failure; in censored, 1 is an asset still working. "

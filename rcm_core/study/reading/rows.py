@@ -188,7 +188,7 @@ class Rows:
         if self.job.table.bad_rows == "refuse" and fatal.height:
             raise InputError(self._describe(fatal))
         check_share(invalid, self.frame, self.job, self._describe)
-        if lost := notable_loss(invalid, self.frame, self.job):
+        if lost := notable_loss(aside, self.frame, self.job):
             self.job.findings.append(lost)
         for (cause,), group in aside.group_by("cause", maintain_order=True):
             description = f"{_CAUSES[str(cause)]} The first: {self._describe(group)}"

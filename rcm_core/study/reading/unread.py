@@ -13,11 +13,14 @@ from rcm_core.study.reading.opening import SUFFIXES, Source, every_grid, sheets_
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.sources import Folder
 from rcm_core.study.reading.spelling import header_key
+from rcm_core.study.reading.unread_columns import Unread
+from rcm_core.study.reading.vocabulary import Match, match
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES
 
 _ALL, _FEW = 200, 5
 _HEADER_ROWS = 20
+_OF_A_LOG = ("failure_date", "order_id")
 _LARGEST_PEEK = 50 * 1024**2  # a larger file is taken to matter, unopened
 _GUIDE = "Fill in the sheets that you have data for"
 
@@ -28,6 +31,7 @@ def note_unread_columns(ledgers: list[Rows]) -> None:
     for rows in ledgers:
         for part in (part for part in rows.parts if part.rows):
             readers.setdefault(part.label, []).append((rows.job, part))
+    doubted: dict[tuple[str, Unread], list[tuple[Job, Part]]] = {}
     for label, each in readers.items():
         unread = set.intersection(*(set(part.unread) for _, part in each))
         plain: list[str] = []
@@ -39,14 +43,7 @@ def note_unread_columns(ledgers: list[Rows]) -> None:
             )
             column = part.unread[at]
             if column.doubt and header_key(column.header) not in ignored:
-                description = f"{label} has a column '{column.header[:60]}', which {column.doubt}."
-                job.note(
-                    "column_not_used",
-                    part.rows,
-                    description,
-                    f"Not used. {column.remedy}",
-                    warn=column.matters,
-                )
+                doubted.setdefault((job.table.name, column), []).append((job, part))
             else:
                 (plain if column.header else bare).append(column.header or str(at + 1))
         if plain or bare:
@@ -54,6 +51,15 @@ def note_unread_columns(ledgers: list[Rows]) -> None:
             names = [listed(plain, _ALL)] * bool(plain) + [f"with no header, column {where}"] * bool(bare)
             description = f"{label} has columns that are not read: {'; '.join(names)}."
             each[0][0].note("other_columns", 0, description, "Not used.")
+    for (_, column), ((job, first), *others) in doubted.items():
+        where = f"{first.label} and {len(others)} more have" if others else f"{first.label} has"
+        job.note(
+            "column_not_used",
+            first.rows + sum(part.rows for _, part in others),
+            f"{where} a column '{column.header[:60]}', which {column.doubt}.",
+            f"Not used. {column.remedy}",
+            warn=column.matters,
+        )
 
 
 def unread_sources(folder: Folder, ledgers: list[Rows], settings: Settings) -> list[Finding]:
@@ -110,8 +116,10 @@ def _is_near_a_table(name: str) -> bool:
 
 
 def _is_like_data(grid: Grid, ids: set[str]) -> bool:
-    """It has a header under which the study reads asset ids, or the columns of one of the tables."""
+    """It has a header under which the study reads asset ids, one of a log, or the columns of one of the tables."""
     head = grid.head[:_HEADER_ROWS]
     if any(header_key(text[:200]) in ids for row in head for text in row):
+        return True
+    if any(match(name, text) == Match.SURE for row in head[:5] for text in row for name in _OF_A_LOG):
         return True
     return any(has_required_columns(head, Job(table, Settings())) for table in TABLES.values())

@@ -11,9 +11,10 @@ from importlib.resources import files
 from typing import Any
 
 _ENDINGS = ("", "s", "es", "e", "n", "en")
+_MULTIPLE_OF_MONEY = r"(?i)(?<![a-z])(?:[ktm](?:[$€£]|eur|usd|chf)|[$€£][km])(?![a-z])"
 _LONGEST_PHRASE = 4
 # Shorter words turn up by chance inside longer ones.
-_SHORT_PARTS = {"id", "no", "nr", "dt", "wo", "yr", "eq"}
+_SHORT_PARTS = {"id", "cd", "no", "nr", "dt", "wo", "yr", "eq"}
 _ANYWHERE = frozenset({"asset", "kind"})
 _UNITS = frozenset({"power_unit", "length_unit", "time_unit", "currency", "year"})
 # One of these tells what a header is about, whatever unknown words come with it.
@@ -45,6 +46,12 @@ def _concepts() -> dict[str, frozenset[str]]:
         for word in words.replace("_", "").split():
             concepts[word] = concepts.get(word, frozenset()) | {concept}
     return concepts
+
+
+@cache
+def _phrases() -> frozenset[str]:
+    words = " ".join(_vocabulary()["words"].values()).split()
+    return frozenset(word.replace("_", "") for word in words if "_" in word)
 
 
 def words_of(text: str) -> list[str]:
@@ -95,7 +102,9 @@ def meaning_of(text: str) -> Meaning:
     unknown: set[str] = set()
     while words:
         lengths = range(min(_LONGEST_PHRASE, len(words)), 1, -1)
-        length = next((n for n in lengths if "".join(words[:n]) in _concepts()), 1)
+        # "Année de pose" is not "dépose".
+        known = _phrases() if "filler" in _concepts().get(words[0], ()) else _concepts()
+        length = next((n for n in lengths if "".join(words[:n]) in known), 1)
         found = _word_meaning("".join(words[:length]))
         concepts |= found.concepts
         unknown |= found.unknown
@@ -117,6 +126,7 @@ def match(name: str, header: str) -> Match:
         return Match.SURE
     # A scale or a remark in brackets says nothing of what the column is, but a unit may.
     bare = re.sub(r"[(\[][^)\]]*\d[^)\]]*[)\]]", " ", header[:200])
+    bare = re.sub(r"(?i)(?<![a-z])min(?=[)\]]|$)", "minutes", re.sub(_MULTIPLE_OF_MONEY, " eur ", bare))
     found = meaning_of(bare)
     if not entry:
         return _by_own_words(name, bare)

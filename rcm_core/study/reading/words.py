@@ -10,8 +10,9 @@ _WORDS = {
     "status": {
         "in_service": "in service, operating, operational, active, energised, energized, installed, existing, "
         "in operation, in use, commissioned, live, limited use, INST, in Betrieb, aktiv, eingebaut, EGEB, "
-        "en service, actif, en exploitation, en servicio, activo, activa, operativo, en operación",
+        "en service, actif, en exploitation, en servicio, alta, de alta, activo, activa, operativo, en operación",
         "retired": "retired, decommissioned, removed, scrapped, disposed, abandoned, demolished, dismantled, "
+        "withdrawn, junked, salvaged, "
         "replaced, DLFL, stillgelegt, ausgemustert, verschrottet, abgebaut, demontiert, rückgebaut, LÖVM, "
         "déposé, déposée, retiré, retirée, réformé, déclassé, démantelé, mis au rebut, retirado, retirada, baja, "
         "de baja, dado de baja, desmantelado, desmontado",

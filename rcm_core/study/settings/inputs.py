@@ -62,6 +62,8 @@ class InputSettings(Section):
     """Rows to leave out, by the file's own header, as in `{ Status = ["Cancelled"] }`; "" is a blank."""
     values: dict[str, dict[str, Cell]] = {}
     """What your words mean in a column, as in `{ outcome = { Scrapped = "replaced" } }`; "" is a blank."""
+    units: dict[str, str] = {}
+    """The file's unit for a column, which is then converted, as in `{ length_km = "ft", cost = "thousands" }`."""
     merge_within_days: int | None = Field(default=None, ge=0, le=365)
     """For `failures`: rows of one asset within so many days of the first are one failure. Left out: only those
     linked by `parent_order_id` are."""

@@ -1,0 +1,81 @@
+"""The units that headers and settings name, and how they convert to a column's own."""
+
+import re
+
+import polars as pl
+
+from rcm_core.study.schema import Column
+
+_MONEY = r"(?:[$€£]|usd|cad|eur|euros?|gbp|aud|nzd|chf|dollars?)"
+_MULTIPLES = {
+    "thousands": rf"(?<![a-z])(?:[kt] ?{_MONEY}|{_MONEY} ?k|thousands?|tsd|tausend|milliers|miles de)(?![a-z])"
+    rf"|(?<![\d.,])['’]?000(?![\d.,])",
+    "millions": rf"(?<![a-z])(?:m ?{_MONEY}|{_MONEY} ?mm?|millions?|millionen|millones|mio)(?![a-z])",
+}
+# By what they measure: each unit's spellings, and its size. Apparent power has none, for want of a power factor.
+_UNITS: tuple[dict[str, float | None], ...] = (
+    {
+        "km kms kilometres kilometers": 1000,
+        "m metres meters metros": 1,
+        "mi miles": 1609.344,
+        "ft feet": 0.3048,
+    },
+    {"kw": 1, "mw": 1e3, "gw": 1e6, "kva": None, "mva": None},
+    {
+        "years year yrs": 8766,
+        "months": 730.5,
+        "weeks": 168,
+        "days": 24,
+        "hours hrs h": 1,
+        "minutes mins min minuten minutos": 1 / 60,
+    },
+    {"currency": 1, "thousands": 1e3, "millions": 1e6},
+)
+UNIT_CELL = (
+    r"(?i)^(\[[^\]]*\]|\([^)]*\p{L}[^)]*\)|([ydmjta]{2,4}[-/. ]){1,2}[ydmjta]{2,4}|yyyy|jjjj|aaaa|date|datum|fecha|"
+    r"years?|yrs?|jahre?|ans?|années?|años?|hours?|hrs?|h|days?|min|k?m|ft|[km]?w|[km]va|kv|%|"
+    r"(?:[ktm]|mio\.? ?|tsd\.? ?)?(?:\p{Sc}|usd|cad|eur|gbp|aud|nzd|chf)|\p{Sc} ?(?:k|m|'?000s?)|thousands|millions|"
+    r"[01] ?[-–] ?(?:[3-9]|10|100)|currency|degrees|deg|°|per year|1/(a|y|yr|year))$"
+)
+# Excel holds a duration as a time on one of its first days.
+_DURATION = r"^(?:(?:1899-12-3[01]|190[04]-01-(?<day>\d\d))[ T])?(?<h>\d+):(?<m>[0-5]\d)(?::(?<s>[0-5]\d)(?:\.\d+)?)?$"
+
+
+def _family(column: Column) -> dict[str, tuple[str, float | None]]:
+    """By spelling, the units that measure what the column does, with their sizes."""
+    for units in _UNITS:
+        found = {spelling: (unit, size) for unit, size in units.items() for spelling in unit.split()}
+        if column.unit.lower() in found:
+            return found
+    return {}
+
+
+def other_unit(column: Column, header: str) -> str | None:
+    """The unit that the header gives, if the column measures the same thing in another."""
+    header = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200]).lower()
+    if column.unit == "currency":
+        return next((name for name, form in _MULTIPLES.items() if re.search(form, header)), None)
+    family, words = _family(column), re.findall(r"[^\W\d_]+", header)
+    if words and words[-1] in family and family[words[-1]] != family[column.unit.lower()]:
+        return str(words[-1])
+    return None
+
+
+def factor(column: Column, unit: str) -> float | None:
+    """What turns a figure in this unit into the column's; None if nothing does."""
+    family = _family(column)
+    given, own = (family.get(name.lower(), ("", None))[1] for name in (unit, column.unit))
+    return given / own if given and own else None
+
+
+def usable_units(column: Column) -> list[str]:
+    return list(dict.fromkeys(unit.split()[0] for unit, size in _family(column).values() if size))
+
+
+def hours_in(texts: pl.Series) -> pl.Series:
+    """The hours in each text such as 3:30, and null for any other."""
+    parts = texts.str.extract_groups(_DURATION).struct.unnest().cast(pl.Float64)
+    days = pl.col("day").fill_null(0) - pl.lit(texts.str.starts_with("1904")).cast(pl.Float64)
+    return parts.select(
+        24 * days + pl.col("h") + pl.col("m") / 60 + pl.col("s").fill_null(0) / 3600
+    ).to_series()
