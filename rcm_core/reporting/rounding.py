@@ -117,6 +117,8 @@ class Estimate:
         """The range in brackets, to follow the value."""
         if self.ends and not any(self.ends):
             return " (at least 95% likely to be nil)" * bool(self.expected)
+        if self.low == 0 and self.high is not None and math.isclose(self.high, self.expected):
+            return " (at least 95% likely to be less)"  # the mean is that of a rare, large outcome
         return f" (90% range {self.span})" * bool(self.ends)
 
     def __neg__(self) -> "Estimate":

@@ -83,7 +83,7 @@ _CASES: tuple[tuple[pl.Expr, str, str, pl.Expr | None], ...] = (
     (
         (_RISK > 0) & _NO_HARM & pl.col("load_kw").is_null(),
         _LEFT_OUT,
-        "Give load_kw, sector and outage_hours, or the number of customers. A load_kw of 0 says that none is cut off.",
+        "Give load_kw, sector and outage_hours, or the number of customers; a load_kw of 0 says that none is cut off.",
         None,
     ),
     (

@@ -86,7 +86,7 @@ def if_retirements_failed(group: AssetClass, model: ClassModel, rows: pl.DataFra
     recorded_from = (model.life.history if model.life else group.records.life).recorded_from
     left = group.assets.filter(~pl.col("in_service"), pl.col("end") >= recorded_from)
     unexplained = left.filter(
-        ~pl.col("ended"), pl.col("retire_reason").is_null(), pl.col("end") > pl.col("born")
+        ~pl.col("ended"), pl.col("retire_reason").is_null(), (pl.col("end") > pl.col("born")).fill_null(True)
     )
     is_repaired = not model.life and group.records.repairs.count > len(left) - len(unexplained)
     if is_repaired or len(unexplained) < max(_UNEXPLAINED_COUNT, _UNEXPLAINED_SHARE * len(left)):

@@ -8,6 +8,7 @@ import polars as pl
 
 from rcm_core.numbers import counted
 from rcm_core.study.exports import terms
+from rcm_core.study.exports.assets import has_retired_status
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.keys import joined, share_in
@@ -77,7 +78,8 @@ def _take_outcome(draft: Draft, register: Register) -> None:
         )
         if all(map(terms.outcome_of, found[0].counts)) and not found[0].texts.filter(draft.kept).has_nulls():
             return
-    if register.assets["retired"].count() or any("status" in each.columns for each in register.drafts):
+    by_status = any(has_retired_status(each).any() for each in register.drafts if "status" in each.columns)
+    if register.assets["retired"].count() or by_status:
         _put_retirement_lag(draft, register)
     else:
         draft.ask(

@@ -13,17 +13,9 @@ def top_of(numbers: pl.Series) -> float:
     """The usual end of a scale that reaches this far."""
     usual = numbers.drop_nulls().filter(~numbers.drop_nulls().is_in(CODES))
     high = float(usual.quantile(0.995, "higher") or 0)
-    return (
-        1
-        if high <= 1
-        else math.ceil(high)
-        if high <= 7
-        else 10
-        if high <= 10
-        else 100
-        if high > 20
-        else 5 * math.ceil(high / 5)
-    )
+    if high <= 7:
+        return max(math.ceil(high), 1)
+    return 5 * math.ceil(high / 5) if high <= 20 else 100
 
 
 def trend_with_age(scores: pl.DataFrame, value: pl.Expr) -> int:
