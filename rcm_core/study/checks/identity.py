@@ -46,6 +46,8 @@ class Spellings:
 
 def _tidy(ids: pl.Series) -> pl.Series:
     """Without a spreadsheet's ".0", unless other ids show that the decimals are meant."""
+    if not ids.str.contains(r"[.,[:^ascii:]]").any():
+        return ids
     if (ids.str.contains(r"^[0-9]+[.,][0-9]+$") & ~ids.str.contains(POINT_ZERO)).any():
         return ids.str.normalize("NFC")
     return ids.str.normalize("NFC").str.replace(POINT_ZERO, "${1}")

@@ -36,6 +36,8 @@ def start_of_retirements(read: dict[str, Rows], early: pl.DataFrame) -> date | N
         )
         start = start or assumed_start(failures.frame, study.as_of)
     register = assets.frame.select("asset_id", "install_date", "retire_date")
+    if log.is_empty() and not register["retire_date"].count():
+        return None
     log = log.filter(_ORPHAN | _is_listed(register))
     departures = _departures(register, log, study.as_of).join(class_starts(read), on="asset_id", how="left")
     departures = departures.with_columns(start=pl.col("class_start").fill_null(pl.lit(start, pl.Date)))

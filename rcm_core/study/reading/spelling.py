@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 import polars as pl
 
@@ -12,6 +13,7 @@ _PADDING = " \t\r\n\x00\x1a\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufef
 POINT_ZERO = r"^(-?[0-9]+)[.,]00?$"
 
 
+@lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
     """A header, sheet or file name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold()) or header.strip()
