@@ -58,3 +58,10 @@ def test_hours_may_be_a_duration(tmp_path, cell, hours):
 )
 def test_a_unit_that_cannot_be_converted_is_refused(tmp_path, line, words):
     assert words in refusal(tmp_path, f"[inputs.assets]\nunits.{line}\n", assets=ASSET.format("load_kw", 5))
+
+
+@pytest.mark.parametrize(("own", "warned"), [(450, True), (90_000, False)])
+def test_a_price_far_from_its_class_is_a_warning(tmp_path, own, warned):
+    classes = "asset_class,replacement_cost\ncable,450000\n"
+    study = load(tmp_path, assets=ASSET.format("replacement_cost", own), asset_classes=classes)
+    assert ("prices_differ" in findings(study)) == warned

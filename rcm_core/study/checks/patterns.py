@@ -10,6 +10,7 @@ from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import is_blank
 
 _CROWD_ROWS, _CROWD_SHARE, _CROWD_TIMES_USUAL = 10, 0.05, 5
+_PRICE_RATIO = 100
 _OVERHAUL = r"(?i)overhaul|refurb|rebuil|recondition|remanufactur|rehab"
 
 
@@ -116,6 +117,27 @@ def note_partial_inspections(inspections: Rows) -> None:
         )
 
 
+def _note_prices(assets: Rows, classes: Rows) -> None:
+    """An asset's own price prevails over its class's, so one in thousands would pass for a bargain."""
+    own = assets.frame.group_by("asset_class").agg(
+        own=pl.col("replacement_cost").median(), rows=pl.count("replacement_cost")
+    )
+    both = own.join(classes.frame.select("asset_class", "replacement_cost"), on="asset_class").sort(
+        "asset_class"
+    )
+    ratio = pl.col("own") / pl.col("replacement_cost")
+    apart = both.filter(pl.col("replacement_cost") > 0, ~ratio.is_between(1 / _PRICE_RATIO, _PRICE_RATIO))
+    for name, median, _, stated in apart.head(1).rows():
+        assets.job.note(
+            "prices_differ",
+            int(apart["rows"].sum()),
+            f"The register prices a typical '{name[:60]}' at {median:,.10g}, and asset_classes at {stated:,.10g}.",
+            "The register's is used. If it is in thousands, "
+            f"{assets.job.advise('units.replacement_cost', 'thousands')}.",
+            warn=True,
+        )
+
+
 def note_register(assets: Rows, classes: Rows | None) -> None:
     job = assets.job
     if assets.frame.height and assets.frame["retire_date"].is_null().all():
@@ -135,6 +157,7 @@ def note_register(assets: Rows, classes: Rows | None) -> None:
         "replace_by_year; for an asset that is to go without one, exclude the row.",
     )
     if classes:
+        _note_prices(assets, classes)
         unlisted = assets.frame["asset_class"].filter(
             ~assets.frame["asset_class"].is_in(classes.frame["asset_class"].implode())
         )

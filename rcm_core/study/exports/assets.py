@@ -107,9 +107,14 @@ def has_retired_status(draft: Draft) -> pl.Series:
 def _date_retirements(draft: Draft) -> None:
     """A date that the retired assets have, and hardly any other, is the date of their retirement."""
     is_retired = has_retired_status(draft)
-    if not is_retired.any() or draft.columns.keys() & {"retire_date", "status_date"}:
+    if draft.columns.keys() & {"retire_date", "status_date"}:
         return
     dated = [field for field in draft.sheet.fields if field not in draft.settled and field.is_dates]
+    if not is_retired.any():
+        if not all(map(terms.status_of, draft.columns["status"][0].counts)):
+            changed = [field for field in dated if field.mentions("change")]
+            draft.offer("status_date", changed, "if any is retired, and this is when")
+        return
     dated = [field for field in dated if field.dates.filter(is_retired).count() > is_retired.sum() / 2]
     own = [field for field in dated if field.dates.filter(is_retired).count() > 0.9 * field.dates.count()]
     if len(own) == 1:

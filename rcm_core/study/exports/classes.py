@@ -10,7 +10,7 @@ from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.lines import key, one_line, string
 from rcm_core.study.exports.sheets import Sheet
-from rcm_core.study.exports.terms import is_place, status_of
+from rcm_core.study.exports.terms import is_for_accounts, is_place, status_of
 from rcm_core.study.findings import listed
 from rcm_core.study.reading.vocabulary import Match, meaning_of, mentions
 
@@ -63,7 +63,16 @@ def _candidates(draft: Draft) -> list[Field]:
         is_own = field.header.casefold() == "asset_class"
         is_sure = field.match("asset_class") == Match.SURE
         is_named = field.match("asset_class") >= Match.LIKELY
-        return is_own, is_named and _names_equipment(field), divides, is_sure, is_named
+        is_kind = not all(map(is_for_accounts, field.counts))
+        return (
+            is_own,
+            is_kind,
+            is_named and _names_equipment(field),
+            divides,
+            not field.is_numbers,
+            is_sure,
+            is_named,
+        )
 
     few = [
         field

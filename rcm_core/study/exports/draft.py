@@ -7,23 +7,20 @@ import polars as pl
 
 from rcm_core.numbers import counted
 from rcm_core.study.exports.fields import Field
+from rcm_core.study.exports.keys import joined
 from rcm_core.study.exports.lines import Block, key, string, strings
 from rcm_core.study.exports.sheets import Sheet
 from rcm_core.study.findings import listed
-from rcm_core.study.reading.headers import matches
-from rcm_core.study.reading.job import Job
-from rcm_core.study.reading.proposals import could_hold, proposals
+from rcm_core.study.reading.proposals import could_hold
 from rcm_core.study.reading.units import factor
 from rcm_core.study.reading.vocabulary import Match
 from rcm_core.study.schema import Column
-from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES
 
 # No result depends on these, so a doubt about one is not worth the planner's time.
 _LABELS = ("site", "feeder", "section", "latitude", "longitude", "failure_mode", "order_id")
 _VALUES_LISTED = 60
 _LONG_OUTAGE_HOURS = 24
-_FEWEST_DOTTED = 10
 
 
 @dataclass(eq=False)
@@ -35,11 +32,22 @@ class Draft(Block):
     """Fields that are read, or judged to be none of the table's columns."""
     offered: set[Field] = field(default_factory=set)
     tested: set[Field] = field(default_factory=set)
+    prefix: str = ""
     doubt: str = ""
     """Why the whole mapping is written as a comment."""
 
     def __post_init__(self) -> None:
         self.kept = pl.repeat(True, self.sheet.rows, eager=True)
+
+    @property
+    def keys(self) -> pl.Series:
+        """The asset of each row."""
+        return self.prefix + joined(self.columns["asset_id"])
+
+    def set_prefix(self, prefix: str) -> None:
+        self.prefix = prefix
+        if prefix:
+            self.put("id_prefix", string(prefix), "other sheets have the same numbers")
 
     def column(self, name: str) -> Column:
         return next(column for column in TABLES[self.table].columns if column.name == name)
@@ -111,6 +119,11 @@ class Draft(Block):
         found = (
             named
             or related[:1]
+            or [
+                each
+                for each in self.sheet.fields
+                if each not in self.settled and each.is_dates and each.mentions("start")
+            ][:1]
             or [each for each in self.sheet.fields if each not in self.settled and each.is_dates]
         )
         if not named and len(found) > 1:
@@ -168,70 +181,3 @@ class Draft(Block):
         listed_keys = Field("", pl.Series(list(chosen), dtype=pl.String)).keys
         is_chosen = found.keys.fill_null("").is_in(listed_keys.implode())
         self.kept &= is_chosen if setting == "include" else ~is_chosen
-
-    def finish(self) -> None:
-        self._state_date_order()
-        self._state_decimal()
-        if ignored := self._not_meant():
-            self.put(
-                "ignore",
-                f"[{', '.join(map(string, ignored))}]",
-                "not read for this table",
-            )
-
-    def _state_date_order(self) -> None:
-        """One column may leave the order open that the file's others show."""
-        read = [
-            each
-            for name, fields in self.columns.items()
-            if self.column(name).kind == "date"
-            for each in fields
-        ]
-        doubtful = [each for each in read if each.date_order == "unknown"]
-        if not doubtful:
-            return
-        shown = {each.date_order for each in self.sheet.fields if each.is_dates} & {"dmy", "mdy"}
-        if not shown and all(each.texts.str.contains(r"^\d\d?\.\d\d?\.").any() for each in doubtful):
-            shown = {"dmy"}
-        if len(shown) != 1:
-            self.ask(f"Does the day or the month come first under '{doubtful[0].header}'?")
-        for order in ("dmy", "mdy"):
-            if len(shown) != 1 or order in shown:
-                self.put("date_order", string(order), is_on=len(shown) == 1)
-
-    def _state_decimal(self) -> None:
-        """Nobody gives a price, or a number of customers, to three decimals."""
-        read = [
-            (self.column(name).unit == "currency" or name == "customers", each)
-            for name, fields in self.columns.items()
-            for each in fields
-            if self.column(name).kind in ("number", "integer", "score")
-            and each.texts.str.contains(r"\.").any()
-        ]
-        dotted = [each.texts.filter(each.texts.str.contains(r"\.")) for _, each in read]
-        if (
-            any(is_whole for is_whole, _ in read)
-            and not any(text.startswith("units.") for text in self.lines)
-            and sum(map(len, dotted)) >= _FEWEST_DOTTED
-            and all(texts.str.contains(r"^[1-9]\d{0,2}(\.\d{3})+$").all() for texts in dotted)
-        ):
-            self.ask(f"The point in '{dotted[0][0]}' is taken to mark thousands. Is that right?")
-            self.put("decimal", string(","))
-
-    def _not_meant(self) -> list[str]:
-        """Headers that the reader would take for a column, or warn of, and that are no open question."""
-        job, row = Job(TABLES[self.table], Settings()), self.sheet.header
-        read = {name: [row.index(each.header) for each in fields] for name, fields in self.columns.items()}
-        used = {at for places in read.values() for at in places}
-        named = {
-            at for name, places in matches(row, job).items() if name not in read for at in places[0]
-        } - used
-        ignored = [row[at] for at in sorted(named)]
-        passed = {each.header for each in self.offered - self.settled | self.tested}
-        while True:
-            rest = ["" if text in ignored or text in passed else text for text in row]
-            if not (
-                more := [text for text in proposals(rest, [], job, read, set()).values() if text in rest]
-            ):
-                return list(dict.fromkeys(ignored))
-            ignored += more

@@ -78,7 +78,11 @@ def _take_outcome(draft: Draft, register: Register) -> None:
         )
         if all(map(terms.outcome_of, found[0].counts)) and not found[0].texts.filter(draft.kept).has_nulls():
             return
-    by_status = any(has_retired_status(each).any() for each in register.drafts if "status" in each.columns)
+    by_status = any(
+        has_retired_status(each).any() or any(field.mentions("change") for field in each.offered)
+        for each in register.drafts
+        if "status" in each.columns
+    )
     if register.assets["retired"].count() or by_status:
         _put_retirement_lag(draft, register)
     else:
@@ -92,7 +96,7 @@ def _take_outcome(draft: Draft, register: Register) -> None:
 
 def events(draft: Draft) -> pl.DataFrame:
     """The asset and date of each row that is taken as a failure, in order."""
-    frame = pl.DataFrame({"key": joined(draft.columns["asset_id"]), "date": draft.dates("failure_date")})
+    frame = pl.DataFrame({"key": draft.keys, "date": draft.dates("failure_date")})
     parents, is_first = draft.columns.get("parent_order_id"), draft.kept
     for orders in draft.columns.get("order_id", ()):
         is_first &= joined([*draft.columns["asset_id"], orders]).is_first_distinct() | orders.texts.is_null()

@@ -79,6 +79,11 @@ class Field:
     def is_numbers(self) -> bool:
         return self.numbers.count() > _MOST * self.filled
 
+    @cached_property
+    def is_counter(self) -> bool:
+        """Whether it only numbers the rows."""
+        return self.numbers.count() > 2 and bool((self.numbers.drop_nulls().diff() == 1).all())
+
     def is_within(self, low: float, high: float) -> bool:
         return self.is_numbers and self.numbers.is_between(low, high).sum() >= 0.9 * self.numbers.count()
 

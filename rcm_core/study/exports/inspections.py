@@ -133,6 +133,10 @@ def _take_scores(draft: Draft, is_register: bool) -> None:
             draft.doubt = f"If '{found[0].header}' is a condition score, {_TO_USE}"
         draft.take("score", found[:1])
         draft.offer("score", found[1:], "in place of the line above")
+    elif mentions(sheet.title, "score") and (marks := _checklist(draft)):  # under a header that spans them
+        headers = listed([field.header for field in marks], 12)
+        draft.doubt = f"If any of {headers} score condition, keep those, {_TO_USE}"
+        draft.take("score", marks)
 
 
 def _date_scores(draft: Draft, is_register: bool) -> None:

@@ -32,6 +32,8 @@ def reference(sheet: Sheet, known: pl.Series, headers: list[str]) -> tuple[Field
     for field in sheet.fields:
         is_same = header_key(field.header) in same and not field.mentions("row")
         level = Match.SURE if is_same else field.match("asset_id")
+        if field.is_counter and field.match("asset_id") < Match.SURE and field.filled != known.count():
+            continue
         if level >= Match.LIKELY or not field.is_numbers:
             share = share_in(field.keys, known)
             if share >= (LEAST_JOINED if level >= Match.LIKELY else 0.5):

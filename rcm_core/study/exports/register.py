@@ -13,7 +13,7 @@ from rcm_core.study.exports.assets import (
     take_details,
     take_retirement,
 )
-from rcm_core.study.exports.classes import choose_class, equipment_in, says_status
+from rcm_core.study.exports.classes import choose_class, equipment_in, safe_name, says_status
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.keys import joined, key_candidates, reference, share_in, site_of
@@ -24,6 +24,7 @@ from rcm_core.study.reading.opening import is_named
 from rcm_core.study.reading.vocabulary import Match
 
 _OF_RETIREMENT = {"status", "retire_date"}
+_FEW_SHARED = 4
 _RECORDS = ("failure", "inspection", "order", "reading", "report", "work", "overhaul")
 
 
@@ -38,12 +39,24 @@ class Register:
     def site_headers(self) -> list[str]:
         return [field.header for draft in self.drafts for field in draft.columns["asset_id"][:-1]]
 
+    def prefixes_for(self, sheet: Sheet, ids: Field) -> list[str]:
+        """Those that the ids of these records may need: by the kind of equipment, the header, or the ids."""
+        kind = (equipment_in(sheet, ids.header) or "\0")[:4].casefold()
+        for found in (
+            [draft for draft in self.drafts if kind in draft.prefix.casefold()],
+            [draft for draft in self.drafts if draft.columns["asset_id"][-1].header == ids.header],
+            [draft for draft in self.drafts if share_in(ids.keys, draft.columns["asset_id"][-1].keys) > 0.9],
+        ):
+            if len(prefixes := {draft.prefix for draft in found}) == 1:
+                return list(prefixes)
+        return list(dict.fromkeys(draft.prefix for draft in self.drafts))
+
     @property
     def id_headers(self) -> list[str]:
         return [draft.columns["asset_id"][-1].header for draft in self.drafts]
 
 
-def _gives_age(sheet: Sheet) -> Match:
+def gives_age(sheet: Sheet) -> Match:
     dates = [field.match("install_date") for field in sheet.matching("install_date") if field.could_be_dates]
     ages = [field.match("age_years") for field in sheet.matching("age_years") if field.is_within(0, 200)]
     return max([*dates, *ages], default=Match.NONE)
@@ -56,7 +69,7 @@ def _has_old_dates(sheet: Sheet) -> bool:
 
 
 def _is_a_log(sheet: Sheet) -> bool:
-    is_inspections = sheet.matching("inspection_date", Match.SURE) and _gives_age(sheet) < Match.SURE
+    is_inspections = sheet.matching("inspection_date", Match.SURE) and gives_age(sheet) < Match.SURE
     return sheet.is_about(*_RECORDS) or bool(
         sheet.matching("order_id", Match.SURE) or sheet.matching("failure_date", Match.SURE) or is_inspections
     )
@@ -65,7 +78,7 @@ def _is_a_log(sheet: Sheet) -> bool:
 def _precedence(sheet: Sheet) -> tuple[bool, int, int, int]:
     """Of two copies of a register, the one named for the later year comes first."""
     years = re.findall(r"(?<!\d)(?:19|20)\d\d", f"{sheet.files[0]} {sheet.name}")
-    return _is_a_log(sheet), -_gives_age(sheet), -int(max(years, default=9999)), -sheet.rows
+    return _is_a_log(sheet), -gives_age(sheet), -int(max(years, default=9999)), -sheet.rows
 
 
 def _register_sheets(sheets: list[Sheet]) -> dict[Sheet, list[Field]]:
@@ -77,9 +90,9 @@ def _register_sheets(sheets: list[Sheet]) -> dict[Sheet, list[Field]]:
         sheet
         for sheet in keys
         if is_named(sheet.name, "assets")
-        or _gives_age(sheet) >= (Match.SURE if _is_a_log(sheet) else Match.LIKELY)
+        or gives_age(sheet) >= (Match.SURE if _is_a_log(sheet) else Match.LIKELY)
     ]
-    aged = aged or [sheet for sheet in keys if _gives_age(sheet) and not sheet.is_about(*_RECORDS)][:1]
+    aged = aged or [sheet for sheet in keys if gives_age(sheet) and not sheet.is_about(*_RECORDS)][:1]
     if not aged:
         # With headers in another language, the register is the sheet that the others refer to.
         likely = [
@@ -96,13 +109,11 @@ def _register_sheets(sheets: list[Sheet]) -> dict[Sheet, list[Field]]:
         for other, (*_, ids) in chosen.items():
             other_kind = equipment_in(other, ids.header)
             is_another_kind = kind and other_kind and kind[:4].casefold() != other_kind[:4].casefold()
+            if is_another_kind:
+                continue
             if _is_a_log(sheet) and reference(sheet, ids.keys, [ids.header]):
                 break
-            if (
-                share_in(keys[sheet][-1].keys, ids.keys) > 0.5
-                and not is_another_kind
-                and not says_status(sheet)
-            ):
+            if share_in(keys[sheet][-1].keys, ids.keys) > 0.5 and not says_status(sheet):
                 break
         else:
             chosen[sheet] = keys[sheet]
@@ -125,11 +136,17 @@ def draft_register(sheets: list[Sheet]) -> Register | None:
         ]
         if len(alike) == 1:
             kinds[sheet] = kinds[alike[0]]
+    ids = pl.concat(
+        pl.DataFrame({"key": joined(fields), "kind": kinds[sheet] or ""}) for sheet, fields in keys.items()
+    )
+    # Each kind of equipment may be numbered from 1.
+    is_prefixed = all(kinds.values()) and ids.drop_nulls().unique()["key"].is_duplicated().sum() > _FEW_SHARED
     drafts, frames = [], []
     for sheet, fields in keys.items():
         site = fields[0] if len(fields) > 1 else site_of(sheet)
         draft = Draft("assets", sheet)
         _take_key(draft, [site, fields[-1]] if by_site and site else fields, sheets)
+        draft.set_prefix(f"{safe_name(kinds[sheet] or '')}/" * is_prefixed)
         take_age(draft)
         leave_out_strays(draft)
         classes = choose_class(draft, kinds[sheet], len(set(kinds.values())) > 1)
@@ -163,7 +180,7 @@ def _assets(draft: Draft, classes: pl.Series) -> pl.DataFrame:
     born = draft.dates("install_date").dt.year().cast(pl.Float64)
     columns = {
         "id": fields[-1].keys,
-        "key": joined(fields),
+        "key": draft.keys,
         "asset_class": classes,
         "born": born,
         "retired": retired,
@@ -179,5 +196,5 @@ def _ask_about_shared_ids(drafts: list[Draft], frames: list[pl.DataFrame]) -> No
         if shared:
             draft.ask(
                 f"An earlier sheet has {counted(int(shared), 'id')} of this one, and both rows of each are set aside. "
-                "Give asset_id a list of headers that tells them apart, here and in the records."
+                "Give an id_prefix, or a list of headers for asset_id, here and in the records."
             )

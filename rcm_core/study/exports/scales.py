@@ -11,7 +11,6 @@ from rcm_core.study.checks.scales import piled_at_worst
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
-from rcm_core.study.exports.keys import joined
 from rcm_core.study.exports.lines import Block, key, string
 from rcm_core.study.exports.marks import CODES, stray_marks, top_of, trend_with_age
 from rcm_core.study.exports.register import Register
@@ -44,7 +43,7 @@ def _scores(draft: Draft, register: Register) -> pl.DataFrame:
             draft.dates("inspection_date").dt.year().fill_null(int(named[0]) if named else date.today().year)
         )
         columns = {
-            "key": joined(draft.columns["asset_id"]),
+            "key": draft.keys,
             "text": each.texts,
             "number": each.numbers,
             "year": year,
@@ -55,9 +54,9 @@ def _scores(draft: Draft, register: Register) -> pl.DataFrame:
 
 
 def _worth(draft: Draft) -> float:
-    """The number of its scores, with a tenth less for each year since the last."""
+    """The number of its scores, with a quarter less for each year since the last."""
     last = max(draft.dates("inspection_date").dt.year().drop_nulls().unique(), default=date.today().year)
-    return float(len(draft.columns["score"]) * draft.sheet.rows * 0.9 ** max(date.today().year - last, 0))
+    return float(len(draft.columns["score"]) * draft.sheet.rows * 0.75 ** max(date.today().year - last, 0))
 
 
 def draft_scales(drafts: list[Draft], register: Register) -> list[Scale]:

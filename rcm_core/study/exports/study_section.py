@@ -47,6 +47,13 @@ def _state_as_of(block: Block, drafts: list[Draft]) -> None:
     fields += [Field("", pl.Series([text] * 3)) for text in headers if text]
     has_ages = any("age_years" in draft.columns and "install_date" not in draft.columns for draft in drafts)
     if not fields or (has_ages and not any("failure_date" in draft.columns for draft in drafts)):
+        ages = [field.header for draft in drafts for field in draft.columns.get("age_years", ())]
+        if years := [found[0] for header in ages if (found := re.search(r"20\d\d", header))]:
+            block.ask(
+                f"The ages are those of {max(years)}, so the plan starts after that year. Is that right?"
+            )
+            block.put("as_of", f"{max(years)}-12-31")
+            return
         if has_ages:
             block.ask("The ages are taken as today's. If the register is older, give its date as as_of.")
         block.put("as_of", str(today), "today: the files do not show when they were made")

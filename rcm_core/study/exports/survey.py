@@ -7,14 +7,16 @@ from functools import partial
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.failures import doubt_repeated_logs, draft_failures
 from rcm_core.study.exports.fields import Field
+from rcm_core.study.exports.finish import finish
 from rcm_core.study.exports.inspections import draft_inspections
 from rcm_core.study.exports.keys import joined, reference, share_in, site_of
 from rcm_core.study.exports.overhauls import draft_overhauls, draft_register_overhauls
-from rcm_core.study.exports.register import Register, draft_register
+from rcm_core.study.exports.register import Register, draft_register, gives_age
 from rcm_core.study.exports.scales import Scale, draft_scales
 from rcm_core.study.exports.sheets import Sheet, stacked
 from rcm_core.study.exports.terms import is_not_in_the_field
 from rcm_core.study.exports.work_types import is_failure_log, is_orders
+from rcm_core.study.findings import listed
 from rcm_core.study.reading.headers import lacking, matches
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.opening import is_named
@@ -58,7 +60,7 @@ def survey(sheets: list[Sheet]) -> Survey:
     scored = [draft for draft in found.drafts if draft.table == "inspections" and not draft.doubt]
     found.scales = draft_scales(scored, register)
     for draft in found.drafts:
-        draft.finish()
+        finish(draft)
     return found
 
 
@@ -77,15 +79,16 @@ def _own_table(sheet: Sheet) -> str | None:
     return None if best in _DRAFTED or is_register else best
 
 
-def _start(sheet: Sheet, ids: list[Field], note: str, table: str) -> Draft:
+def _start(sheet: Sheet, ids: list[Field], note: str, prefix: str, table: str) -> Draft:
     draft = Draft(table, sheet)
     draft.take("asset_id", ids, note)
+    draft.set_prefix(prefix)
     return draft
 
 
 def _within_register(assets: Draft) -> list[Draft]:
     """Its scores and overhauls, from the same rows as its assets."""
-    start = partial(_start, assets.sheet, assets.columns["asset_id"], "")
+    start = partial(_start, assets.sheet, assets.columns["asset_id"], "", assets.prefix)
     taken = {each for fields in assets.columns.values() for each in fields}
     drafts = [draft_inspections(start, taken), draft_register_overhauls(start)]
     return [draft for draft in drafts if draft]
@@ -99,10 +102,15 @@ def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
         found.unused[sheet.label] = "spares, by its name" if is_spares else "no column has the register's ids"
         return
     ids, site = [named[0]], site_of(sheet, register.site_headers)
+    prefix, *rivals = register.prefixes_for(sheet, named[0])
+
+    def share_of(fields: list[Field]) -> float:
+        return share_in(prefix + joined(fields), register.assets["key"])
+
     if register.is_keyed_by_site and site:
-        ids = max([site, *ids], ids, key=lambda fields: share_in(joined(fields), register.assets["key"]))
-    share = share_in(joined(ids), register.assets["key"])
-    start = partial(_start, sheet, ids, f"{int(100 * share)}% are in the register")
+        ids = max([site, *ids], ids, key=share_of)
+    share = share_of(ids)
+    start = partial(_start, sheet, ids, f"{int(100 * share)}% are in the register", prefix)
     is_log = sheet.is_about("failure") or (
         is_failure_log(sheet) and not sheet.is_about("inspection", "score")
     )
@@ -116,7 +124,12 @@ def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
         log = None if is_only_overhauls else draft_failures(start, register)
         drafts += [None if log and log.doubt and scores else log, overhauls]
     for draft in filter(None, drafts):
-        if share < 0.9:
+        if rivals:
+            draft.doubt = (
+                f"These ids could be those of {listed([prefix, *rivals])}. Uncomment this section and give its "
+                "id_prefix; for several kinds, repeat it with an include for each."
+            )
+        elif share < 0.9:
             draft.ask(
                 f"Only {share:.0%} of '{ids[-1].header}' is in the register. "
                 "The other rows are not used. Are assets missing?"
@@ -128,5 +141,7 @@ def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
         found.unused[sheet.label] = (
             "oil tests, which no table holds"
             if is_oil
+            else "another copy of the register, it seems"
+            if gives_age(sheet)
             else "it names assets, but has no score, failure or overhaul"
         )

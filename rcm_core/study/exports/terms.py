@@ -27,6 +27,10 @@ _PLACES = _phrases(
     "substation, station, site, bay, building, location, Umspannwerk, Schaltfeld, Feld, Standort, Gebäude, "
     "poste source, travée, bâtiment, subestación, posición, edificio"
 )
+_OTHER_OUTAGES = _phrases(
+    "construction, maintenance, power supply, power supplier, loss of supply, supply, transmission, upstream, "
+    "load shedding, Rückwirkungsstörung, travaux, délestage, mantenimiento"
+)
 _NOT_IN_THE_FIELD = (
     "spare stock store planned proposed design geplant reserve lager projet prevu repuesto almacen"
 )
@@ -63,7 +67,7 @@ def status_of(text: str) -> str | None:
     codes = set(text.split())
     if usual := usual_meaning("status", text):
         return usual
-    if codes & {"INST", "ASEQ", "EGEB", "EHEQ"} and not codes & {"INAC", "INAK"}:
+    if codes & {"INST", "MONT", "ASEQ", "EGEB", "EHEQ"} and not codes & {"INAC", "INAK"}:
         return "in_service"
     return {"inservice": "in_service"}.get("".join(words_of(text)))
 
@@ -120,10 +124,15 @@ def work_of(text: str) -> str | None:
     return None
 
 
-def is_planned(text: str) -> bool:
-    return _has(text, "planned scheduled prearranged geplant planifi programm programad") and not (
-        _says_not_planned(text)
-    )
+def is_no_failure(text: str) -> bool:
+    """Of the cause or the kind of an outage."""
+    planned = _has(text, "planned scheduled prearranged geplant planifi programm programad momentar")
+    return (planned and not _says_not_planned(text)) or _is(text, _OTHER_OUTAGES)
+
+
+def is_for_accounts(text: str) -> bool:
+    """Maximo's own asset types, which are no classes of equipment."""
+    return text.upper() in ("PRODUCTION", "FACILITIES", "FLEET", "IT")
 
 
 def _says_not_planned(text: str) -> bool:

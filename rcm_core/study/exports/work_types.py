@@ -87,7 +87,7 @@ def keep_failures(draft: Draft) -> None:
         if types and _has_routine(types):
             planned = [text for text in types.counts if terms.work_of(text) in ("routine", "overhaul")]
             draft.filter("exclude", types, dict.fromkeys(planned, "planned work"))
-        _leave_out_planned(draft)
+        _leave_out_other_outages(draft)
     elif types:
         _keep_types(draft, types)
     else:
@@ -96,14 +96,18 @@ def keep_failures(draft: Draft) -> None:
         )
 
 
-def _leave_out_planned(draft: Draft) -> None:
-    """An outage log also has the planned ones, under their cause or a mark of their own."""
+def _leave_out_other_outages(draft: Draft) -> None:
+    """An outage log also has planned and momentary ones, and losses of supply: by their cause, or a mark."""
     for field in (field for field in draft.sheet.fields if field not in draft.tested and field.is_words):
-        if field.mentions("cause", "reason", "class", "failure", "planned"):
-            marked = field.ticks * terms.is_planned(field.header)
-            if planned := marked or [text for text in field.counts if terms.is_planned(text)]:
-                draft.filter("exclude", field, dict.fromkeys(planned, "planned, so no failure"))
-                draft.settled.discard(field)  # it may still give the failure's mode
+        others = field.ticks * terms.is_no_failure(field.header)
+        if field.mentions("cause", "reason", "class", "failure"):
+            others = others or [text for text in field.counts if terms.is_no_failure(text)]
+        if others:
+            draft.ask(
+                f"Under '{field.header}', {listed(others)} is taken as no failure of the asset. Is any other?"
+            )
+            draft.filter("exclude", field, dict.fromkeys(others, "no failure"))
+            draft.settled.discard(field)  # it may still give the failure's mode
 
 
 def _keep_types(draft: Draft, types: Field) -> None:
@@ -128,8 +132,10 @@ def _keep_types(draft: Draft, types: Field) -> None:
         or (kind == "failure" and (not terms.work_of(text) or types.mentions("text")))
     ]
     if unsure:
-        counted_now = f"Only {listed(list(chosen))} counts" if chosen else "None counts"
-        draft.ask(f"Under '{types.header}', is {listed(unsure)} a failure? {counted_now} until you say.")
+        counted_now = listed(list(chosen)) if chosen else "none"
+        draft.ask(
+            f"Under '{types.header}', which of {listed(unsure)} are failures? For now the list has {counted_now}."
+        )
     notes = {text: ", ".join(filter(None, (kinds[text], described[text][0]))) for text in counts}
     draft.filter(
         "include",

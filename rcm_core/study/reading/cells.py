@@ -23,7 +23,7 @@ from rcm_core.study.reading.numbers import read_numbers
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.scores import read_scores
 from rcm_core.study.reading.several import terms, text_of
-from rcm_core.study.reading.spelling import is_blank, is_one_of, word_key, word_keys
+from rcm_core.study.reading.spelling import POINT_ZERO, is_blank, is_one_of, word_key, word_keys
 from rcm_core.study.reading.words import usual_meaning
 from rcm_core.study.schema import DTYPES, Column
 
@@ -79,6 +79,8 @@ def _read_column(rows: Rows, column: Column) -> None:
             fault = pl.any_horizontal(bad for _, bad in read)
             any_given = pl.any_horizontal(term.is_not_null() for term, _ in read)
             value = pl.when(any_given & ~fault).then(pl.sum_horizontal(term for term, _ in read))
+        if name == "asset_id" and (prefix := rows.job.options.id_prefix):
+            value = pl.concat_str(pl.lit(prefix), value.str.replace(POINT_ZERO, "${1}"))
     rows.frame = rows.frame.with_columns(value.alias(name), fault.alias(fault_of(name)))
 
 

@@ -8,7 +8,8 @@ from rcm_core.study.schema import Column
 
 _MONEY = r"(?:[$€£]|usd|cad|eur|euros?|gbp|aud|nzd|chf|dollars?)"
 _MULTIPLES = {
-    "thousands": rf"(?<![a-z])(?:[kt] ?{_MONEY}|{_MONEY} ?k|thousands?|tsd|tausend|milliers|miles de)(?![a-z])"
+    "thousands": rf"(?<![a-z])(?:[kt] ?{_MONEY}|{_MONEY} ?k|thousands?|tsd|tausend|milliers"
+    rf"|miles (?:de|{_MONEY}))(?![a-z])"
     rf"|(?<![\d.,])['’]?000(?![\d.,])",
     "millions": rf"(?<![a-z])(?:m ?{_MONEY}|{_MONEY} ?mm?|millions?|millionen|millones|mio)(?![a-z])",
 }

@@ -11,7 +11,10 @@ from importlib.resources import files
 from typing import Any
 
 _ENDINGS = ("", "s", "es", "e", "n", "en")
-_MULTIPLE_OF_MONEY = r"(?i)(?<![a-z])(?:[ktm](?:[$€£]|eur|usd|chf)|[$€£][km])(?![a-z])"
+_MULTIPLE_OF_MONEY = (
+    r"(?i)(?<![a-z])(?:[ktm](?:[$€£]|eur|usd|chf)|[$€£][km]|miles(?= (?:de|usd|eur))"
+    r"|thousands?|millions?|tsd|mio)(?![a-z])"
+)
 _LONGEST_PHRASE = 4
 # Shorter words turn up by chance inside longer ones.
 _SHORT_PARTS = {"id", "cd", "no", "nr", "dt", "wo", "yr", "eq"}

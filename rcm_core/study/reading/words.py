@@ -50,7 +50,7 @@ _MEANINGS = {
 
 def usual_meaning(column_name: str, text: str) -> str | None:
     """The choice that a word usually stands for in this column."""
-    if column_name == "status" and {"DLFL", "LÖVM"} & set(
+    if column_name == "status" and {"DLFL", "LÖVM", "TSUP"} & set(
         text.split()
     ):  # SAP lists several statuses in a cell
         return "retired"

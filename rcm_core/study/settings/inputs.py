@@ -52,6 +52,9 @@ class InputSettings(Section):
     """The file's header for each column, as in `{ asset_id = "EQUIP NO" }`. A list of headers is joined with "/"
     for an id or text, added up for a number, and gives one inspection each for `score`. For any other column the
     first that is filled counts."""
+    id_prefix: str = ""
+    """Text put before each `asset_id`, such as "Pole/", where files number their assets alike. Give the records of
+    those assets the same."""
     ignore: Cells = ()
     """Headers that are not read on purpose, so that no warning is given of them."""
     defaults: dict[str, Cell] = {}

@@ -75,7 +75,7 @@ def test_follow_up_orders_add_their_costs_and_overhauls_are_work(tmp_path):
 def test_order_types_that_are_not_known_are_asked_about_and_not_guessed(tmp_path):
     fleets.sap_english(tmp_path)
     (tmp_path / "IW28.csv").unlink()
-    assert "is 'PM01', 'PM02' a failure?" in draft(tmp_path)
+    assert "which of 'PM01', 'PM02' are failures?" in draft(tmp_path)
     unanswered = load_study(tmp_path)
     assert "failures" not in unanswered.tables
     assert "filter_matches_nothing" in unanswered.findings.filter("is_warning")["finding"]
@@ -88,7 +88,7 @@ def test_order_types_that_are_not_known_are_asked_about_and_not_guessed(tmp_path
 def test_corrective_orders_that_follow_no_failure_are_left_to_the_planner(tmp_path):
     orders = [["WONUM", "ASSETNUM", "WORKTYPE", "REPORTDATE"]]
     orders += [[n, f"A{n}", "EM" if n < 5 else "CM", f"2020-01-{n + 1:02}"] for n in range(20)]
-    assert "is 'CM' a failure?" in draft(tmp_path, register=REGISTER, orders=orders)
+    assert "which of 'CM' are failures?" in draft(tmp_path, register=REGISTER, orders=orders)
     assert load_study(tmp_path).tables["failures"].height == 5
 
 

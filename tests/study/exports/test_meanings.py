@@ -32,9 +32,15 @@ def test_units_in_headers_and_in_a_row_of_their_own_are_converted(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("header", "planned", "forced"), [("Cause", "Planned Outage", "Unplanned"), ("Planned", "Y", "N")]
+    ("header", "planned", "forced"),
+    [
+        ("Cause", "Planned Outage", "Unplanned"),
+        ("Cause", "000 Power supply", "Construction defect"),
+        ("Planned", "Y", "N"),
+        ("Momentary", "Y", "N"),
+    ],
 )
-def test_planned_outages_are_no_failures(tmp_path, header, planned, forced):
+def test_planned_and_other_outages_are_no_failures(tmp_path, header, planned, forced):
     draft(tmp_path, register=REGISTER, outages=log([header], lambda n: [planned if n < 15 else forced]))
     assert table(tmp_path, "failures").height == 25
 
@@ -122,3 +128,26 @@ def test_a_year_missing_from_the_log_is_a_warning(tmp_path):
     rows = [[f"A{n % 40}", str(day)] for n, day in enumerate(days) if day.year != 2013]
     draft(tmp_path, register=REGISTER, faults=[["Asset ID", "Fault Date"], *rows])
     assert "log_has_a_gap" in load_study(tmp_path).findings.filter("is_warning")["finding"]
+
+
+def test_a_logs_own_counter_is_not_taken_for_its_asset(tmp_path):
+    register = [["ID", "Type", "Installed"], *([n + 1, "pole", 1940 + n] for n in range(60))]
+    rows = [[n + 1, 60 - n % 5, str(day)] for n, day in enumerate(FAILED)]
+    draft(tmp_path, equipment=register, faults=[["ID", "EquipmentID", "Fault Date"], *rows])
+    assert set(table(tmp_path, "failures")["asset_id"]) == {"56", "57", "58", "59", "60"}
+
+
+def test_kinds_that_are_each_numbered_from_one_stay_apart(tmp_path):
+    def register(kind, word):
+        return [[f"{kind} No", "Installed", "Condition"], *([n + 1, 1960 + n, word] for n in range(40))]
+
+    faults = [["Transformer No", "Fault Date"], *([40 - n, str(day)] for n, day in enumerate(FAILED))]
+    draft(
+        tmp_path, poles=register("Pole", "Good"), transformers=register("Transformer", "Poor"), faults=faults
+    )
+    tables = load_study(tmp_path).tables
+    scores = (
+        tables["assets"].join(tables["inspections"], on="asset_id").group_by("asset_class", "score").len()
+    )
+    assert sorted(scores.rows()) == [("poles", 0.25, 40), ("transformers", 0.75, 40)]
+    assert tables["failures"]["asset_id"].str.starts_with("transformers/").sum() == 40
