@@ -7,6 +7,7 @@ import sys
 
 from prefect import flow
 
+from flows.lost_server import keep
 from flows.tasks import summary_artifact, task_runner, warnings_to_prefect
 from rcm_core.annual import RunOutcome, run_study
 
@@ -35,5 +36,6 @@ def annual_run(
         raise
     if unattended:
         print(*outcome.lines, sep="\n", flush=True)
+    keep(outcome)
     summary_artifact("rcm-run-summary", outcome.lines)
     return outcome

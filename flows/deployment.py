@@ -9,14 +9,15 @@ import signal
 import tempfile
 from collections.abc import Mapping
 from contextlib import chdir
-from datetime import datetime
+from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
-from zoneinfo import ZoneInfo
+from typing import cast
+from uuid import UUID
 
-from cronsim import CronSim, CronSimError
 from tzlocal import get_localzone_name
 
+from flows.schedule import Schedule
 from flows.server import prefect_server
 from rcm_core.errors import InputError
 from rcm_core.study.settings_file import load_settings, read_toml
@@ -24,22 +25,26 @@ from rcm_core.study.settings_file import load_settings, read_toml
 log = logging.getLogger("rcm")
 
 
-def _first_run(cron: str, timezone: str) -> datetime:
-    try:
-        zone = ZoneInfo(timezone)
-    except (KeyError, ValueError, OSError):
-        raise InputError(
-            f"--timezone: there is no zone '{timezone}'. Use a name such as America/Toronto."
-        ) from None
-    try:
-        if len(cron.split()) != 5:
-            raise CronSimError("Wrong number of fields")
-        return next(CronSim(cron, datetime.now(zone)))
-    except (CronSimError, StopIteration) as error:
-        raise InputError(
-            f"--cron: '{cron}' is not a schedule ({str(error) or 'it never comes'}). Give minute, hour, day, "
-            'month and weekday in quotes, such as "0 6 15 1 *" for 06:00 on 15 January.'
-        ) from None
+def _catch_up(deployment: UUID, missed: datetime) -> None:
+    """A schedule that was never paused still has the run waiting, and it starts by itself."""
+    from prefect import get_client
+    from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+
+    log.warning(
+        "Warning: the run due on %s was missed while nothing served it. It starts now.",
+        f"{missed:%Y-%m-%d %H:%M}",
+    )
+    waiting = {
+        "state": {"type": {"any_": ["SCHEDULED"]}},
+        "expected_start_time": {"before_": datetime.now(UTC)},
+    }
+    with get_client(sync_client=True) as client:
+        if not client.read_flow_runs(
+            deployment_filter=DeploymentFilter.model_validate({"id": {"any_": [deployment]}}),
+            flow_run_filter=FlowRunFilter.model_validate(waiting),
+            limit=1,
+        ):
+            client.create_flow_run_from_deployment(deployment)
 
 
 def _default_name(study: Path) -> str:
@@ -59,7 +64,8 @@ def serve_study(
     """Create or update the deployment and carry out its runs, one at a time. Stopping pauses it."""
     settings = load_settings(study)
     timezone = timezone or get_localzone_name() or "UTC"
-    first = _first_run(cron, timezone)
+    schedule = Schedule(cron, timezone)
+    first = schedule.next_after(datetime.now(UTC))
     name = name or _default_name(study)
     if re.search(r"[/%&<>]", name):
         raise InputError(
@@ -83,7 +89,7 @@ def serve_study(
         from flows.annual import annual_run
 
         runner = Runner(name=name, limit=1)
-        runner.add_flow(
+        deployment = runner.add_flow(
             annual_run,
             name=name,
             schedule=Cron(cron, timezone=timezone),
@@ -100,5 +106,7 @@ def serve_study(
             sep="\n",
             flush=True,
         )
+        if missed := schedule.missed(study, name):
+            _catch_up(cast(UUID, deployment), missed)
         log.info("Waiting for runs. Stop with Ctrl-C, which pauses the schedule.")
         asyncio.run(runner.start())

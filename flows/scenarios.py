@@ -4,6 +4,7 @@ import flows.prefect_setup  # noqa: F401  # isort: skip
 
 from prefect import flow
 
+from flows.lost_server import keep
 from flows.tasks import summary_artifact, task_runner, warnings_to_prefect
 from rcm_core.annual import RunOutcome
 from rcm_core.scenarios import run_scenarios
@@ -24,5 +25,6 @@ def scenario_run(
     """
     with warnings_to_prefect():
         outcome = run_scenarios(study, report=report, workers=workers, dask=dask, runner=task_runner(wait_s))
+    keep(outcome)
     summary_artifact("rcm-scenario-summary", outcome.lines)
     return outcome

@@ -1,6 +1,6 @@
 """The Prefect server that a command works with: the user's own if one is set, or else a local one."""
 
-import flows.prefect_setup  # noqa: F401  # isort: skip
+from flows.prefect_setup import quieten  # isort: skip
 
 import importlib
 import logging
@@ -51,12 +51,19 @@ class _LocalServer:
         )
 
 
-def _unreachable(url: str, reason: object) -> RcmError:
+def _unreachable(url: str, error: Exception) -> RcmError:
+    reason = (str(error) or type(error).__name__).splitlines()[0]
+    is_refused = getattr(getattr(error, "response", None), "status_code", None) in (401, 403)
+    remedy = (
+        "Give its PREFECT_API_AUTH_STRING or PREFECT_API_KEY"
+        if is_refused
+        else "Start it, correct PREFECT_API_URL or your Prefect profile"
+    )
     parts = urlsplit(url)
     shown = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()  # without any password
     return RcmError(
-        f"The Prefect server at {shown} cannot be used ({str(reason).splitlines()[0].replace(url, shown)}). "
-        "Start it, correct PREFECT_API_URL or your Prefect profile, or run without Prefect with --direct."
+        f"The Prefect server at {shown} cannot be used ({reason.replace(url, shown)}). "
+        f"{remedy}, or run without Prefect with --direct."
     )
 
 
@@ -72,7 +79,7 @@ def _check(url: str) -> None:
             client.read_flows(limit=1)
             client.raise_for_api_version_mismatch()
     except Exception as error:
-        raise _unreachable(url, str(error) or type(error).__name__) from error
+        raise _unreachable(url, error) from error
 
 
 def _send_what_is_queued() -> None:
@@ -91,6 +98,7 @@ def prefect_server(*, scheduling_port: int | None = None, preload: Sequence[str]
     imported while it starts.
     """
     log.info("Start Prefect")
+    quieten()
     with ExitStack() as stack:
         kind = "temporary" if scheduling_port is None else "scheduling"
         # Only Prefect can read its profiles, so the server starts loading before it is known to be needed.
@@ -121,4 +129,4 @@ def prefect_server(*, scheduling_port: int | None = None, preload: Sequence[str]
         try:
             yield url
         except httpx.HTTPError as error:
-            raise _unreachable(url, str(error) or type(error).__name__) from error
+            raise _unreachable(url, error) from error

@@ -18,6 +18,7 @@ from rcm_core.store.rewrite import recover
 from rcm_core.store.workspace import Workspace
 from rcm_core.study.load import Study, load_study
 from rcm_core.study.settings import Settings
+from rcm_core.threads import release_memory
 
 
 def read_inputs(folder: Path, strict: bool) -> list[str]:
@@ -61,6 +62,7 @@ def run_stage(folder: Path, name: str) -> None:
     workspace = Workspace(folder)
     (stage,) = (stage for stage in STAGES if stage.name == name)
     workspace.save("results", _results(stage, workspace.tables(), workspace.settings))
+    release_memory()
 
 
 def results_in_memory(study: Study, stages: Sequence[Stage]) -> Tables:

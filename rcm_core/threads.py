@@ -1,6 +1,8 @@
 """Independent pieces of array work, side by side. numpy frees the interpreter while it computes."""
 
+import ctypes
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,6 +12,12 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 3  # each holds its own arrays, and more would mostly wait for the interpreter
+
+
+def release_memory() -> None:
+    """glibc keeps what each thread has freed, where the next stage's other threads cannot use it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:

@@ -55,6 +55,7 @@ def scenarios(
         runner = direct_runner(wait)
         outcome = run_scenarios(study, report=not no_report, workers=workers, dask=dask, runner=runner)
     else:
+        from flows.lost_server import outcome_of
         from flows.server import prefect_server
         from rcm_core.study.cases import declared_cases
 
@@ -62,7 +63,7 @@ def scenarios(
         with prefect_server(preload=["flows.scenarios"]):
             from flows.scenarios import scenario_run
 
-            outcome = scenario_run(str(study.absolute()), not no_report, workers, dask, wait)
+            outcome = outcome_of(scenario_run, str(study.absolute()), not no_report, workers, dask, wait)
     print(*outcome.lines, sep="\n")
 
 

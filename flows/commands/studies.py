@@ -111,6 +111,7 @@ def run(
 
         outcome = run_study(study, strict=strict, report=not no_report, runner=direct_runner(wait))
     else:
+        from flows.lost_server import outcome_of
         from flows.server import prefect_server
         from rcm_core.study.settings_file import load_settings
 
@@ -118,7 +119,9 @@ def run(
         with prefect_server(preload=["flows.annual", *["rcm_core.reporting.render"] * (not no_report)]):
             from flows.annual import annual_run
 
-            outcome = annual_run(str(study.absolute()), strict=strict, report=not no_report, wait_s=wait)
+            outcome = outcome_of(
+                annual_run, str(study.absolute()), strict=strict, report=not no_report, wait_s=wait
+            )
     print(*outcome.lines, sep="\n")
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from rcm_core.reporting.document import Document
 from rcm_core.reporting.first_page import for_print
 from rcm_core.reporting.pdf import Printer
 from rcm_core.reporting.workbook import write_workbook
-from rcm_core.store.runs import open_run
+from rcm_core.store.runs import StoredRun, open_run
 
 
 @contextmanager
@@ -25,6 +26,11 @@ def _replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def _write_workbook(run: StoredRun, path: Path) -> list[Path]:
+    with _replacing(path) as draft:
+        return write_workbook(run, [sheet for chapter in CHAPTERS for sheet in chapter.sheets], draft)
+
+
 def render(study: Path, run_id: str | None) -> list[Path]:
     with open_run(study, run_id) as run:
         folder = study / "reports" / run.run_id
@@ -34,16 +40,15 @@ def render(study: Path, run_id: str | None) -> list[Path]:
             document = Document(run, CHAPTERS)
             with _replacing(html) as draft:
                 draft.write_text(document.html(for_print=False), encoding="utf-8")
-            with _replacing(workbook) as draft:
-                overflow = write_workbook(
-                    run, [sheet for chapter in CHAPTERS for sheet in chapter.sheets], draft
-                )
-            with _replacing(pdf) as draft:
-                printer = Printer()
-                printer.write(for_print(document, printer), draft)
+            with ThreadPoolExecutor(1) as beside:  # the PDF makes no more queries
+                overflow = beside.submit(_write_workbook, run, workbook)
+                with _replacing(pdf) as draft:
+                    printer = Printer()
+                    printer.write(for_print(document, printer), draft)
+            lists = overflow.result()
         except (RcmError, OSError) as error:
             raise (InputError if isinstance(error, InputError) else RcmError)(
                 f"The results are stored, but the reports are not finished. {error}\n"
                 f"To finish them: rcm report {study} --run {run.run_id}"
             ) from error
-    return [pdf, html, workbook, *overflow]
+    return [pdf, html, workbook, *lists]

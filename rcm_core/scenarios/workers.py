@@ -92,7 +92,7 @@ def _answering(address: str) -> str:
 
 
 @contextmanager
-def _dask(address: str, count: int) -> Iterator[Workers]:
+def _dask(address: str, count: int, most: int) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError as error:
@@ -111,7 +111,8 @@ def _dask(address: str, count: int) -> Iterator[Workers]:
             ) from error
         try:
             yield Workers(
-                sum(client.nthreads().values()), lambda job: client.submit(compute, job, pure=False).result()
+                min(sum(client.nthreads().values()), most),
+                lambda job: client.submit(compute, job, pure=False).result(),
             )
         except RcmError:
             raise
@@ -128,9 +129,9 @@ def _dask(address: str, count: int) -> Iterator[Workers]:
 def start_workers(cases: int, count: int | None, dask: str | None) -> Iterator[Workers]:
     """By default, a process for each core that this one may use. One worker is this process itself."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = min(count or cores, cases)
+    most, count = count or cases, min(count or cores, cases)
     if dask is None and count == 1:
         yield Workers(1, compute)
     else:
-        with _processes(count) if dask is None else _dask(dask, count) as workers:
+        with _processes(count) if dask is None else _dask(dask, count, most) as workers:
             yield workers

@@ -1,6 +1,7 @@
 """Opening a study's database."""
 
 import logging
+import os
 import re
 from pathlib import Path
 
@@ -14,6 +15,7 @@ log = logging.getLogger("rcm")
 FILE_NAME = "results.duckdb"
 
 Connection = duckdb.DuckDBPyConnection
+Config = dict[str, str | bool | int | float | list[str]]
 
 
 class DatabaseBusy(RcmError):
@@ -30,24 +32,47 @@ def quoted(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def connect(path: Path, *, read_only: bool) -> Connection:
+def _open(path: Path, read_only: bool, config: Config) -> Connection:
+    """A reader attaches the file, which works even where this program, such as a notebook, has it open too."""
+    if not read_only:
+        return duckdb.connect(path, config={**config, "enable_external_access": False})
+    connection = duckdb.connect(config=config)
+    try:
+        connection.execute(f"ATTACH {quoted(str(path))} AS results (TYPE duckdb, READ_ONLY)")
+        connection.execute("USE results; DETACH memory; SET enable_external_access = false")
+    except duckdb.Error:
+        connection.close()
+        raise
+    return connection
+
+
+def _writer(path: Path, error: str) -> str | None:
+    """Who has the file open for writing, if that is what the error says."""
+    if "Unique file handle conflict" in error:
+        return "this program"
+    # Windows words its part of the message in the user's language.
+    is_locked = re.search(r"set lock|Conflicting lock|already open in", error) or (
+        os.name == "nt" and "Cannot open file" in error and os.access(path, os.R_OK)
+    )
+    holder = re.search(r"(?:held|open) in\s+(.+? \(PID \d+\))", error)
+    return None if not is_locked else holder[1] if holder else "another program"
+
+
+def connect(path: Path, *, read_only: bool, temp_directory: Path | None = None) -> Connection:
     """A connection that reaches no other file and no network, to a file in a format that this version knows."""
-    config: dict[str, str | bool | int | float | list[str]] = {
+    config: Config = {
         "autoinstall_known_extensions": False,
         "autoload_known_extensions": False,
-        "enable_external_access": False,
         "storage_compatibility_version": "v1.4.0",  # what users' BI tools embed
     }
+    if read_only:
+        config["temp_directory"] = str(temp_directory or f"{path}.tmp")
     try:
-        connection = duckdb.connect(path, read_only=read_only, config=config)
+        connection = _open(path, read_only, config)
     except duckdb.Error as error:
-        if re.search(
-            r"set lock|Conflicting lock|used by another process|different configuration", str(error)
-        ):
-            holder = re.search(r"held in (.+? \(PID \d+\))", str(error))
+        if writer := _writer(path, str(error)):
             raise DatabaseBusy(
-                f"{path} is open for writing in {holder[1] if holder else 'another program'}. "
-                "Close it there, or open it read-only."
+                f"{path} is open for writing in {writer}. Close it there, or open it read-only."
             ) from error
         if not read_only:  # only the copy is ever written, so the fault is the disk's
             raise

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -106,6 +106,16 @@ def finished_runs(connection: Connection) -> list[str]:
         return []
     query = "SELECT run_id FROM history.runs WHERE status = 'finished' ORDER BY started_at, run_id"
     return [run_id for (run_id,) in connection.execute(query).fetchall()]
+
+
+def last_start(study: Path) -> datetime | None:
+    """Of the runs that came to an end, well or badly."""
+    with open_results(study) as connection:
+        if "runs" not in tables_in(connection, "history"):
+            return None
+        query = "SELECT max(started_at) FROM history.runs WHERE status <> 'interrupted'"
+        started: datetime | None = connection.execute(query).fetchall()[0][0]
+    return started and started.replace(tzinfo=UTC)
 
 
 @contextmanager

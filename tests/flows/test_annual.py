@@ -5,7 +5,10 @@ import os
 import signal
 import socket
 import sqlite3
+import sys
+import threading
 from contextlib import closing
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
@@ -20,9 +23,11 @@ from tests.processes import (
     environment,
     eventually,
     finish,
+    pause,
     rcm_process,
     read_until,
     rows,
+    running,
     small_study,
     statuses,
 )
@@ -31,6 +36,8 @@ from tests.processes import (
 @pytest.mark.processes
 def test_first_runs_at_once_share_prefects_database_and_leave_no_server_behind(tmp_path):
     study, variables = small_study(tmp_path / "study"), environment(PREFECT_HOME=tmp_path / "prefect")
+    (tmp_path / "prefect").mkdir()
+    (users_own := tmp_path / "prefect" / "prefect.db").write_bytes(b"another version's")
     with (
         rcm_process("run", study, "--no-report", env=variables) as first,
         rcm_process("run", study, "--no-report", env=variables) as second,
@@ -48,11 +55,26 @@ def test_first_runs_at_once_share_prefects_database_and_leave_no_server_behind(t
         *done,
         "Publish the results",
     ]
-    with closing(sqlite3.connect(tmp_path / "prefect" / "prefect.db")) as prefect:
+    with closing(sqlite3.connect(tmp_path / "prefect" / "rcm" / "prefect.db")) as prefect:
         assert prefect.execute("SELECT state_type FROM flow_run").fetchall() == [("COMPLETED",)] * 2
+    assert users_own.read_bytes() == b"another version's"
     through_prefect = rows(study, "SELECT * EXCLUDE (run_id) FROM maintenance_priorities")
     run_study(study, report=False)
     assert rows(study, "SELECT * EXCLUDE (run_id) FROM maintenance_priorities") == through_prefect
+
+    stop = pause("rcm_core.steps", "publish_run")
+    with rcm_process("run", study, "--no-report", before=stop, env=variables) as orphaned:
+        read_until(orphaned.stdout, "paused")
+        for child in descendants(orphaned):
+            child.kill()
+        orphaned.stdin.write("\n")
+        status, out, err = finish(orphaned)
+    assert (status, "What is asked" in out, "server was lost" in err, "Traceback" in err) == (
+        0,
+        True,
+        True,
+        False,
+    )
 
     with rcm_process("run", study, env=variables) as killed:
         read_until(killed.stderr, "Failure models")
@@ -160,3 +182,36 @@ def test_an_input_that_cannot_be_opened_is_retried_only_if_the_cause_can_pass(nu
 def test_the_pauses_fill_the_wait_within_prefects_limit(wait_s):
     assert sum(delays_s(wait_s)) == pytest.approx(wait_s)
     assert len(delays_s(wait_s)) <= 50
+
+
+@pytest.mark.processes
+def test_a_server_that_wants_a_password_is_not_told_to_start(tmp_path):
+    class Refusing(BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.send_error(401)
+
+        do_GET = do_POST
+
+    with HTTPServer(("127.0.0.1", 0), Refusing) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        variables = environment(
+            PREFECT_HOME=tmp_path, PREFECT_API_URL=f"http://127.0.0.1:{server.server_port}/api"
+        )
+        with rcm_process("run", small_study(tmp_path / "study"), env=variables) as process:
+            status, _, err = finish(process)
+        server.shutdown()
+    assert (status, "PREFECT_API_AUTH_STRING" in err, "Start it" in err) == (1, True, False)
+
+
+@pytest.mark.processes
+def test_importing_the_flow_leaves_a_profile_and_the_log_alone(tmp_path):
+    profile = 'active = "mine"\n[profiles.mine]\nPREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS = "7"\n'
+    (tmp_path / "profiles.toml").write_text(profile)
+    script = (
+        "import flows.annual, prefect.logging, prefect.settings\n"
+        "print(prefect.settings.get_current_settings().server.ephemeral.startup_timeout_seconds)\n"
+        "prefect.logging.get_logger('mine').warning('still heard')"
+    )
+    with running(sys.executable, "-c", script, env=environment(PREFECT_HOME=tmp_path)) as process:
+        status, out, err = finish(process)
+    assert (status, out.strip(), "still heard" in err) == (0, "7", True)

@@ -67,6 +67,10 @@ def test_sql_reads_a_file_as_windows_saves_it(rcm, study, tmp_path):
         "COPY (SELECT 1) TO '{database}.wal' (FORMAT csv, USE_TMP_FILE false)",
         "SET enable_external_access = true",
         "ATTACH '{database}' AS again (READ_WRITE); DROP VIEW again.runs",
+        "ATTACH ':memory:' AS m (READ_WRITE); USE m; DETACH results; "
+        "ATTACH '{database}' AS w (READ_WRITE); DELETE FROM w.history.runs",
+        "EXPORT DATABASE '{database}.tmp/out'",
+        "EXPLAIN ANALYZE COPY (SELECT 1) TO '{database}.wal.checkpoint' (FORMAT csv, USE_TMP_FILE false)",
         "SELECT * FROM no_such_view",
         "no_such_query",
         "",
@@ -212,3 +216,11 @@ def test_compare_takes_the_last_two_runs_or_those_named(rcm, study):
     assert "Failures expected and observed from 2025-12-31 to 2026-12-31" in rcm("compare", study).out
     assert rcm("compare", study, first).status == 2
     assert rcm("compare", study, first, "yesterday").status == 2
+
+
+def test_harmless_scripts_work(rcm, study):
+    script = (
+        "ATTACH ':memory:' AS m (READ_WRITE); CREATE TEMP TABLE t AS FROM results.main.assets; "
+        "CREATE TABLE m.counts AS PIVOT t ON asset_class USING count(*) GROUP BY site; SELECT count(*) > 0 AS ok FROM t"
+    )
+    assert json.loads(rcm("sql", study, script, "--format", "json").out) == [{"ok": True}]

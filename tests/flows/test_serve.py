@@ -5,12 +5,13 @@ import subprocess
 import sys
 import sysconfig
 import venv
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import httpx
 import pytest
 
-from tests.flows.prefect_api import ended_tasks, of_run
+from flows.schedule import Schedule
+from tests.flows.prefect_api import ended_tasks, flow_runs, of_run
 from tests.processes import (
     ROOT,
     all_ended,
@@ -107,17 +108,27 @@ def test_a_triggered_run_makes_a_report_and_bad_input_shows_in_runs(installed, s
 @pytest.mark.processes
 def test_without_a_server_it_starts_one_on_loopback_that_ends_with_it(installed, study, tmp_path):
     command = (installed, "serve", study, "--cron", "0 6 29 2 *", "--port", 0, "--no-report")
-    with running(*command, cwd=study.parent, env=environment(PREFECT_HOME=tmp_path / "prefect")) as process:
-        url, deployment = deployment_of(process)
+    command += ("--name", "yearly", "--timezone", "UTC")
+    (study / ".runs").mkdir()
+    (study / ".runs" / "served.json").write_text(
+        '{"yearly": ["0 6 29 2 *", "UTC", "2023-05-01T00:00:00+00:00"]}'
+    )
+    variables = environment(PREFECT_HOME=tmp_path / "prefect", PREFECT_RUNNER_POLL_FREQUENCY=1)
+    with running(*command, cwd=study.parent, env=variables) as process:
+        url, _ = deployment_of(process)
         children = descendants(process)
         listening = [
             c.laddr.ip for child in children for c in child.net_connections() if c.status == "LISTEN"
         ]
         assert listening == ["127.0.0.1"]
         with httpx.Client(base_url=url, trust_env=False) as api:
-            assert triggered(api, deployment)["state_type"] == "COMPLETED"
+            eventually(lambda: [run for run in flow_runs(api, study) if run["state_type"] == "COMPLETED"])
+            asked = ({"Origin": url}, {"Origin": "https://example.org"}, {"Host": "example.org"})
+            assert [api.get("/health", headers=headers).status_code for headers in asked] == [200, 403, 403]
         process.terminate()
-        assert finish(process)[0] == 0
+        status, _, err = finish(process)
+    assert (status, "due on 2024-02-29 06:00 was missed" in err) == (0, True)
+    assert Schedule("0 6 29 2 *", "UTC").missed(study, "yearly") is None
     eventually(lambda: all_ended(children))
 
 
@@ -126,6 +137,7 @@ def test_without_a_server_it_starts_one_on_loopback_that_ends_with_it(installed,
     [
         (["--cron", "yearly"], "--cron"),
         (["--cron", "0 6 31 2 *"], "--cron"),
+        (["--cron", "0 6 LW 3 *"], "--cron"),
         (["--cron", "0 6 * * *", "--timezone", "Atlantis"], "--timezone"),
         (["--cron", "0 6 * * *", "--name", "a/b"], "--name"),
     ],
@@ -133,3 +145,15 @@ def test_without_a_server_it_starts_one_on_loopback_that_ends_with_it(installed,
 def test_a_wrong_option_is_refused_before_any_server_starts(study, rcm, options, words):
     result = rcm("serve", study, *options)
     assert (result.status, words in result.err, "Start Prefect" in result.err) == (2, True, False)
+
+
+def test_the_next_run_is_the_servers_own():
+    """Prefect takes a day of the month or a weekday, whichever comes first. 1 January 2027 is a Friday."""
+    due = Schedule("0 6 */2 1 1", "UTC").next_after(datetime(2026, 12, 1, tzinfo=UTC))
+    assert due == datetime(2027, 1, 1, 6, tzinfo=UTC)
+
+
+def test_nothing_is_missed_on_a_schedule_that_is_new(study):
+    assert [
+        Schedule(cron, "UTC").missed(study, "a") for cron in ("0 6 29 2 *", "0 6 29 2 *", "* * * * *")
+    ] == [None] * 3

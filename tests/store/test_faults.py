@@ -2,8 +2,10 @@
 
 import signal
 
+import duckdb
 import pytest
 
+from rcm_core import RcmError, read_view
 from rcm_core.annual import run_study
 from rcm_core.store.schema import result_tables
 from tests.processes import analyst, finish, pause, rcm_process, read_until, rows, statuses
@@ -195,3 +197,14 @@ pathlib.Path.replace = lambda old, new: [replace(old, new), new.name == "results
     assert rcm("publish", study, "--no-report").status == 0
     assert_whole(study, ["finished"] * 2)
     assert rows(study, "FROM mine") == [(42,)]
+
+
+def test_a_notebook_may_keep_its_own_connection_open(study):
+    with duckdb.connect(study / "results.duckdb", read_only=True) as own:
+        (before,) = own.sql("SELECT count(*) FROM runs").fetchall()[0]
+        outcome = run_study(study, report=False)
+        assert set(read_view(study, "maintenance_priorities").columns) >= {"asset_id", "rank"}
+        assert len(read_view(study, "assets", outcome.run_id)) == 40
+        assert own.sql("SELECT count(*) FROM runs").fetchall() == [(before,)]
+    with duckdb.connect(study / "results.duckdb"), pytest.raises(RcmError, match="writing in this program"):
+        read_view(study, "assets")

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from rcm_core.hazard.overhaul_effect import LEAST_SHOWN
 from rcm_core.lists import joined
-from rcm_core.numbers import percent, whole
+from rcm_core.numbers import counted, percent, whole
 from rcm_core.reporting.answers.record import Answers, Line
 from rcm_core.reporting.ranges import forecast_total
 from rcm_core.reporting.rounding import Estimate, amount, apportioned
 from rcm_core.reporting.totals import last_plan_year, plan_years, proposed_strategy
-from rcm_core.reporting.wording import capitalised
+from rcm_core.reporting.wording import capitalised, shortened
 from rcm_core.store.runs import StoredRun
 
 BASES = {"fitted": "fitted from your records", "stated": "stated by you", "built-in": "built-in"}
@@ -70,15 +70,18 @@ def _fitted_overhauls(run: StoredRun, removed: Estimate) -> str:
         run.row("SELECT sum(risk_removed) AS size FROM plan_savings WHERE work = 'overhaul'")["size"] or 0.0
     )
     fitted = run.row(
-        """SELECT min(low) AS low, max(high) AS high FROM overhaul_effects WHERE low >= ?
+        """SELECT min(low) AS low, max(high) AS high, list(asset_class ORDER BY asset_class) AS classes
+           FROM overhaul_effects WHERE low >= ?
            AND asset_class IN (SELECT asset_class FROM forecast WHERE strategy = ? AND overhauls > 0)""",
         [LEAST_SHOWN, proposed_strategy(run)],
     )
     if fitted["low"] is None or size < removed.step / 2:
         return ""
+    names = fitted["classes"]
+    classes = f"'{shortened(names[0])}'" if len(names) == 1 else counted(len(names), "class", "classes")
     return (
-        f"Overhauls remove {amount(size, removed.step, run.settings.study.currency)} of it. The records put their "
-        f"effect at {percent(fitted['low'])} to {percent(fitted['high'])} of the wear undone."
+        f"Overhauls remove {amount(size, removed.step, run.settings.study.currency)} of it. The records show "
+        f"that one undoes {percent(fitted['low'])} to {percent(fitted['high'])} of the wear of {classes}."
     )
 
 
