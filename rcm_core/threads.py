@@ -15,7 +15,7 @@ _MOST_THREADS = 3  # each holds its own arrays, and more would mostly wait for t
 
 
 def release_memory() -> None:
-    """glibc keeps what each thread has freed, where the next stage's other threads cannot use it."""
+    """glibc keeps what each thread has freed, where later threads cannot use it."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
@@ -34,3 +34,4 @@ def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> Itera
             yield pending.popleft().result()
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
+        release_memory()
