@@ -23,7 +23,7 @@ demo: setup
 	$(BIN)/rcm demo --out demo
 
 test: setup .venv/duckdb-1.4
-	RCM_TEST_DUCKDB_14="$(CURDIR)/.venv/duckdb-1.4" $(BIN)/pytest --numprocesses 2 --dist loadfile
+	RCM_TEST_DUCKDB_14="$(CURDIR)/.venv/duckdb-1.4" $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: setup
 	$(BIN)/ruff check .

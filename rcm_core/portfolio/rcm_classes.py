@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import rankdata
 
 from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
 
@@ -47,7 +46,9 @@ def classify(modes: FailureModes) -> tuple[IntArray, IntArray]:
 
 def importance(consequence_cost: FloatArray) -> FloatArray:
     """The share of the assets whose failure costs no more than this one's."""
-    return floats(rankdata(consequence_cost, method="max") / max(len(consequence_cost), 1))
+    return floats(
+        np.searchsorted(np.sort(consequence_cost), consequence_cost, "right") / max(len(consequence_cost), 1)
+    )
 
 
 def decision_region(

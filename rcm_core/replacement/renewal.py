@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.signal import lfilter
 
 from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import Weibull
@@ -15,6 +14,8 @@ def renewal_function(life: Weibull, times: FloatArray) -> FloatArray:
     grid = np.linspace(0, times.max(), _STEPS + 1)
     failed = -np.expm1(-life.cumulative_hazard(grid))
     surviving_midway = life.reliability(grid[1:] - grid[1] / 2)
+    from scipy.signal import lfilter  # slow to import, and only block replacement needs it
+
     renewals = np.concatenate([[0.0], np.cumsum(lfilter([1.0], surviving_midway, failed[1:]))])
     # Only the failures of replacements are interpolated: near zero they vanish faster than the first.
     later = CubicSpline(grid, renewals - failed)(times)
