@@ -86,7 +86,7 @@ def generators(folder):
     )
 
 
-def many_classes(folder, count=40, each=6):
+def many_classes(folder, count=60, each=6):
     rng, size = np.random.default_rng(2), count * each
     stem = "OUTDOOR MEDIUM-VOLTAGE WITHDRAWABLE SWITCHGEAR WITH MOTOR-WOUND MECHANISM, " * 2
     names = np.array([f"{stem}MARK {number}" for number in range(count)])
