@@ -83,7 +83,7 @@ def read_numbers(rows: Rows, column: Column, texts: pl.Series) -> pl.Series:
     values = pl.concat(pieces) if stored is None else stored.fill_null(pl.concat(pieces))
     if unit := rows.job.options.units.get(column.name.partition(", part ")[0]):
         values = (values * (factor(column, unit) or 1.0)).round_sig_figs(14)
-    if column.unit == "hours" and values.count() < texts.count() + (0 if stored is None else stored.count()):
+    if column.unit == "hours" and (values.is_null() & texts.is_not_null()).any():
         values = values.fill_null(hours_in(texts))
     return pl.select(pl.when(values.is_finite()).then(values + 0.0)).to_series()
 

@@ -61,12 +61,10 @@ PARAMETERS = (
     ),
     amount("switching_hours", "hours", "Time until the other supply takes over. Blank: at once."),
     positive("defect_to_failure_years", "years", "Mean time for an unmended defect to become a failure."),
-    Column(
+    positive(
         "inspection_interval_years",
-        "number",
+        "years",
         "Today's interval between inspections. Blank: read from the inspection dates, or else never.",
-        unit="years",
-        above=0,
     ),
     positive(
         "former_inspection_interval_years",
