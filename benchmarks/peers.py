@@ -13,8 +13,8 @@ from scipy import stats
 from scipy.integrate import quad
 from scipy.optimize import minimize
 
-from rcm_core.arrays import BoolArray, FloatArray
 from rcm_core.failure import Lifetimes, Weibull, fit_weibull, fit_weibull_by_class
+from rcm_core.numerics.arrays import BoolArray, FloatArray
 from rcm_core.replacement import ReplacementCosts, optimal_replacement
 
 Sample = tuple[FloatArray, BoolArray, FloatArray]
@@ -23,7 +23,7 @@ Loss = Callable[[int, FloatArray], float]  # of one row of answers
 
 
 def sample(size: int) -> Sample:
-    """Synthetic lives, first seen at an age of up to 50 and watched for 25 years."""
+    """Synthetic lives, first seen at an age of up to 50 and observed for 25 years."""
     rng = np.random.default_rng(1)
     entry = rng.uniform(0, 50, size)
     life = 60 * ((entry / 60) ** 3 + rng.exponential(size=size)) ** (1 / 3)

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
 from rcm_core.examples.example import Example
 from rcm_core.examples.fleet import synthetic_fleet
 from rcm_core.examples.fleet_classes import CLASSES
 from rcm_core.examples.plan import extend_utility
 from rcm_core.examples.utility import SETTINGS
 from rcm_core.hazard import Hazard
-from rcm_core.portfolio import Menu, ideal_plan, yearly_cost
+from rcm_core.numerics.arrays import FloatArray
+from rcm_core.portfolio import Candidates, ideal_plan, yearly_cost
 from rcm_core.replacement.rcmr import Assets, Money, overhaul_or_replace
-from rcm_core.stages.pipeline import survey
+from rcm_core.stages.graph import survey
 from rcm_core.stages.plan.assets import fleet_assets
 from rcm_core.stages.stage import Tables
 from rcm_core.study.load import load_study
@@ -42,13 +42,13 @@ def speed_and_gaps() -> None:
     print(f"RCMR, 10,000 assets that can all be overhauled: {took}; target 5 s")
     for count in (5_000, 20_000, 100_000):
         assets = mixed_fleet(count, count, max_life_years=68)
-        offered = overhaul_or_replace(assets, Money(0.06)).programmes
+        offered = overhaul_or_replace(assets, Money(0.06)).alternatives
         need = yearly_cost(ideal_plan(offered), assets, 10).sum() / 10
 
         def fund(share: float, assets: Assets = assets, offered: Any = offered, need: float = need) -> Any:
-            return Menu.of(offered, assets, assets.years_allowed() < 10, 10).fund(np.full(10, share * need))[
-                1
-            ]
+            return Candidates.of(offered, assets, assets.years_allowed() < 10, 10).fund(
+                np.full(10, share * need)
+            )[1]
 
         for share in (0.15, 0.4, 0.8):
             found, took = timed(fund, share)

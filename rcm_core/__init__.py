@@ -11,14 +11,14 @@ from rcm_core.errors import InputError, RcmError, did_you_mean
 if TYPE_CHECKING:
     import polars as pl
 
-    from rcm_core.annual import RunOutcome
+    from rcm_core.pipeline.annual import RunOutcome
 
 __all__ = ["InputError", "RcmError", "read_view", "render_reports", "run_study"]
 
 
 def run_study(study: Path | str, *, strict: bool = False, report: bool = True) -> "RunOutcome":
     """Run every analysis that the study's inputs allow, as `rcm run --direct` does."""
-    from rcm_core import annual
+    from rcm_core.pipeline import annual
 
     return annual.run_study(study, strict=strict, report=report)
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from PIL import Image, ImageOps
 from pypdf import PageObject, PdfReader
 
-from rcm_core.annual import run_study
 from rcm_core.examples import write_example
+from rcm_core.pipeline.annual import run_study
 
 HERE = Path(__file__).parent
 DOTS_PER_INCH = 110

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-import flows.prefect_setup  # noqa: F401  (telemetry off, before anything imports Prefect)
+import rcm_flows.prefect_setup  # noqa: F401  (telemetry off, before anything imports Prefect)
 from tests.support import run_rcm
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -100,7 +100,7 @@ def all_ended(processes):
 
 def rcm_process(*arguments, before="", **options):
     return running(
-        sys.executable, "-c", f"{before}\nfrom flows.cli import main\nmain()", *arguments, **options
+        sys.executable, "-c", f"{before}\nfrom rcm_flows.cli import main\nmain()", *arguments, **options
     )
 
 

@@ -9,12 +9,12 @@ from unittest import mock
 import polars as pl
 import pytest
 
-from flows.cli import main
-from rcm_core.annual import run_study
-from rcm_core.stages.pipeline import STAGES
-from rcm_core.steps import results_in_memory
+from rcm_core.pipeline.annual import run_study
+from rcm_core.pipeline.steps import results_in_memory
+from rcm_core.stages.graph import STAGES
 from rcm_core.store.runs import open_run
 from rcm_core.study.load import load_study
+from rcm_flows.cli import main
 
 OUTSIDE = Path(__file__).parents[2] / "shared" / "data" / "outside"
 needs_outside_data = pytest.mark.skipif(

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, floats
+from rcm_core.numerics.arrays import FloatArray, Floats, floats
 
 DURATIONS_HOURS = (1 / 60, 20 / 60, 1.0, 4.0, 8.0)
 

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from scipy.linalg import expm
 
-from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 YEARS_PER_WEEK = 7 / 365
 HOURS_PER_YEAR = 8760.0

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.distribution.knapsack import RELATIVE_GAP, Knapsack
 from rcm_core.distribution.policy import LIMIT_TOLERANCE, Feeder, Limits, Measure, Policy
+from rcm_core.numerics.arrays import FloatArray, floats
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def exact_policy(feeder: Feeder, limits: Limits) -> ExactSolution:
             reached = feeder.outcome(policy)
             eased[measure] = max(limits.ceilings[measure], reached[measure])
             if limits.exceeded_by(reached)[measure]:
-                alone = float(search.floors[:, measure].min())
+                alone = float(search.lower_bounds[:, measure].min())
                 shortfalls.append(Shortfall(measure, alone, float(reached[measure])))
         policy, bound = search.least(Measure.COST, eased, policy)
     assert policy is not None
@@ -61,7 +61,7 @@ def exact_policy(feeder: Feeder, limits: Limits) -> ExactSolution:
 class _Search:
     def __init__(self, feeder: Feeder) -> None:
         self._feeder, self._options, self._base = feeder, feeder.options(), feeder.base
-        self.floors = self._base + self._options.min(axis=1).sum(axis=1).T
+        self.lower_bounds = self._base + self._options.min(axis=1).sum(axis=1).T
 
     def curve(self) -> FloatArray:
         cheapest = self._options[Measure.COST].argmin(axis=0)
@@ -72,7 +72,7 @@ class _Search:
     ) -> tuple[Policy | None, float]:
         """The policy of least `measure` under the ceilings, and a bound. `known` is one to start from."""
         ceilings = ceilings * (1 + LIMIT_TOLERANCE / 2)
-        bounds = np.where((self.floors <= ceilings).all(axis=1), self.floors[:, measure], np.inf)
+        bounds = np.where((self.lower_bounds <= ceilings).all(axis=1), self.lower_bounds[:, measure], np.inf)
         if np.isinf(bounds).all():
             return known, np.inf
         first = int(bounds.argmin())

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csr_array
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 
 RELATIVE_GAP = 1e-6
 _OVERRUN_PRICE = 1e4

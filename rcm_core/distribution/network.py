@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.consequence import Damage
 from rcm_core.distribution.restoration import TieEnd, waiting_sets
 from rcm_core.distribution.topology import SOURCE, Sections, Ties, Tree, Zones, divide, trace
 from rcm_core.distribution.zone_sets import ZoneSets
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 KW_PER_MW = 1000.0
 

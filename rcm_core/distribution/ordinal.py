@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.distribution.deterioration import Action
 from rcm_core.distribution.policy import Feeder, Limits, Measure, Policy
 from rcm_core.distribution.simulation import simulate
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _ROUGH_LIVES = 50
 _CLOSE_LIVES, _CLOSE_RUNS = 100, 20

@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
 from rcm_core.distribution.deterioration import YEARS_PER_WEEK, Action, Deterioration, event_rates
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 
 LIMIT_TOLERANCE = 1e-9  # relative; a limit that is met but for rounding is met
 

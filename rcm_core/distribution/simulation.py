@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.distribution.deterioration import YEARS_PER_WEEK, Action
 from rcm_core.distribution.policy import Feeder
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 _WARM_UP_LIVES = 3  # the first life starts at an inspection, which later ones need not
 _BLOCK = 50  # components simulated at once, which bounds the memory

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.errors import InputError, did_you_mean
+from rcm_core.formatting.lists import listed
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 
 SOURCE = "SOURCE"
 _MOST_NAMED = 20
@@ -94,7 +95,7 @@ def trace(sections: Sections) -> Tree:
     if doubtful := np.flatnonzero(np.array(turned, dtype=bool) & sections.protected).tolist():
         raise InputError(
             f"The supply reaches these sections at their to_node, so their breaker or fuse would not protect "
-            f"them: {_listed(sections, doubtful)}. Swap from_node and to_node."
+            f"them: {_names(sections, doubtful)}. Swap from_node and to_node."
         )
     del feeding[SOURCE]
     return Tree(order, parent, np.array(head, dtype=np.int64), np.array(turned, dtype=bool), feeding)
@@ -121,9 +122,8 @@ def divide(sections: Sections, tree: Tree) -> Zones:
     return Zones(parent, np.array(of_section, dtype=np.int64), np.array(of_far_node, dtype=np.int64))
 
 
-def _listed(sections: Sections, which: Sequence[int]) -> str:
-    names = ", ".join(sections.names[section] for section in which[:_MOST_NAMED])
-    return names + (f" and {len(which) - _MOST_NAMED} more" if len(which) > _MOST_NAMED else "")
+def _names(sections: Sections, which: Sequence[int]) -> str:
+    return listed((sections.names[section] for section in which), _MOST_NAMED)
 
 
 def _nearest(node: str, known: Sequence[str]) -> str:
@@ -139,7 +139,7 @@ def _loop_error(sections: Sections, parent: list[int], closing: int, one: int, o
             section = parent[section]
     # The trace closes a loop at its far side, but the section added last is the likelier mistake.
     return InputError(
-        f"These sections form a loop: {_listed(sections, sorted(loop, reverse=True))}. A feeder must be "
+        f"These sections form a loop: {_names(sections, sorted(loop, reverse=True))}. A feeder must be "
         "radial: correct a from_node or to_node, or move the normally open section to the ties table."
     )
 
@@ -149,7 +149,7 @@ def _island_error(sections: Sections, island: list[int], supplied: list[str]) ->
     starts = [section for section in island if sections.from_nodes[section] not in fed] or island
     node = sections.from_nodes[starts[0]]
     return InputError(
-        f"These sections form an island, with no path to {SOURCE}: {_listed(sections, island)}. "
+        f"These sections form an island, with no path to {SOURCE}: {_names(sections, island)}. "
         f"Nothing supplies from_node '{node}' of {sections.names[starts[0]]}: correct it, or add the missing "
         f"section. Every feeder starts at the node {SOURCE}.{_nearest(node, supplied)}"
     )

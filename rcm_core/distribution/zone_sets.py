@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import spsolve_triangular
 
-from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 
 class ZoneSets:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray, IntArray
 from rcm_core.examples.fleet_blemishes import BLEMISHES, Blemishes
 from rcm_core.examples.fleet_calendar import AS_OF, RECORDS_START, dates_of, time_of
 from rcm_core.examples.fleet_classes import CLASSES, SyntheticClass
@@ -18,6 +17,7 @@ from rcm_core.examples.fleet_inspections import inspect, retire_on_condition
 from rcm_core.examples.fleet_lives import FRAILTY_VARIANCE, new_assets, true_curves, with_next_year
 from rcm_core.examples.fleet_overhauls import TRUE_EFFECTS, work_history
 from rcm_core.examples.fleet_records import FAILED, class_row, logged, registered
+from rcm_core.numerics.arrays import FloatArray, IntArray
 
 __all__ = ["AS_OF", "FRAILTY_VARIANCE", "RECORDS_START", "SyntheticFleet", "synthetic_fleet", "true_curves"]
 

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
+from rcm_core.numerics.arrays import FloatArray
 
 AS_OF = date(2026, 12, 31)
 RECORDS_START = date(1998, 1, 1)

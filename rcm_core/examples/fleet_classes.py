@@ -53,7 +53,7 @@ CLASSES = (
         "underground cable", "UC", 0.115, 2.8, 55, 350, 7,
         {"replacement_cost": 15_000, "replacement_cost_per_km": 220_000, "repair_cost": 22_000}, repairable=True,
     ),
-    # Too few to fail often, so the plan leans on the life stated for them.
+    # Too few to fail often, so the plan rests on the life stated for them.
     SyntheticClass(
         "capacitor bank", "CAP", 0.01, 2.0, 70, 0, 12,
         _costs(45_000, 60_000, 400, 2500, shape=2.5, scale_years=60), in_substation=True,

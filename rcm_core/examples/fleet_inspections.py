@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import floats
 from rcm_core.examples.fleet_blemishes import BAD_SCORE, BAD_SCORES_ACTED_ON, DAMAGED_SCORE, Blemishes
 from rcm_core.examples.fleet_calendar import dates_of, times_of
 from rcm_core.examples.fleet_classes import CLASSES, SyntheticClass
+from rcm_core.numerics.arrays import floats
 
 _INSPECTED_FROM = -20.0
 _ITEMS = {"oil": 3.0, "bushings": 1.0, "tap changer": 2.0}

@@ -10,7 +10,6 @@ import numpy as np
 import polars as pl
 from scipy.special import expit, log_ndtr
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.examples.fleet_blemishes import (
     BAD_MAKE,
     DAMAGED_FAILURES_PER_YEAR,
@@ -23,6 +22,7 @@ from rcm_core.examples.fleet_blemishes import (
 from rcm_core.examples.fleet_calendar import DAYS_PER_YEAR, time_of
 from rcm_core.examples.fleet_classes import SyntheticClass
 from rcm_core.examples.fleet_overhauls import with_overhauls
+from rcm_core.numerics.arrays import FloatArray, floats
 
 FRAILTY_VARIANCE = 0.7
 STABLE_INDEX = 0.65  # 1 would make all assets of a class alike

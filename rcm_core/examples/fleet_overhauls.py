@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
 from rcm_core.examples.fleet_calendar import dates_of, time_of
+from rcm_core.numerics.arrays import FloatArray
 
 TRUE_EFFECTS = {"circuit breaker": 0.5}
 

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
 from rcm_core.examples.example import Example
 from rcm_core.examples.fleet import AS_OF
 from rcm_core.examples.generation_systems import hourly_load_mw, published_system
+from rcm_core.numerics.arrays import FloatArray
 
 _RBTS = """\
 # The Roy Billinton Test System at a peak of 185 MW, with the units, maintenance weeks and limits of

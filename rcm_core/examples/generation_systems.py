@@ -1,4 +1,4 @@
-"""The published generating systems, and synthetic ones of any size on the same load shape."""
+"""The published generating systems."""
 
 import tomllib
 from importlib.resources import files
@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.generation import Load, Unit
+from rcm_core.numerics.arrays import FloatArray, floats
 
 
 def _published() -> dict[str, Any]:
@@ -32,15 +32,3 @@ def published_system(name: str) -> tuple[list[Unit], Load]:
     rows = [row[1:] for row in system["units"] for _ in range(row[0])]
     units = [Unit(str(number), *row) for number, row in enumerate(rows, start=1)]
     return units, Load.from_hours(hourly_load_mw(system["peak_mw"]))
-
-
-def synthetic_system(count: int, seed: int, reserve_margin: float) -> tuple[list[Unit], Load]:
-    """Units of 20 to 600 MW, nearly all different. The margin is the reserve as a share of the peak."""
-    random = np.random.default_rng(seed)
-    capacity_mw = np.round(20 * 30 ** random.random(count))
-    rates = np.round(random.uniform(0.01, 0.04, count) + capacity_mw / 12_000, 3)
-    weeks = random.integers(1, 4, count) + capacity_mw // 150
-    units = [
-        Unit(f"G{n + 1:03}", float(capacity_mw[n]), float(rates[n]), int(weeks[n])) for n in range(count)
-    ]
-    return units, Load.from_hours(hourly_load_mw(round(capacity_mw.sum() / (1 + reserve_margin))))

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import exprel
 
-from rcm_core.arrays import FloatArray, Floats, floats
 from rcm_core.errors import InputError
+from rcm_core.numerics.arrays import FloatArray, Floats, floats
 
 MIN_FAILURES = 10
 
@@ -32,11 +32,6 @@ class ConditionCurve:
                 "The failure rates must be above zero and rise from best to average to worst condition; "
                 f"they are {self.best:g}, {self.average:g} and {self.worst:g}."
             )
-
-    @property
-    def amplitude(self) -> float:
-        """A; infinite for equal steps, where the curve is a straight line."""
-        return (self.worst - self.best) / math.expm1(self.exponent) if self.exponent else math.inf
 
     @property
     def exponent(self) -> float:

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from rcm_core.arrays import floats
 from rcm_core.failure.condition import ConditionCurve
 from rcm_core.failure.score_trend import ScoreTrend
+from rcm_core.numerics.arrays import floats
 
 KM_PER_MILE = 1.609344
 

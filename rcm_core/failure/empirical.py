@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure.estimate import Z95
 from rcm_core.failure.lifetimes import Lifetimes
 from rcm_core.failure.weibull import Weibull
+from rcm_core.numerics.arrays import FloatArray, floats
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray
 from rcm_core.failure.condition import ConditionCurve
 from rcm_core.failure.estimate import WeibullFit
 from rcm_core.failure.fitting import fit_weibull
@@ -10,6 +9,7 @@ from rcm_core.failure.lifetimes import Lifetimes
 from rcm_core.failure.rank_regression import fit_median_ranks
 from rcm_core.failure.score_trend import ScoreTrend
 from rcm_core.failure.weibull import Weibull
+from rcm_core.numerics.arrays import FloatArray
 
 _STEPS = 400
 _COHORT = 1e9  # any size gives the same curve; a large one is never "too few failures"

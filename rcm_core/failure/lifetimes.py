@@ -6,13 +6,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rcm_core.arrays import BoolArray, FloatArray, floats
 from rcm_core.errors import InputError
+from rcm_core.numerics.arrays import BoolArray, FloatArray, floats
 
 
 @dataclass(frozen=True)
 class Lifetimes:
-    """Each row was watched from age `entry` to age `time`. Build one with `Lifetimes.of`."""
+    """Each row was observed from age `entry` to age `time`. Build one with `Lifetimes.of`."""
 
     time: FloatArray
     event: BoolArray
@@ -76,9 +76,6 @@ class Lifetimes:
     @property
     def has_intervals(self) -> bool:
         return not np.isnan(self.time_upper).all()
-
-    def without_covariates(self) -> "Lifetimes":
-        return replace(self, covariates=self.covariates[:, :0])
 
     def at_midpoints(self) -> "Lifetimes":
         """Each interval's failure put at its middle: good enough to draw or to start a search from."""

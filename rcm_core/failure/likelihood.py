@@ -7,10 +7,10 @@ and standardised covariates. That keeps the search well scaled whatever the user
 import numpy as np
 from scipy.optimize import minimize
 
-from rcm_core.arrays import BoolArray, FloatArray, floats
 from rcm_core.failure import estimate
 from rcm_core.failure.estimate import WeibullFit
 from rcm_core.failure.lifetimes import Lifetimes
+from rcm_core.numerics.arrays import BoolArray, FloatArray, floats
 
 COVARIATES_REDUNDANT = "a covariate is constant, or follows from the others"
 
@@ -27,10 +27,10 @@ class _Likelihood:
 
         between = ~np.isnan(data.time_upper)
         exact = data.event & ~between
-        watched = data.time > data.entry
-        self.exits, self.entries = design(data.time, watched), design(data.entry, watched)
+        observed = data.time > data.entry
+        self.exits, self.entries = design(data.time, observed), design(data.entry, observed)
         self.lower, self.upper = design(data.time, between), design(data.time_upper, between)
-        self.watched_count, self.between_count = data.count[watched], data.count[between]
+        self.observed_count, self.between_count = data.count[observed], data.count[between]
         self.exact_failures = data.count[exact].sum()
         self.exact_sum = data.count[exact] @ design(data.time, exact)
         self.constant = -data.count[exact] @ np.log(data.time[exact])
@@ -54,7 +54,10 @@ class _Likelihood:
         value += self.between_count @ np.log(chance)
         hessian -= change.T @ ((self.between_count * slope / chance)[:, None] * change)
 
-        leaving, entering = self.watched_count * hazard(self.exits), self.watched_count * hazard(self.entries)
+        leaving, entering = (
+            self.observed_count * hazard(self.exits),
+            self.observed_count * hazard(self.entries),
+        )
         value -= (leaving - entering).sum()
         for rows, weight in (
             (self.exits, -leaving),

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray
 from rcm_core.failure import estimate
 from rcm_core.failure.estimate import MAX_SHAPE, MIN_SHAPE, WeibullFit
 from rcm_core.failure.lifetimes import Lifetimes
+from rcm_core.numerics.arrays import FloatArray, IntArray
 
 _TOLERANCE = 1e-9
 _MAX_STEPS = 80

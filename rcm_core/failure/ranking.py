@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, floats
+from rcm_core.numerics.arrays import FloatArray, Floats, floats
 
 
 def capture(

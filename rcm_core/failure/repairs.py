@@ -6,11 +6,11 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import gammaln, xlogy
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.failure.estimate import WeibullFit
 from rcm_core.failure.fitting import fit_weibull
 from rcm_core.failure.lifetimes import Lifetimes
 from rcm_core.failure.weibull import Weibull
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 # A weak prior on the log of the frailty's variance, so that a handful of repairs cannot send it to a limit.
 _TYPICAL_VARIANCE, _LOG_VARIANCE_SPREAD = 0.3, 1.5
@@ -18,7 +18,7 @@ _TYPICAL_VARIANCE, _LOG_VARIANCE_SPREAD = 0.3, 1.5
 
 @dataclass(frozen=True)
 class RepairRecords:
-    """Assets watched from age `entry` to age `exit`, and each repair's asset (an index) and age."""
+    """Assets observed from age `entry` to age `exit`, and each repair's asset (an index) and age."""
 
     entry: FloatArray
     exit: FloatArray

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from rcm_core.arrays import FloatArray, Floats, floats
+from rcm_core.numerics.arrays import FloatArray, Floats, floats
 
 OLDEST_YEARS = 200.0
 

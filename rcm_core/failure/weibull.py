@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gamma
 
-from rcm_core.arrays import FloatArray, Floats, floats
+from rcm_core.numerics.arrays import FloatArray, Floats, floats
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.generation.load import Load
 from rcm_core.generation.outage_table import OutageTable, tail
 from rcm_core.generation.units import WATTS_PER_MW, Unit, grid_step_mw, kind_of
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 
 Schedule = Mapping[str, int]
 """The start week of each unit's outage."""

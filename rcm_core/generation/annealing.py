@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.generation.clock import Clock
-from rcm_core.generation.menu import SearchMenu
 from rcm_core.generation.problem import SLACK, Problem
+from rcm_core.generation.state_space import SearchSpace
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _CHAINS = 48
 _RULED_OUT = 1e100
@@ -15,7 +15,7 @@ _HOT, _COLD = 1.0, 0.01  # as shares of what an average outage adds to the cost
 
 def anneal(
     problem: Problem,
-    menu: SearchMenu,
+    space: SearchSpace,
     allowed: BoolArray,
     starts: IntArray,
     steps: int,
@@ -27,7 +27,7 @@ def anneal(
     if not len(movable):
         return starts
     random = np.random.default_rng(seed)
-    chains = _Chains(problem, menu, allowed, starts)
+    chains = _Chains(problem, space, allowed, starts)
     best, best_cost = starts, chains.costs[0]
     for step in range(steps):
         # Past half its time, a search that is behind cools by the clock, so that it still ends cold.
@@ -63,17 +63,19 @@ def _pick(problem: Problem, starts: IntArray, movable: IntArray, random: np.rand
 class _Chains:
     """The last axis of every array is the chain."""
 
-    def __init__(self, problem: Problem, menu: SearchMenu, allowed: BoolArray, starts: IntArray) -> None:
-        self.problem, self.menu = problem, menu
-        states = menu.states(starts)
+    def __init__(self, problem: Problem, space: SearchSpace, allowed: BoolArray, starts: IntArray) -> None:
+        self.problem, self.space = problem, space
+        states = space.states(starts)
         weeks = np.arange(problem.weeks)
-        penalty = 10 * max(menu.cost[weeks, states].sum(), 1e-30)
-        priced = np.minimum(menu.cost + penalty * np.where(menu.excess > 0, 0.1 + menu.excess, 0), _RULED_OUT)
+        penalty = 10 * max(space.cost[weeks, states].sum(), 1e-30)
+        priced = np.minimum(
+            space.cost + penalty * np.where(space.excess > 0, 0.1 + space.excess, 0), _RULED_OUT
+        )
         self.price = np.column_stack([priced, np.full(problem.weeks, _RULED_OUT)]).ravel()
         self.row = weeks[:, None] * (priced.shape[1] + 1)
         self.barred = np.where(allowed, 0.0, _RULED_OUT)[:, :, None]
         self.demands = [
-            [(row, use) for row, use in demands if problem.resources[row].name not in menu.implied]
+            [(row, use) for row, use in demands if problem.resources[row].name not in space.implied]
             for demands in problem.demands
         ]
         self.starts = np.repeat(starts[:, None], _CHAINS, axis=1)
@@ -84,10 +86,10 @@ class _Chains:
 
     def added_cost(self) -> float:
         """What maintenance adds to the cost of the best chain; for squared reserve, what unevenness adds."""
-        cost = self.menu.cost[np.arange(self.problem.weeks), self.states[:, self.costs.argmin()]]
+        cost = self.space.cost[np.arange(self.problem.weeks), self.states[:, self.costs.argmin()]]
         if self.problem.objective == "squared_reserve":
             return float(self.problem.capacity_mw**2 @ self.problem.lengths) / 2
-        return float(np.abs(cost - self.menu.cost[:, 0]).sum())
+        return float(np.abs(cost - self.space.cost[:, 0]).sum())
 
     def select(self) -> None:
         """The worst eighth of the chains start again from the best eighth."""
@@ -118,7 +120,7 @@ class _Chains:
 
     def _book(self, job: int, sign: int) -> None:
         cells = self.cells[job] + self.starts[job] * _CHAINS
-        self.states.put(cells, self.menu.shift(self.states.take(cells), job, sign))
+        self.states.put(cells, self.space.shift(self.states.take(cells), job, sign))
         for row, use in self.demands[job]:
             self.free[row].reshape(-1)[cells] -= sign * use[:, None]
 
@@ -126,7 +128,7 @@ class _Chains:
         """What the job adds at each start (rows) in each chain."""
         length = self.problem.lengths[job]
         count = self.problem.weeks - length + 1
-        weekly = self.price.take(self.row + self.menu.shift(self.states, job, 1))
+        weekly = self.price.take(self.row + self.space.shift(self.states, job, 1))
         weekly -= self.price.take(self.row + self.states)
         prices: FloatArray = self.barred[job, :count] + weekly[:count]
         for offset in range(1, length):

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.generation.clock import Clock
-from rcm_core.generation.menu import Menu
 from rcm_core.generation.outage_table import OutageTable
 from rcm_core.generation.problem import Problem
+from rcm_core.generation.state_space import StateSpace
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 
 Move = dict[int, int]  # job → new start
 
@@ -83,7 +83,7 @@ class ExactYear:
 
 
 def descend(
-    year: ExactYear, estimate: Menu, amounts: IntArray, allowed: BoolArray, trials: int, clock: Clock
+    year: ExactYear, estimate: StateSpace, amounts: IntArray, allowed: BoolArray, trials: int, clock: Clock
 ) -> None:
     """Sweeps over the jobs, trying more moves each time, until none is left or `trials` are spent."""
     problem = year.problem
@@ -108,7 +108,7 @@ def descend(
 
 
 def _moves(
-    year: ExactYear, estimate: Menu, amounts: IntArray, allowed: BoolArray, job: int
+    year: ExactYear, estimate: StateSpace, amounts: IntArray, allowed: BoolArray, job: int
 ) -> Iterator[Move]:
     """The job's other starts, and its swaps with other jobs, in order of their estimated cost."""
     problem, starts = year.problem, year.starts

@@ -9,10 +9,10 @@ from math import ceil
 import numpy as np
 from scipy.special import logsumexp
 
-from rcm_core.arrays import FloatArray, IntArray, floats
-from rcm_core.generation.menu import SearchMenu
 from rcm_core.generation.outage_table import tail
 from rcm_core.generation.problem import Problem
+from rcm_core.generation.state_space import SearchSpace
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 _MOST_LEVELS = 25_000
 _OPENING_AMOUNTS = 40
@@ -50,7 +50,7 @@ class Curves:
         states = [np.array([(0, kind.p_full), *kind.losses]).T for kind in system.kinds]
         return np.array([logsumexp(slope * levels, b=p) / slope for levels, p in states])
 
-    def estimate(self, reach: int) -> SearchMenu:
+    def estimate(self, reach: int) -> SearchSpace:
         """The whole fleet against a load raised by the amount out, for amounts up to `reach`."""
         amounts = np.arange(reach + 1)
         lole_days, unhealthy_days = [
@@ -59,7 +59,7 @@ class Curves:
             else self.weekly(tail(lost)[None], 0 * amounts, self.margin + 1, amounts * self.stride)
             for lost in (self.whole.lost, self.whole.firm_lost)
         ]
-        return self.menu(lole_days, unhealthy_days, self.reserve_mw(amounts))
+        return self.space(lole_days, unhealthy_days, self.reserve_mw(amounts))
 
     def weekly(
         self, tails: FloatArray, rows: IntArray, first_short: IntArray, amounts: IntArray
@@ -77,14 +77,14 @@ class Curves:
         system = self.problem.system
         return floats(system.spare_mw[:, None] - amounts * self.stride * system.step_mw)
 
-    def menu(self, lole_days: FloatArray, unhealthy_days: FloatArray, reserve_mw: FloatArray) -> SearchMenu:
-        """The menu of amounts 0, 1, 2, … with these weekly figures."""
+    def space(self, lole_days: FloatArray, unhealthy_days: FloatArray, reserve_mw: FloatArray) -> SearchSpace:
+        """The space of amounts 0, 1, 2, … with these weekly figures."""
         excess = self.problem.total_excess(lole_days.T, unhealthy_days.T).T.copy()
         excess[:, 0] = 0
         states = np.arange(lole_days.shape[1])
         nowhere = len(states)
         scale = max(float(self.amounts.max()), 1.0)
-        return SearchMenu(
+        return SearchSpace(
             self.problem.cost(lole_days, unhealthy_days, reserve_mw).copy(),
             excess,
             states[:, None] / scale,

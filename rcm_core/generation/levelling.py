@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.generation.adequacy import System
 from rcm_core.generation.outage_table import OutageTable
 from rcm_core.generation.problem import SLACK, Limits, Outcome, Problem
+from rcm_core.numerics.arrays import FloatArray, floats
 
 Levelling = Literal["reserve", "largest_unit", "risk", "health", "dual"]
 Order = Literal["risk", "health"]

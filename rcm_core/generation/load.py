@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray
+from rcm_core.numerics.arrays import FloatArray, IntArray
 
 WEEKS_PER_YEAR = 52
 _DEVIATIONS = np.arange(-3.0, 4.0)

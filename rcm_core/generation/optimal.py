@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, IntArray
 from rcm_core.generation.adequacy import Schedule
 from rcm_core.generation.annealing import anneal
 from rcm_core.generation.clock import Clock
 from rcm_core.generation.descent import ExactYear, descend
 from rcm_core.generation.effective_capacity import Curves
-from rcm_core.generation.floor import floor_menu
-from rcm_core.generation.menu import Menu, SearchMenu
-from rcm_core.generation.outage_sets import set_menu, with_crews
+from rcm_core.generation.lower_bound import bounding_space
+from rcm_core.generation.milp import Milp, Relaxation
+from rcm_core.generation.outage_sets import space_of_sets, with_crews
 from rcm_core.generation.problem import SLACK, Outcome, Problem
-from rcm_core.generation.programme import Programme, Relaxation
+from rcm_core.generation.state_space import SearchSpace, StateSpace
+from rcm_core.numerics.arrays import BoolArray, IntArray
 
 # The work of each step at an effort of 1. Work, not time, ends a search, so that it can be repeated.
 _SET_WORK = 3e9
@@ -81,7 +81,7 @@ class _Search:
     ) -> None:
         self.problem, self.effort, self.seed, self.clock = problem, effort, seed, clock
         self.allowed = _possible_starts(problem, clock.share(0.3))
-        self.programme = Programme(problem, self.allowed)
+        self.milp = Milp(problem, self.allowed)
         given = {
             starts.tobytes(): starts for starts in map(problem.starts, seeds) if self._keeps_resources(starts)
         }
@@ -100,8 +100,10 @@ class _Search:
     def run(self, with_bound: bool) -> None:
         if (self.allowed.sum(axis=1) == 1).all():
             self.bound = self.best.score.cost if self.best.score.excess == 0 else np.inf
-        elif menu := set_menu(self.problem, self.allowed, _SET_WORK * self.effort, self.clock.share(0.5)):
-            self._search_sets(menu, with_bound)
+        elif space := space_of_sets(
+            self.problem, self.allowed, _SET_WORK * self.effort, self.clock.share(0.5)
+        ):
+            self._search_sets(space, with_bound)
         else:
             self._search_curves(with_bound)
 
@@ -124,7 +126,7 @@ class _Search:
 
     def _first_schedule(self) -> IntArray:
         problem = self.problem
-        placed = self.programme.place_most(self.clock.share(0.7))
+        placed = self.milp.place_most(self.clock.share(0.7))
         starts = np.full(len(problem.jobs), -1) if placed.starts is None else placed.starts
         free = problem.free_after(starts)
         for job in np.flatnonzero(starts < 0).tolist():
@@ -151,28 +153,28 @@ class _Search:
         if starts is not None and (starts >= 0).all() and self._keeps_resources(starts):
             self.best = min(self.best, ExactYear(self.problem, starts), key=lambda year: year.score)
 
-    def _anneal(self, menu: SearchMenu, clock: Clock) -> IntArray:
-        return anneal(self.problem, menu, self.allowed, self.best.starts, self.steps, self.seed, clock)
+    def _anneal(self, space: SearchSpace, clock: Clock) -> IntArray:
+        return anneal(self.problem, space, self.allowed, self.best.starts, self.steps, self.seed, clock)
 
-    def _relax(self, menu: Menu, clock: Clock) -> Relaxation | None:
-        relaxation = self.programme.relax(menu, self.best.starts, self.best.score.cost, clock)
+    def _relax(self, space: StateSpace, clock: Clock) -> Relaxation | None:
+        relaxation = self.milp.relax(space, self.best.starts, self.best.score.cost, clock)
         if relaxation is not None:
             self.bound = max(self.bound, relaxation.bound)
         return relaxation
 
-    def _search_sets(self, menu: SearchMenu, with_bound: bool) -> None:
-        self._offer(self._anneal(menu, self.clock.share(0.8)))
+    def _search_sets(self, space: SearchSpace, with_bound: bool) -> None:
+        self._offer(self._anneal(space, self.clock.share(0.8)))
         if with_bound or self.best.score.excess > 0:
-            crewed = with_crews(self.problem, self.allowed, menu)
+            crewed = with_crews(self.problem, self.allowed, space)
             relaxation = self._relax(crewed, self.clock.share(0.9))
             if relaxation is not None:
                 self._branch(crewed, relaxation)
 
-    def _branch(self, menu: Menu, relaxation: Relaxation) -> None:
+    def _branch(self, space: StateSpace, relaxation: Relaxation) -> None:
         """Solves exactly among the states whose premium leaves room to beat the best schedule."""
         excess, cost = self.best.score
-        usable = menu.usable
-        if relaxation.bound > np.where(usable, menu.cost, 0).max(axis=1).sum() * (1 + _PROVEN):
+        usable = space.usable
+        if relaxation.bound > np.where(usable, space.cost, 0).max(axis=1).sum() * (1 + _PROVEN):
             self.bound = np.inf
         if self.proven or self.bound == np.inf:
             return
@@ -187,7 +189,7 @@ class _Search:
             return
         states, starts = usable & (relaxation.state_premium <= gap), relaxation.start_premium <= gap
         nodes = max(int(_BRANCH_NODES * self.effort), 1)
-        solved = self.programme.branch(menu, states, starts, cost, nodes, self.clock.share(0.8))
+        solved = self.milp.branch(space, states, starts, cost, nodes, self.clock.share(0.8))
         self._offer(solved.starts)
         self.bound = max(self.bound, min(solved.bound, relaxation.bound + gap))
 
@@ -203,11 +205,11 @@ class _Search:
         refined = self._refine_on_sets(rough.starts)
         if with_bound:
             most_cost = self.best.score.cost if self.best.score.excess == 0 else np.inf
-            if floor := floor_menu(curves, estimate, most_cost, self.effort, self.clock.share(0.7)):
-                self._relax(floor, self.clock.share(0.7))
+            if bounding := bounding_space(curves, estimate, most_cost, self.effort, self.clock.share(0.7)):
+                self._relax(bounding, self.clock.share(0.7))
         units = np.clip(len(problem.system.units), 30, 90) * (2.5 if problem.needs_health else 1)
         trials = int(_DESCENT_WORK * self.effort / (len(curves.whole.lost) + 4000) / units)
-        # The estimate's schedule may trail only because it misjudged a criterion, which the descent can mend.
+        # The estimate's schedule may trail only because it misjudged a criterion, which the descent can correct.
         for year in [self.best] if refined or self.best is rough else [rough, self.best]:
             descend(year, estimate, curves.amounts, self.allowed, trials, self.clock.share(0.8))
         self.best = min(self.best, rough, key=lambda year: year.score)
@@ -217,8 +219,8 @@ class _Search:
         problem = self.problem
         most = int(problem.jobs_out(starts).sum(axis=1).max())
         narrower = Problem(problem.system, replace(problem.limits, max_units_out=most), problem.objective)
-        menu = set_menu(narrower, self.allowed, _SET_WORK * self.effort / 2, self.clock.share(0.3))
-        if menu is not None:
+        space = space_of_sets(narrower, self.allowed, _SET_WORK * self.effort / 2, self.clock.share(0.3))
+        if space is not None:
             clock = self.clock.share(0.5)
-            self._offer(anneal(narrower, menu, self.allowed, starts, self.steps // 2, self.seed, clock))
-        return menu is not None
+            self._offer(anneal(narrower, space, self.allowed, starts, self.steps // 2, self.seed, clock))
+        return space is not None

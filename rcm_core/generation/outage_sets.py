@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.generation.clock import Clock
-from rcm_core.generation.menu import Menu, SearchMenu
 from rcm_core.generation.outage_table import tables_of
 from rcm_core.generation.problem import SLACK, Problem
+from rcm_core.generation.state_space import SearchSpace, StateSpace
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _OVERHEAD_LEVELS = 4000  # a call into numpy costs as much as this many levels
 _OPENING_SETS = 250
 _MOST_CREWED_SETS = 60_000
 
 
-def set_menu(problem: Problem, allowed: BoolArray, work: float, clock: Clock) -> SearchMenu | None:
+def space_of_sets(problem: Problem, allowed: BoolArray, work: float, clock: Clock) -> SearchSpace | None:
     """Sets as counts by kind. None when they take more than `work` level updates, or too much time."""
     system = problem.system
     levels = system.capacity_mw.sum() / system.step_mw + _OVERHEAD_LEVELS
@@ -36,7 +36,7 @@ def set_menu(problem: Problem, allowed: BoolArray, work: float, clock: Clock) ->
     excess = problem.total_excess(lole_days, unhealthy_days)
     excess[0] = 0
     moves = _moves(counts)
-    return SearchMenu(
+    return SearchSpace(
         np.where(possible, cost, np.inf).T.copy(),
         excess.T.copy(),
         *_contents(counts, items),
@@ -45,7 +45,7 @@ def set_menu(problem: Problem, allowed: BoolArray, work: float, clock: Clock) ->
     )
 
 
-def with_crews(problem: Problem, allowed: BoolArray, menu: Menu) -> Menu:
+def with_crews(problem: Problem, allowed: BoolArray, space: StateSpace) -> StateSpace:
     """The same sets, told apart by the crew that each unit needs that week, which tightens the bound."""
     crews = next((resource.use for resource in problem.resources if resource.name == "max_crew"), {})
     keys = [
@@ -53,19 +53,19 @@ def with_crews(problem: Problem, allowed: BoolArray, menu: Menu) -> Menu:
         for job, (kind, length) in enumerate(zip(problem.kind_index, problem.lengths, strict=True))
     ]
     numbers = {key: item for item, key in enumerate(sorted({key for own in keys for key in own}))}
-    if len(numbers) == menu.contents.shape[1]:
-        return menu
+    if len(numbers) == space.contents.shape[1]:
+        return space
     items = [np.array([numbers[key] for key in own]) for own in keys]
     kinds = np.array([kind for kind, _ in numbers])
     listed = _list_sets(problem, allowed, items, kinds, _MOST_CREWED_SETS)
     if listed is None:
-        return menu
+        return space
     counts, possible = listed
-    place = {tuple(row): state for state, row in enumerate(menu.contents.astype(np.int64).tolist())}
+    place = {tuple(row): state for state, row in enumerate(space.contents.astype(np.int64).tolist())}
     by_kind = np.add.reduceat(counts, np.flatnonzero(np.diff(kinds, prepend=-1)), axis=1)
     states = np.array([place.get(tuple(row), -1) for row in by_kind.tolist()])
-    cost = np.where(possible.T & (states >= 0), menu.cost[:, states], np.inf)
-    return Menu(cost, menu.excess[:, states], *_contents(counts, items))
+    cost = np.where(possible.T & (states >= 0), space.cost[:, states], np.inf)
+    return StateSpace(cost, space.excess[:, states], *_contents(counts, items))
 
 
 def _contents(counts: IntArray, items: list[IntArray]) -> tuple[FloatArray, list[FloatArray], BoolArray]:

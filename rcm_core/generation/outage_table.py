@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray
 from rcm_core.generation.units import Kind
+from rcm_core.numerics.arrays import FloatArray, IntArray
 
 _NEGLIGIBLE = 1e-40  # the far tail below this is cut off
 _NEVER_LARGEST = 1e-18

@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, Floats, IntArray, floats
 from rcm_core.generation.adequacy import Adequacy, Schedule, System
 from rcm_core.generation.units import Unit
+from rcm_core.numerics.arrays import BoolArray, FloatArray, Floats, IntArray, floats
 
 Objective = Literal["lole", "health", "squared_reserve"]
 SLACK = 1e-9  # a limit met to rounding is met

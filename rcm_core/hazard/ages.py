@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from scipy.optimize import brentq
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
 from rcm_core.hazard.curve import Curve
 from rcm_core.hazard.history import History
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 
 GUESSES = 10  # equally likely ages that stand for each asset's
 _FEWEST_DATED = 5

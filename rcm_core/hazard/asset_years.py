@@ -9,10 +9,10 @@ from typing import Self
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
 from rcm_core.hazard.chain import RESOLUTION, Chain
 from rcm_core.hazard.history import NO_EVENTS, Events, History, year_of
 from rcm_core.hazard.overhaul_moves import on_year_boundaries
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 
 YEARS_READ = 40  # older scores say nothing more of today
 SERVED, VISITS_DUE, FAILURES, VISITED = range(4)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, IntArray, floats
 from rcm_core.failure import Weibull
 from rcm_core.failure.from_inspections import nearest_weibull
 from rcm_core.failure.repairs import history_factor
@@ -16,6 +15,7 @@ from rcm_core.hazard.effective_ages import credit_at, credit_left
 from rcm_core.hazard.future import YEARS, Hazard, joined, mixture
 from rcm_core.hazard.history import History
 from rcm_core.hazard.process import Process
+from rcm_core.numerics.arrays import FloatArray, Floats, IntArray, floats
 
 _CHUNK = 50_000
 _RATIO_STEP = 0.02  # of the log: successors this alike share one table

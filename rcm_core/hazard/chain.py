@@ -10,8 +10,8 @@ from typing import Self
 import numpy as np
 from scipy.special import expit, logit
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.hazard.overhaul_moves import overhaul_moves, with_surprises
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 STATES = 16
 RESOLUTION = 200  # scores are read to the nearest half per cent

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.hazard.asset_years import YEARS_READ, AssetYears
 from rcm_core.hazard.chain import COVARIATE_POWER, Chain
 from rcm_core.hazard.filtering import Smoother
 from rcm_core.hazard.history import History
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 _STEP = 1e-6
 _MOST_STEPS = 60

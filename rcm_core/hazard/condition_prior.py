@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import ConditionCurve, Weibull
 from rcm_core.failure.defaults import GENERIC_CONDITION
 from rcm_core.hazard.chain import MOST_HAZARD, Chain, Tables
 from rcm_core.hazard.curve import Curve
 from rcm_core.hazard.history import History
+from rcm_core.numerics.arrays import FloatArray, floats
 
 _POOR = 0.75
 _MOST_TILT = 5.0

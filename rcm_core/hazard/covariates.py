@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.failure.estimate import Z95
 from rcm_core.hazard.history import Covariate
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 _MOST_LEVELS = 40  # rarer ones are taken as average
 _MOST_CODES = 12  # a numeric column with no more values than this may be codes

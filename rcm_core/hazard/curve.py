@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, IntArray, floats
 from rcm_core.failure import Weibull
 from rcm_core.hazard.covariates import Term
 from rcm_core.hazard.shapes import WEIBULL, Shape
+from rcm_core.numerics.arrays import FloatArray, Floats, IntArray, floats
 
 # The places of the parameters; the covariates' coefficients follow.
 HEIGHT, STEEPNESS, CHANCE, EARLY, DURATION = range(5)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.hazard.asset_years import AssetYears, by_year
 from rcm_core.hazard.chain import MOST_HAZARD, Chain, Tables
 from rcm_core.hazard.filtering import Filter
@@ -14,6 +13,7 @@ from rcm_core.hazard.history import History
 from rcm_core.hazard.latest_score import LatestScore
 from rcm_core.hazard.level import Level
 from rcm_core.hazard.selection import FEW_FAILURES, GAIN
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 _CHUNK = 8000  # assets filtered at once
 _HAZARD_PARAMETERS = 3  # about as many as the records settle, beyond those of age alone

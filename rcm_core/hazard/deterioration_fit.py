@@ -1,11 +1,10 @@
-"""Fitting a class's model of condition, leaning it on its prior, and judging it against age alone."""
+"""Fitting a class's model of condition, shrinking it to its prior, and judging it against age alone."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import gammaln
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.failure.repairs import fit_frailty_variance
 from rcm_core.hazard.asset_years import YEARS_READ, AssetYears, by_year, yearly_scores
 from rcm_core.hazard.chain import COVARIATE_POWER, Chain
@@ -18,6 +17,7 @@ from rcm_core.hazard.future import YEARS
 from rcm_core.hazard.history import History, year_of
 from rcm_core.hazard.latest_score import MARKS, LatestScore
 from rcm_core.hazard.level import Level, fit_level
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 _HELD = 20  # failures that hold the total where all the years put it
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray
 from rcm_core.failure.repairs import fit_frailty_variance
 from rcm_core.hazard.curve import Curve
 from rcm_core.hazard.history import History
+from rcm_core.numerics.arrays import FloatArray
 
 
 def dispersion(history: History, curve: Curve) -> float:

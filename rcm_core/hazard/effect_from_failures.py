@@ -15,13 +15,13 @@ from scipy.linalg import block_diag
 from scipy.sparse import csr_array
 from scipy.special import gammaln
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.failure.repairs import fit_frailty_variance
 from rcm_core.hazard.curve import BASE, STEEPNESS
 from rcm_core.hazard.effective_ages import between_overhauls, credit_at
 from rcm_core.hazard.history import History, Overhauls
 from rcm_core.hazard.overhaul_effect import EFFECTS
 from rcm_core.hazard.process import Process
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 _GRID = np.linspace(0, 1, 11)
 _MOST_ASSETS = 20_000

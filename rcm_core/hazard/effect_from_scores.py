@@ -9,7 +9,6 @@ from typing import Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.hazard.asset_years import SERVED, YEARS_READ, AssetYears, by_year
 from rcm_core.hazard.assets import early_rates, tabulated
 from rcm_core.hazard.deterioration import Deterioration
@@ -20,6 +19,7 @@ from rcm_core.hazard.history import History, Overhauls
 from rcm_core.hazard.overhaul_effect import EFFECTS, with_model_error
 from rcm_core.hazard.overhaul_moves import mean_share, overhaul_moves, with_surprises
 from rcm_core.hazard.process import Process
+from rcm_core.numerics.arrays import FloatArray, floats
 
 _SHARES = np.linspace(0, 1, 26)
 _LOG_ODDS = np.linspace(-20, 20, 801)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.hazard.history import NO_EVENTS, Events, History
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 
 def credit_at(history: History, asset: IntArray, time: FloatArray) -> FloatArray:

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.hazard.history import History, year_of
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 _BANDS = 80
 _YEARS = 60  # earlier ones are counted with the first of these
@@ -22,7 +22,7 @@ class Exposure:
     @classmethod
     def of(cls, history: History, group: IntArray) -> Self:
         born, start, end = history.born, history.start, history.stop
-        groups, watched = int(group.max(initial=0)) + 1, end > start
+        groups, observed = int(group.max(initial=0)) + 1, end > start
         oldest = max(float((end - born).max(initial=0)), 0.1) * (1 + 1e-9)
         # The first bands are narrower, for early failures.
         edges = (
@@ -35,7 +35,7 @@ class Exposure:
             return np.asarray(eighths[(age / edges[1]).astype(np.int64).clip(0, len(eighths) - 1)])
 
         def time_below(age: FloatArray, rows: IntArray) -> FloatArray:
-            """What the assets would have spent in each band, had they been watched from new to that age."""
+            """What the assets would have spent in each band, had they been observed from new to that age."""
             band, size = band_of(age), history.size[rows]
             cell = group[rows] * bands + band
             stopped, part = (
@@ -44,11 +44,11 @@ class Exposure:
             )
             return floats(part + widths * (np.cumsum(stopped[:, ::-1], axis=1)[:, ::-1] - stopped))
 
-        years = int(np.clip(np.ceil(-start[watched].min(initial=-1) - 0.01), 1, _YEARS))
+        years = int(np.clip(np.ceil(-start[observed].min(initial=-1) - 0.01), 1, _YEARS))
         time = np.zeros((years, groups, bands))
         for index, year in enumerate(range(-years, 0)):
             opening = year if index else -np.inf
-            rows = np.flatnonzero(watched & (start < year + 1) & (end > opening))
+            rows = np.flatnonzero(observed & (start < year + 1) & (end > opening))
             first, last = np.maximum(start[rows], opening), np.minimum(end[rows], year + 1)
             time[index] = time_below(last - born[rows], rows) - time_below(first - born[rows], rows)
         time[time < 1e-9] = 0

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.hazard.asset_years import FAILURES, SERVED, VISITED, VISITS_DUE, AssetYears
 from rcm_core.hazard.chain import STATES, Chain, Tables
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 # Single precision is three times as fast. This limit, with those on the tables, keeps it from underflow.
 _REAL = np.float32

@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rcm_core.arrays import FloatArray, Floats, IntArray, floats
 from rcm_core.failure import Weibull
+from rcm_core.numerics.arrays import FloatArray, Floats, IntArray, floats
 
 # The years ahead (0 is the coming one) for which a table holds the hazard. Between them it is a straight
 # line, and after the last it is level.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 
 # A date one or more calendar years back is not a whole number of years of 365.25 days.
 _LEAP_SLACK = 0.003

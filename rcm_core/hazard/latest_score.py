@@ -12,10 +12,10 @@ from typing import Self
 import numpy as np
 from scipy.special import softmax
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.hazard.asset_years import AssetYears
 from rcm_core.hazard.chain import RESOLUTION, STATES, Chain
 from rcm_core.hazard.future import YEARS
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 MARKS = np.linspace(-1, 1, 81)  # x is tabled at these
 _FADING = 0.93  # a year, which halves it in ten

@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 from scipy.special import gammaln, pdtrc
 
-from rcm_core.arrays import FloatArray, floats
+from rcm_core.numerics.arrays import FloatArray, floats
 
 _MIN_FAILURES, _MIN_YEARS = 30, 4
 # The walk's standard deviation a year, and the weather's as a multiple of it. So however rough the years, the

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gamma
 
-from rcm_core.arrays import FloatArray
 from rcm_core.failure import ConditionCurve, ScoreTrend, Weibull, fit_score_trend
 from rcm_core.failure.defaults import EquipmentDefaults
 from rcm_core.failure.from_inspections import mttf_regression, weibull_from_scores
@@ -16,6 +15,7 @@ from rcm_core.hazard.overhaul_effect import OverhaulEffect
 from rcm_core.hazard.overhaul_fit import fit_with_overhauls
 from rcm_core.hazard.process import Beliefs, Process, fit_process
 from rcm_core.hazard.selection import Prior
+from rcm_core.numerics.arrays import FloatArray
 
 _POOR = 0.6
 _NO_EFFECT = OverhaulEffect.assumed(0.0, is_stated=False)
@@ -29,7 +29,7 @@ def weibull_with_mean(mean_years: float, shape: float | None) -> Weibull:
 
 @dataclass(frozen=True)
 class Assumptions:
-    """What the planner states about a class, and how far to lean on it."""
+    """What the planner states about a class, and the weight of that prior."""
 
     life: Prior | None = None
     rates: ConditionCurve | None = None

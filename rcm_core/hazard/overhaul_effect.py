@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp, softmax
 
-from rcm_core.arrays import FloatArray, floats
+from rcm_core.numerics.arrays import FloatArray, floats
 
 EFFECTS = floats(np.arange(101) / 100)  # likelihoods are tabled at these
 LEAST_SHOWN = 0.02  # with a lower bound under this, the records cannot tell the effect from none

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, ndtri
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.hazard.history import Events, History, year_of
+from rcm_core.numerics.arrays import FloatArray, floats
 
 _JOBS = ndtri((np.arange(9) + 0.5) / 9)  # equally likely standard normal values
 _ANY_STATE = 0.01

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray, floats
 from rcm_core.failure import ConditionCurve
 from rcm_core.failure.repairs import fit_frailty_variance
 from rcm_core.hazard.ages import UnknownAges
@@ -15,8 +14,9 @@ from rcm_core.hazard.deterioration_fit import fit_deterioration
 from rcm_core.hazard.effective_ages import between_overhauls, shows_only_survivors
 from rcm_core.hazard.history import History, year_of
 from rcm_core.hazard.level import Level
+from rcm_core.hazard.log_gaps import without_gaps
 from rcm_core.hazard.selection import FEW_FAILURES, ClassCurve, Prior, class_curve
-from rcm_core.hazard.silence import without_silence
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 USUAL_LIFE_YEARS = 50.0
 _SPANS_YEARS = (30.0, 20.0, 45.0, 12.0, 60.0)  # the likeliest first
@@ -122,7 +122,7 @@ def fit_process(
 
     Condition is fitted on a sample of at most `most_years` on record; with 0 it is left out.
     """
-    prior, weight, history = beliefs.prior, beliefs.prior_failures, without_silence(history)
+    prior, weight, history = beliefs.prior, beliefs.prior_failures, without_gaps(history)
     stated_life = float(prior.curve.mean) if prior and history.ending else np.inf
     ages = UnknownAges.of(history, first_record, stated_life if stated_life < 100 else USUAL_LIFE_YEARS)
     filled, dated = ages.filled(), np.flatnonzero(~ages.undated)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, Floats, IntArray, floats
 from rcm_core.hazard.process import Process
+from rcm_core.numerics.arrays import BoolArray, FloatArray, Floats, IntArray, floats
 
 # Sums over a class's assets, where n is an asset's expected failures, v the variance of its own multiplier (1 for
 # a life-ending failure), and r and s the whole and the utility's own cost of one failure.

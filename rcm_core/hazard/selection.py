@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import Weibull
 from rcm_core.hazard import covariates
 from rcm_core.hazard.covariates import HazardRatio, Term
@@ -27,6 +26,7 @@ from rcm_core.hazard.exposure import Exposure
 from rcm_core.hazard.history import Covariate, History
 from rcm_core.hazard.level import Level, fit_level
 from rcm_core.hazard.shapes import SHAPES
+from rcm_core.numerics.arrays import FloatArray, floats
 
 # What an addition must gain in leave-one-out log-likelihood. A useless one does so about one time in fifty.
 GAIN = 2.0
@@ -54,7 +54,7 @@ class ClassCurve:
     expected_by_prior: float = 0.0
     level: Level | None = None
     hazard_ratios: tuple[HazardRatio, ...] = ()
-    rivals: tuple[Curve, ...] = ()  # the same curve with each shape of wear-out, its own too
+    candidates: tuple[Curve, ...] = ()  # the same curve with each shape of wear-out, its own too
     misfit: bool = False  # the records reject it
 
     def log_ratios(self, given: tuple[Covariate, ...]) -> dict[str, FloatArray]:
@@ -133,8 +133,8 @@ def class_curve(
         for covariate, by_group in zip(history.covariates, values, strict=True)
     ]
     curve, unused = _with_covariates(cells, curve, [forms for forms in terms if forms])
-    rivals = _with_each_shape(cells, curve) if has_ages and history.ending else ()
-    best = max(rivals, key=lambda rival: rival.score, default=curve)
+    candidates = _with_each_shape(cells, curve) if has_ages and history.ending else ()
+    best = max(candidates, key=lambda candidate: candidate.score, default=curve)
     cells, curve, level = relevelled(cells, best if best.score > curve.score + GAIN else curve, 8)
     ratios = [ratio for index in range(len(curve.form.terms)) for ratio in _ratios(curve, index, used=True)]
     return replace(
@@ -143,7 +143,7 @@ def class_curve(
         cells=cells,
         level=level,
         hazard_ratios=(*ratios, *unused),
-        rivals=rivals,
+        candidates=candidates,
         misfit=has_ages and _is_rejected(cells, curve),
     )
 

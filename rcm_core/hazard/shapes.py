@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincc, gammainccinv, log_ndtr, ndtri_exp
 
-from rcm_core.arrays import FloatArray, floats
+from rcm_core.numerics.arrays import FloatArray, floats
 
 
 @dataclass(frozen=True)

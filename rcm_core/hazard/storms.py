@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import pdtrc
 
-from rcm_core.arrays import BoolArray, FloatArray
+from rcm_core.numerics.arrays import BoolArray, FloatArray
 
 _FEWEST, _FEWEST_IN_A_SHORT_LOG, _LARGE_SHARE = 10, 5, 0.05
 _CROWDED = 5  # times the failures of an average day

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, floats
+from rcm_core.numerics.arrays import FloatArray, Floats, floats
 
 
 @dataclass(frozen=True)
 class DefectModel:
-    """Inspecting every T years mends a defect at the rate μ₁ = 1/(defect_repair_years + T/2)."""
+    """Inspecting every T years corrects a defect at the rate μ₁ = 1/(defect_repair_years + T/2)."""
 
     defect_rate: Floats  # λ₁, per year
     failure_rate: Floats  # λ₂, per year with a defect
@@ -27,13 +27,13 @@ class DefectModel:
         """Ci/T + P₁·μ₁·Cr₁ + P₂·μ₂·(Cr₂ + Co) in the steady state; an interval of inf is no inspection."""
         with np.errstate(divide="ignore", invalid="ignore"):
             wait = self.defect_repair_years + floats(interval_years) / 2  # 1/μ₁
-            mended = 1 / (1 + self._leaving * wait)
-            failed = self.failure_rate * (1 - mended) / self._leaving
+            corrected = 1 / (1 + self._leaving * wait)
+            failed = self.failure_rate * (1 - corrected) / self._leaving
             inspecting = np.where(
                 floats(self.inspection_cost) > 0, self.inspection_cost / floats(interval_years), 0
             )
         return floats(
-            inspecting + self.defect_rate * (mended * self.defect_repair_cost + failed * self.failure_cost)
+            inspecting + self.defect_rate * (corrected * self.defect_repair_cost + failed * self.failure_cost)
         )
 
     def best_interval(self, shortest_years: Floats = 0.0, longest_years: Floats = np.inf) -> FloatArray:

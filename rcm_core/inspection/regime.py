@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, Floats, floats
 from rcm_core.inspection.interval import DefectModel
+from rcm_core.numerics.arrays import BoolArray, FloatArray, Floats, floats
 
 _LONGEST_USEFUL_YEARS = 100
 
@@ -75,7 +75,7 @@ class Regime:
         """Whether the interval is the longest allowed, whatever the hazard."""
         return np.asarray((self.shortest_years >= self.longest_years) | (self.detectable_share == 0))
 
-    def _mended(self, interval_years: FloatArray) -> FloatArray:
+    def _corrected(self, interval_years: FloatArray) -> FloatArray:
         """d·(1 − m(T)): of the failures that would come without inspection, the share that is prevented."""
         wait = self.defect_repair_years + interval_years / 2
         return floats(self.detectable_share / (1 + self.failure_rate * wait))
@@ -94,7 +94,7 @@ class Regime:
         """The cheapest interval without limits, for today's hazards over so many years; inf where none pays."""
         life, repairs = (hazard / np.maximum(years, 1e-9) for hazard in (life, repairs))
         failures = life + repairs + 1e-300
-        per_failure = self.detectable_share / (1 - self._mended(self.recorded_years))
+        per_failure = self.detectable_share / (1 - self._corrected(self.recorded_years))
         best = DefectModel(
             per_failure * failures,
             self.failure_rate,
@@ -114,25 +114,25 @@ class Regime:
 
     def factor(self, interval_years: FloatArray) -> FloatArray:
         """What multiplies the fitted hazard at these intervals."""
-        return self._factor(self._mended(interval_years))
+        return self._factor(self._corrected(interval_years))
 
-    def _factor(self, mended: FloatArray) -> FloatArray:
-        left = (1 - mended) * self.round_factor
+    def _factor(self, corrected: FloatArray) -> FloatArray:
+        left = (1 - corrected) * self.round_factor
         if self.effect != 1:
-            left = self.effect * left + (1 - self.effect) * (1 - self._mended(self.current_years))
-        return floats(left / (1 - self._mended(self.recorded_years)))
+            left = self.effect * left + (1 - self.effect) * (1 - self._corrected(self.current_years))
+        return floats(left / (1 - self._corrected(self.recorded_years)))
 
     def applied(self, life: FloatArray, repairs: FloatArray, years: FloatArray) -> Exposure:
         """From today's hazards over steps of these lengths. Assets are the last axis."""
         interval = self.interval(life, repairs, years)
-        mended = self._mended(interval)
-        factor = self._factor(mended)
-        mending = mended * (self.defect_repair_cost / (1 - self._mended(self.recorded_years)))
+        corrected = self._corrected(interval)
+        factor = self._factor(corrected)
+        correcting = corrected * (self.defect_repair_cost / (1 - self._corrected(self.recorded_years)))
         return Exposure(
             life * factor,
             repairs * factor,
             (self.inspection_cost / interval + self.round_cost_per_year) * years,
-            (life + repairs) * (mending + self.round_cost_per_failure),
+            (life + repairs) * (correcting + self.round_cost_per_failure),
         )
 
 

@@ -3,7 +3,7 @@
 from rcm_core.portfolio.budget import Allocation, allocate
 from rcm_core.portfolio.forecast import Forecast, Forecaster, outlook
 from rcm_core.portfolio.options import Options
-from rcm_core.portfolio.plans import Menu, ideal_plan, replace_in_order, yearly_cost
+from rcm_core.portfolio.plans import Candidates, ideal_plan, replace_in_order, yearly_cost
 from rcm_core.portfolio.rcm_classes import (
     PROTECTED_CLASSES,
     RCM_CLASSES,
@@ -21,10 +21,10 @@ __all__ = [
     "REGIONS",
     "TASKS",
     "Allocation",
+    "Candidates",
     "FailureModes",
     "Forecast",
     "Forecaster",
-    "Menu",
     "Options",
     "allocate",
     "classify",

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array, eye_array, hstack
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 from rcm_core.portfolio.options import Options
 
 WHOLE_OPTIONS = 800  # how many options, of the dearest groups, are treated as indivisible

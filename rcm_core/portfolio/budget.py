@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.portfolio.branching import WHOLE_OPTIONS, Trade, branch, repack, search
+from rcm_core.portfolio.greedy import cut, fill
 from rcm_core.portfolio.options import Options, allowance
 from rcm_core.portfolio.prices import choose_at, find_prices, upper_bound
-from rcm_core.portfolio.repair import cut, fill
 
 _GOOD_GAP = 0.003  # within this share of the bound, a large plan is not searched further
 _SEARCH_SIZES = (3_000, 15_000)  # divisible options in the first search, and in a second if that falls short

@@ -5,12 +5,12 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, IntArray, floats
 from rcm_core.hazard import survive
 from rcm_core.hazard.ranges import MOMENTS, moments
 from rcm_core.inspection.regime import Exposure
-from rcm_core.replacement.rcmr import Assets, Programmes
-from rcm_core.threads import side_by_side
+from rcm_core.numerics.arrays import FloatArray, Floats, IntArray, floats
+from rcm_core.numerics.threads import side_by_side
+from rcm_core.replacement.rcmr import Alternatives, Assets
 
 _BATCH = 4096
 
@@ -87,7 +87,7 @@ class Forecaster:
     years: int
     upkeep_per_year: Floats = 0.0
 
-    def _batches(self, work: Programmes) -> Iterator[tuple[IntArray, tuple[FloatArray, ...]]]:
+    def _batches(self, work: Alternatives) -> Iterator[tuple[IntArray, tuple[FloatArray, ...]]]:
         """Some assets, and the figures of a Forecast for them by year and asset."""
         upkeep = np.broadcast_to(self.upkeep_per_year, len(self.assets))
 
@@ -109,10 +109,10 @@ class Forecaster:
         return side_by_side(figures, range(0, len(work.asset), _BATCH))
 
     @property
-    def _idle(self) -> Programmes:
-        return Programmes.none(np.arange(len(self.assets)))
+    def _idle(self) -> Alternatives:
+        return Alternatives.none(np.arange(len(self.assets)))
 
-    def _totals(self, work: Programmes) -> tuple[FloatArray, FloatArray]:
+    def _totals(self, work: Alternatives) -> tuple[FloatArray, FloatArray]:
         """The yearly figures of a Forecast, and its moments."""
         groups = int(self.group.max(initial=0)) + 1
         totals = np.zeros((len(YEARLY_FIGURES), groups, self.years))
@@ -130,17 +130,17 @@ class Forecaster:
                     spread[:, span, kind] += moments(self.group[at], groups, expected, *rest)
         return totals, spread
 
-    def forecasts(self, plans: list[Programmes]) -> list[Forecast]:
+    def forecasts(self, plans: list[Alternatives]) -> list[Forecast]:
         """The forecast without any planned work, and then one for each plan."""
         idle = self._totals(self._idle)
         found = [idle]
         for plan in plans:
-            parts = zip(idle, self._totals(plan), self._totals(Programmes.none(plan.asset)), strict=True)
+            parts = zip(idle, self._totals(plan), self._totals(Alternatives.none(plan.asset)), strict=True)
             totals, spread = (np.maximum(whole + after - before, 0.0) for whole, after, before in parts)
             found.append((totals, spread))
         return [Forecast(*totals, moments=spread) for totals, spread in found]  # type: ignore[misc]
 
-    def failures(self, plan: Programmes | None, without: FloatArray | None = None) -> FloatArray:
+    def failures(self, plan: Alternatives | None, without: FloatArray | None = None) -> FloatArray:
         """Over all the years, by kind and asset's place. `without` is the result for no plan, if it is known."""
         found = np.empty((2, len(self.assets))) if without is None else without.copy()
         for work in [self._idle] * (without is None) + ([plan] if plan else []):
@@ -148,7 +148,7 @@ class Forecaster:
                 found[:, at] = ended.sum(axis=0), repairs.sum(axis=0)
         return found
 
-    def last_year(self, plan: Programmes | None) -> FloatArray:
+    def last_year(self, plan: Alternatives | None) -> FloatArray:
         """The failures and the risk of each asset's place."""
         found = np.zeros((2, len(self.assets)))
         for work in [self._idle] + ([plan] if plan else []):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,18 @@
-"""From the assets' programmes to a funded plan, and the simple rules that it is compared with."""
+"""From the assets' alternatives to a funded plan, and the simple rules that it is compared with."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.portfolio.budget import Allocation, allocate
 from rcm_core.portfolio.options import Options, allowance
-from rcm_core.replacement.rcmr import Assets, Programmes
+from rcm_core.replacement.rcmr import Alternatives, Assets
 
 
-def yearly_cost(work: Programmes, assets: Assets, years: int) -> csr_array:
-    """The price of each programme's work in each year."""
+def yearly_cost(work: Alternatives, assets: Assets, years: int) -> csr_array:
+    """The price of each alternative's work in each year."""
     replaced = np.flatnonzero(work.replace_year >= 0)
     rows, columns = [replaced], [work.replace_year[replaced]]
     amounts = [assets.replacement_cost[work.asset[replaced]]]
@@ -25,24 +25,24 @@ def yearly_cost(work: Programmes, assets: Assets, years: int) -> csr_array:
     return csr_array((np.concatenate(amounts), places), shape=(len(work.asset), years))
 
 
-def ideal_plan(offered: Programmes) -> Programmes:
-    """Each asset's best programme: the plan when money is no limit."""
+def ideal_plan(offered: Alternatives) -> Alternatives:
+    """Each asset's best alternative: the plan when money is no limit."""
     options = Options(offered.asset, offered.benefit, csr_array((len(offered.asset), 1)))
     return offered.take(options.best(offered.benefit))
 
 
 @dataclass(frozen=True)
-class Menu:
-    """The programmes as options, with doing nothing for each asset that is not mandatory."""
+class Candidates:
+    """The alternatives as options, with doing nothing for each asset that is not mandatory."""
 
-    work: Programmes
+    work: Alternatives
     options: Options
 
     @classmethod
-    def of(cls, offered: Programmes, assets: Assets, mandatory: BoolArray, years: int) -> "Menu":
+    def of(cls, offered: Alternatives, assets: Assets, mandatory: BoolArray, years: int) -> "Candidates":
         free = np.unique(offered.asset[~mandatory[offered.asset]])
         at = np.searchsorted(offered.asset, free)
-        work = Programmes(
+        work = Alternatives(
             np.insert(offered.asset, at, free),
             np.insert(offered.overhauls, at, 0),
             np.insert(offered.replace_year, at, -1),
@@ -50,7 +50,7 @@ class Menu:
         )
         return cls(work, Options(work.asset, work.benefit, yearly_cost(work, assets, years)))
 
-    def fund(self, budgets: FloatArray, *, thorough: bool = True) -> tuple[Programmes, Allocation]:
+    def fund(self, budgets: FloatArray, *, thorough: bool = True) -> tuple[Alternatives, Allocation]:
         """The work that these budgets are best spent on."""
         allocation = allocate(self.options, budgets, thorough=thorough)
         chosen = self.work.take(allocation.choice)
@@ -62,11 +62,11 @@ def replace_in_order(
     assets: Assets,
     replacement_benefit: FloatArray,
     money: FloatArray,
-    first: Programmes,
+    first: Alternatives,
     *,
     due: FloatArray | None = None,
     carry_over: bool = False,
-) -> Programmes:
+) -> Alternatives:
     """After the work in `first`, replace each year the foremost assets that its money covers.
 
     `due` is the first year in which each asset may be taken.
@@ -83,7 +83,7 @@ def replace_in_order(
             replace_year[waiting[:count]] = year
             waiting, cash = waiting[count:], cash - running[count - 1]
     rows = np.flatnonzero(replace_year >= 0)
-    chosen = Programmes(
+    chosen = Alternatives(
         rows, np.zeros_like(rows), replace_year[rows], replacement_benefit[rows, replace_year[rows]]
     )
-    return Programmes.joined([first, chosen])
+    return Alternatives.joined([first, chosen])

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import minimize
 
-from rcm_core.arrays import FloatArray, IntArray, floats
+from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 from rcm_core.portfolio.options import Options
 
 # Each round blurs every choice by this share of the group's benefit, which makes the dual smooth.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray, floats
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 
 RCM_CLASSES = ("critical", "potentially_critical", "commitment", "economic", "run_to_failure")
 PROTECTED_CLASSES = RCM_CLASSES[:3]  # never left to run to failure

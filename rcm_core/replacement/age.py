@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from scipy.special import gamma, gammainc
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import FailureModel, Weibull
+from rcm_core.numerics.arrays import FloatArray, floats
 from rcm_core.replacement.costs import ReplacementCosts
 
 # Past a weight of e^-30 nothing adds to an integral; past e^-20 no replacement is ever reached.

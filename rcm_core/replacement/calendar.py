@@ -10,8 +10,8 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize.elementwise import find_minimum
 from scipy.special import exprel
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import Weibull
+from rcm_core.numerics.arrays import FloatArray, floats
 from rcm_core.replacement.renewal import renewal_function
 
 # In units of the scale. By four lives the renewal rate is level, and no minimum lies beyond.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rcm_core.arrays import Floats, floats
+from rcm_core.numerics.arrays import Floats, floats
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, IntArray, floats
 from rcm_core.errors import InputError, did_you_mean
 from rcm_core.failure import FailureModel, Weibull
 from rcm_core.failure.weibull import NEVER
+from rcm_core.numerics.arrays import FloatArray, Floats, IntArray, floats
 from rcm_core.replacement.age import AgePolicy
 from rcm_core.replacement.calendar import CalendarPolicy
 from rcm_core.replacement.costs import ReplacementCosts

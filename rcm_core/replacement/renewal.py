@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import Weibull
+from rcm_core.numerics.arrays import FloatArray, floats
 
 _STEPS = 4000
 

@@ -13,9 +13,9 @@ from typing import Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, floats
 from rcm_core.hazard import Hazard
 from rcm_core.inspection.regime import Regime, under
+from rcm_core.numerics.arrays import FloatArray, Floats, floats
 from rcm_core.replacement.costs import ReplacementCosts
 from rcm_core.replacement.optimum import NEAR_BEST, Replacement
 
@@ -40,8 +40,8 @@ class Steps:
             regime, life.between(age + _EDGES), repairs.between(age + _EDGES), np.diff(_EDGES, axis=0)
         )
         # Where a step leaves no survivor its hazard is capped, and what goes with the hazard must be too.
-        mending = steps.maintenance_spend / np.maximum(steps.life / _MOST_HAZARD, 1) if regime else 0.0
-        return cls(steps.life, steps.repairs, steps.inspection_spend + mending)
+        correcting = steps.maintenance_spend / np.maximum(steps.life / _MOST_HAZARD, 1) if regime else 0.0
+        return cls(steps.life, steps.repairs, steps.inspection_spend + correcting)
 
     def times(self, factor: float) -> "Steps":
         return Steps(self.ending * factor, self.repaired * factor, self.upkeep)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray
 from rcm_core.failure import FailureModel, Weibull, WeibullFit
 from rcm_core.failure.estimate import MAX_SHAPE, MIN_SHAPE, Z95
+from rcm_core.numerics.arrays import FloatArray
 from rcm_core.replacement.costs import ReplacementCosts
 from rcm_core.replacement.optimum import Policy, optimal_replacement
 

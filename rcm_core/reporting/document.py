@@ -11,7 +11,7 @@ from rcm_core.errors import InputError
 from rcm_core.reporting import house_style
 from rcm_core.reporting.chapter import Chapter, Context
 from rcm_core.reporting.charts import chart_style
-from rcm_core.reporting.wording import shortened
+from rcm_core.reporting.labels import shortened
 from rcm_core.store.runs import StoredRun
 from rcm_core.study.settings.report import ReportSettings
 

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from rcm_core.numbers import counted, percent, whole
+from rcm_core.formatting.numbers import counted, percent, whole
+from rcm_core.reporting.labels import label, shortened
 from rcm_core.reporting.totals import input_totals, ranking_measure
-from rcm_core.reporting.wording import label, shortened
 from rcm_core.store.runs import StoredRun
 
 _NOTABLE = 0.01  # a smaller share does not earn a sentence

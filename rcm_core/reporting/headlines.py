@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from rcm_core.numbers import counted, whole
+from rcm_core.formatting.numbers import counted, whole
 from rcm_core.reporting.answers import answers_of
+from rcm_core.reporting.labels import label, shortened
 from rcm_core.reporting.totals import action_totals, analyses_not_run, plan_years
 from rcm_core.reporting.warning_notes import run_warnings, warning_lines
-from rcm_core.reporting.wording import label, shortened
 from rcm_core.store.runs import open_run
 
 

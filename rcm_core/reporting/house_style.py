@@ -15,9 +15,9 @@ from jinja2 import (
 )
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from rcm_core import numbers
 from rcm_core.errors import InputError
-from rcm_core.reporting import wording
+from rcm_core.formatting import numbers
+from rcm_core.reporting import labels
 from rcm_core.resources import TEMPLATES
 from rcm_core.study.settings.report import ReportSettings
 
@@ -121,9 +121,9 @@ def environment(own: dict[str, str], currency: str) -> ImmutableSandboxedEnviron
         "percent": numbers.percent,
         "counted": numbers.counted,
         "money": lambda value: numbers.money(value, currency),
-        "label": wording.label,
-        "shortened": wording.shortened,
-        "names_set_apart": wording.names_set_apart,
+        "label": labels.label,
+        "shortened": labels.shortened,
+        "names_set_apart": labels.names_set_apart,
     }
     for name in own:
         try:

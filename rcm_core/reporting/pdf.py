@@ -12,8 +12,8 @@ import matplotlib
 from fontTools import unicodedata
 
 from rcm_core.errors import RcmError
-from rcm_core.lists import joined
-from rcm_core.reporting.wording import shortened
+from rcm_core.formatting.lists import joined
+from rcm_core.reporting.labels import shortened
 
 log = logging.getLogger("rcm")
 

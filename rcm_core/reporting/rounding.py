@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rcm_core.numbers import figure, whole
+from rcm_core.formatting.numbers import figure, whole
 
 _SIZES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _STEPS_IN_A_RANGE, _MOST_DIGITS, _DIGITS_WITHOUT_RANGE = 5, 3, 2

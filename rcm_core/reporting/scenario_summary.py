@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.numbers import counted
 
 _KINDS = {
     "next_year_work": "Replacements and overhauls in the coming year",

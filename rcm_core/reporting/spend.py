@@ -5,11 +5,11 @@ from typing import Any
 
 import polars as pl
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.numbers import counted
+from rcm_core.reporting.labels import label
 from rcm_core.reporting.ranges import forecast_total
 from rcm_core.reporting.rounding import Estimate, Scale, amount, apportioned, digit_step
 from rcm_core.reporting.totals import fleet_totals, forecast_by_year, last_plan_year, proposed_strategy
-from rcm_core.reporting.wording import label
 from rcm_core.store.runs import StoredRun
 
 _KINDS = ("replacement", "overhaul", "inspection", "maintenance", "failures")

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.numbers import counted
+from rcm_core.reporting.labels import shortened
 from rcm_core.reporting.rounding import Estimate
-from rcm_core.reporting.wording import shortened
 from rcm_core.store.runs import StoredRun
 
 _IN_A_TERMINAL, _LENGTH = 30, 600

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from rcm_core.reporting.chapter import Sheet
-from rcm_core.reporting.wording import label
+from rcm_core.reporting.labels import label
 from rcm_core.reporting.xlsx import Page, write_xlsx
 from rcm_core.store.runs import StoredRun
 from rcm_core.store.schema import result_tables

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from rcm_core.errors import InputError, RcmError
-from rcm_core.steps import run_stage
+from rcm_core.pipeline.steps import run_stage
 from rcm_core.store.workspace import Workspace, as_parquet
 
 # The results that cases are compared by, with the columns that are sent back.

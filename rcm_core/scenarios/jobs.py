@@ -8,10 +8,9 @@ from pathlib import Path
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.lists import listed
+from rcm_core.formatting.lists import listed
 from rcm_core.scenarios.compute import COMPARED, Job
-from rcm_core.stages import generation
-from rcm_core.stages.pipeline import survey, without_extras
+from rcm_core.stages.graph import survey, without_extras
 from rcm_core.store.runs import StoredRun, open_run
 from rcm_core.store.workspace import as_parquet
 from rcm_core.study.cases import Case, cases_of, differences
@@ -25,7 +24,7 @@ _ANALYSIS_KEYS = (
     *(f"{name}." for name in ("generation", "distribution")),
 )
 # Generator scheduling and the other analyses share inputs, but no results and none of those settings.
-_GENERATION_STAGES = {stage.name for stage in generation.STAGES}
+_GENERATION_STAGES = {"generation"}
 _GENERATION_TABLES = {"generator_schedule", "adequacy_summary"}
 
 

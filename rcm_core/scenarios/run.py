@@ -6,10 +6,10 @@ from pathlib import Path
 
 import polars as pl
 
-from rcm_core import steps
-from rcm_core.annual import RunOutcome, announcing, deliver, run_study
+from rcm_core.pipeline import steps
+from rcm_core.pipeline.annual import RunOutcome, announcing, deliver, run_study
+from rcm_core.pipeline.retries import Runner
 from rcm_core.reporting.scenario_summary import scenario_summary
-from rcm_core.retries import Runner
 from rcm_core.scenarios.comparison import Outcome, side_by_side
 from rcm_core.scenarios.jobs import Batch, Prepared, prepare
 from rcm_core.scenarios.workers import start_workers

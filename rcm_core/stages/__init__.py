@@ -1,1 +1,1 @@
-"""One module per analysis: tables in, tables out. `pipeline` declares their order."""
+"""The analyses: tables in, tables out. `stage` says what one is, and `graph` puts them in order."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from rcm_core.lists import joined, listed
+from rcm_core.formatting.lists import joined
 from rcm_core.study.settings import Settings
 
 Tables = Mapping[str, pl.DataFrame]
@@ -67,7 +67,3 @@ def warning(
     """
     row = (topic, f"{fact} {remedy}", True, list(dict.fromkeys(classes)), share, at_stake)
     return pl.DataFrame([row], schema=NOTES, orient="row")
-
-
-def named_classes(classes: Iterable[str]) -> str:
-    return listed(f"'{name[:60]}'" for name in dict.fromkeys(classes))

@@ -1,11 +1,9 @@
 """What reading and checking tell the user about the data."""
 
-import re
 from dataclasses import astuple, dataclass
 
 import polars as pl
 
-_BREAKS = re.compile(r"\s*[\r\n]\s*")
 _SCHEMA = {
     "finding": pl.String,
     "table_name": pl.String,
@@ -28,9 +26,3 @@ class Finding:
 
 def findings_frame(findings: list[Finding]) -> pl.DataFrame:
     return pl.DataFrame([astuple(finding) for finding in findings], schema=_SCHEMA, orient="row")
-
-
-def listed(names: list[str], most: int = 5) -> str:
-    """The first few names, for a sentence."""
-    shown = ", ".join(f"'{_BREAKS.sub(' ', name[:60])}'" for name in names[:most])
-    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -8,9 +8,10 @@ from typing import Any
 import polars as pl
 
 from rcm_core.errors import InputError
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.checks.identity import Spellings
 from rcm_core.study.checks.lifetimes import check_lifetimes, respell_lifetimes
-from rcm_core.study.findings import Finding, listed
+from rcm_core.study.findings import Finding
 from rcm_core.study.reading.cells import read_cells
 from rcm_core.study.reading.extract import extract
 from rcm_core.study.reading.job import Job
@@ -94,5 +95,5 @@ def _note_unread_sheets(source: Source, rows: Rows) -> None:
     if source.label not in read and (
         others := [s for s in sheets_of(source) if f"{source.label} [{s}]" not in read]
     ):
-        description = f"{source.label} has sheets that are not read: {listed(others, 200)}."
+        description = f"{source.label} has sheets that are not read: {quoted(others, 200)}."
         rows.job.note("file_not_used", 0, description, "To fit another, pass --sheet.")

@@ -6,13 +6,14 @@ from pathlib import Path
 import polars as pl
 
 from rcm_core.errors import InputError
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.checks import ages, history, identity, orders, period, status
 from rcm_core.study.checks.covariates import note_lacking
 from rcm_core.study.checks.lifetimes import check_lifetimes
 from rcm_core.study.checks.register import RECORDS, check_register
 from rcm_core.study.checks.repeats import check_repeats, key_by_site
 from rcm_core.study.checks.rules import check_rules
-from rcm_core.study.findings import findings_frame, listed
+from rcm_core.study.findings import findings_frame
 from rcm_core.study.ledgers import ledgers_of
 from rcm_core.study.lifetimes_file import load_lifetimes
 from rcm_core.study.reading.rows import Rows
@@ -112,7 +113,7 @@ def _nothing_to_use(folder: Path, ledgers: list[Rows], unused: list[str]) -> Inp
     for rows in ledgers:
         if rows.aside.height:
             return InputError(f"Every row of the study was set aside. {rows.job.findings[-1].description}")
-    others = f" To read {listed(unused)}, set file under [inputs.TABLE] in study.toml." if unused else ""
+    others = f" To read {quoted(unused)}, set file under [inputs.TABLE] in study.toml." if unused else ""
     return InputError(
         f"{folder} has no table with rows. Add a file named after its table, such as assets.csv, or fill in "
         f"the blank workbook.{others}"

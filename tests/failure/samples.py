@@ -4,7 +4,7 @@ from rcm_core.failure import Lifetimes, RepairRecords
 
 
 def truncated_sample(rng, size, shape=3.0, scale=60.0):
-    """Assets first seen at an age of up to 50, a third of them new, and watched for 25 years."""
+    """Assets first seen at an age of up to 50, a third of them new, and observed for 25 years."""
     entry = rng.uniform(-25, 50, size).clip(0)
     life = scale * ((entry / scale) ** shape + rng.exponential(size=size)) ** (1 / shape)
     return Lifetimes.of(np.minimum(life, entry + 25), life < entry + 25, entry)

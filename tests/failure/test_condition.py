@@ -17,7 +17,8 @@ TRANSFORMER = ConditionCurve(0.0075, 0.04, 0.14)
 
 
 def test_power_transformer_curve_matches_lin_and_miyauchi():
-    assert TRANSFORMER.amplitude == pytest.approx(0.01564815, abs=5e-9)
+    amplitude = (TRANSFORMER.rate(1.0) - TRANSFORMER.rate(0.0)) / np.expm1(TRANSFORMER.exponent)
+    assert amplitude == pytest.approx(0.01564815, abs=5e-9)
     assert TRANSFORMER.exponent == pytest.approx(2.24786019, abs=5e-9)
     rates = TRANSFORMER.rate(np.array([0.1, 0.25, 0.6, 0.8]))
     assert rates == pytest.approx([0.011444, 0.019301, 0.052136, 0.086356], abs=5e-7)

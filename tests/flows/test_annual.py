@@ -12,9 +12,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from rcm_core.annual import run_study
 from rcm_core.errors import InputError
-from rcm_core.retries import delays_s, is_passing
+from rcm_core.pipeline.annual import run_study
+from rcm_core.pipeline.retries import delays_s, is_passing
 from tests.flows.prefect_api import ended_tasks, flow_runs, of_run
 from tests.processes import (
     all_ended,
@@ -62,7 +62,7 @@ def test_first_runs_at_once_share_prefects_database_and_leave_no_server_behind(t
     run_study(study, report=False)
     assert rows(study, "SELECT * EXCLUDE (run_id) FROM maintenance_priorities") == through_prefect
 
-    stop = pause("rcm_core.steps", "publish_run")
+    stop = pause("rcm_core.pipeline.steps", "publish_run")
     with rcm_process("run", study, "--no-report", before=stop, env=variables) as orphaned:
         read_until(orphaned.stdout, "paused")
         for child in descendants(orphaned):
@@ -208,7 +208,7 @@ def test_importing_the_flow_leaves_a_profile_and_the_log_alone(tmp_path):
     profile = 'active = "mine"\n[profiles.mine]\nPREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS = "7"\n'
     (tmp_path / "profiles.toml").write_text(profile)
     script = (
-        "import flows.annual, prefect.logging, prefect.settings\n"
+        "import rcm_flows.annual, prefect.logging, prefect.settings\n"
         "print(prefect.settings.get_current_settings().server.ephemeral.startup_timeout_seconds)\n"
         "prefect.logging.get_logger('mine').warning('still heard')"
     )

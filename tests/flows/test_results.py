@@ -10,9 +10,9 @@ import shutil
 import polars as pl
 import pytest
 
-from rcm_core.annual import run_study
 from rcm_core.examples.fleet import synthetic_fleet
-from rcm_core.numbers import figure
+from rcm_core.formatting.numbers import figure
+from rcm_core.pipeline.annual import run_study
 from rcm_core.reporting.audit.comparison import compare
 from rcm_core.reporting.audit.explanation import explain
 from rcm_core.reporting.chapters.changes import CHAPTER

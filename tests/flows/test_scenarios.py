@@ -8,8 +8,8 @@ import sys
 import pytest
 from pypdf import PdfReader
 
-from rcm_core.annual import run_study
 from rcm_core.errors import InputError
+from rcm_core.pipeline.annual import run_study
 from rcm_core.scenarios import compute, run_scenarios
 from rcm_core.store.schema import result_tables
 from rcm_core.study.cases import declared_cases

@@ -10,7 +10,7 @@ from datetime import UTC, date, datetime, timedelta
 import httpx
 import pytest
 
-from flows.schedule import Schedule
+from rcm_flows.schedule import Schedule
 from tests.flows.prefect_api import ended_tasks, flow_runs, of_run
 from tests.processes import (
     ROOT,

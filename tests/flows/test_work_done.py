@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from tests.reporting.reports import page_of, words_of
 from tests.support import query, write_study
 

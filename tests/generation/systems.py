@@ -7,11 +7,23 @@ from math import ceil, prod
 
 import numpy as np
 
-from rcm_core.examples.generation_systems import published_system, synthetic_system
+from rcm_core.examples.generation_systems import hourly_load_mw, published_system
 from rcm_core.generation import Limits, Load, System, Unit
 from tests.support import OUTSIDE
 
 GMLC = OUTSIDE / "rts_gmlc"
+
+
+def synthetic_system(count: int, seed: int, reserve_margin: float) -> tuple[list[Unit], Load]:
+    """Units of 20 to 600 MW, nearly all different. The margin is the reserve as a share of the peak."""
+    random = np.random.default_rng(seed)
+    capacity_mw = np.round(20 * 30 ** random.random(count))
+    rates = np.round(random.uniform(0.01, 0.04, count) + capacity_mw / 12_000, 3)
+    weeks = random.integers(1, 4, count) + capacity_mw // 150
+    units = [
+        Unit(f"G{n + 1:03}", float(capacity_mw[n]), float(rates[n]), int(weeks[n])) for n in range(count)
+    ]
+    return units, Load.from_hours(hourly_load_mw(round(capacity_mw.sum() / (1 + reserve_margin))))
 
 
 def published(name):

@@ -20,7 +20,7 @@ from rcm_core.generation import (
     sensitivity,
 )
 from rcm_core.generation.clock import Clock
-from rcm_core.generation.floor import floor_menu
+from rcm_core.generation.lower_bound import bounding_space
 from tests.generation.systems import crowded, enumerate_states, flat_fleet, published, small
 
 OBJECTIVES = ("lole", "health", "squared_reserve")
@@ -142,9 +142,9 @@ def test_the_search_for_large_fleets_is_feasible_and_its_bound_valid(seed, monke
 
 @pytest.mark.parametrize(("count", "levels"), [(16, 25_000), (16, 1200), (24, 25_000)])
 @pytest.mark.parametrize("objective", ["lole", "health"])
-def test_the_floor_is_under_the_exact_cost_of_any_week(count, levels, objective, monkeypatch):
+def test_the_lower_bound_is_under_the_exact_cost_of_any_week(count, levels, objective, monkeypatch):
     monkeypatch.setattr(effective_capacity, "_MOST_LEVELS", levels)
-    monkeypatch.setattr("rcm_core.generation.floor._FEW_UNITS", 20)
+    monkeypatch.setattr("rcm_core.generation.lower_bound._FEW_UNITS", 20)
     fleet = flat_fleet(count, count, 0.3)
     units = [
         replace(u, derated_mw=u.capacity_mw // 3, derated_probability=0.03 * (n % 2))
@@ -152,13 +152,13 @@ def test_the_floor_is_under_the_exact_cost_of_any_week(count, levels, objective,
     ]
     problem = Problem(System(units, replace(fleet.load, uncertainty=0.02)), Limits(), objective)
     curves = effective_capacity.Curves(problem)
-    floor = floor_menu(curves, curves.estimate(int(curves.amounts.sum())), np.inf, 0.05, Clock(600))
+    bounding = bounding_space(curves, curves.estimate(int(curves.amounts.sum())), np.inf, 0.05, Clock(600))
     starts = np.random.default_rng(0).integers(0, 53 - problem.lengths)
     weekly = problem.system.evaluate(problem.schedule(starts))
     exact = problem.cost(weekly.lole_days, weekly.unhealthy_days, weekly.reserve_mw)
-    least = floor.cost[np.arange(52), floor.states(starts)]
+    least = bounding.cost[np.arange(52), bounding.states(starts)]
     assert (least <= exact * (1 + 1e-9)).all()
-    assert (least > 1.1 * floor.cost[:, 0]).any()
+    assert (least > 1.1 * bounding.cost[:, 0]).any()
 
 
 def test_rbts_optimum_is_proven():

@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from rcm_core.stages.failure import MODELS
+from rcm_core.stages.failure.stage import STAGE as MODELS
 from rcm_core.study.settings import Settings
 from tests.stages.in_memory import as_read
 

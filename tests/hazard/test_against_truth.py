@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 
 from rcm_core.hazard import expected_failures
-from rcm_core.stages.models import column, hazards
+from rcm_core.numerics.columns import column
+from rcm_core.stages.failure.hazards import hazards
 from tests.hazard.fleets import Fleet, cables, days, models
 
 

@@ -9,10 +9,11 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from rcm_core.hazard.overhaul_effect import EFFECTS, OverhaulEffect
+from rcm_core.numerics.columns import column
 from rcm_core.stages.failure.backtest import STAGE as BACKTEST
 from rcm_core.stages.failure.backtest import _testable
+from rcm_core.stages.failure.hazards import coming_hazard, hazards
 from rcm_core.stages.failure.hindcast import hindcast
-from rcm_core.stages.models import column, coming_hazard, hazards
 from tests.hazard.fleets import TODAY, models, settings
 from tests.hazard.overhauled_fleets import OverhauledFleet
 from tests.stages.in_memory import as_read

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from rcm_core.stages.pipeline import STAGES
+from rcm_core.stages.graph import STAGES
 from tests.hazard.fleets import Fleet, cables, settings
 from tests.stages.in_memory import as_read
 

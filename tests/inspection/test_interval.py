@@ -23,10 +23,10 @@ def test_the_rates_by_age_lie_on_a_weibull_hazard():
 
 @pytest.mark.parametrize("interval", [0.1, 2.0, 30.0])
 def test_cost_matches_the_markov_chains_steady_state(interval):
-    mending, restoring = 1 / (7 / 365 + interval / 2), 365 / 30
-    rates = np.array([[-0.2, 0.2, 0], [mending, -mending - 0.5, 0.5], [restoring, 0, -restoring]])
+    correcting, restoring = 1 / (7 / 365 + interval / 2), 365 / 30
+    rates = np.array([[-0.2, 0.2, 0], [correcting, -correcting - 0.5, 0.5], [restoring, 0, -restoring]])
     steady = np.linalg.solve(np.vstack([rates.T[:2], np.ones(3)]), [0, 0, 1])
-    cost = 30 / interval + steady[1] * mending * 1000 + steady[2] * restoring * 110_000
+    cost = 30 / interval + steady[1] * correcting * 1000 + steady[2] * restoring * 110_000
     assert transformer(0.2, 10).cost_per_year(interval) == pytest.approx(cost)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from rcm_core.portfolio import Menu, Options, allocate, ideal_plan, replace_in_order, yearly_cost
+from rcm_core.portfolio import Candidates, Options, allocate, ideal_plan, replace_in_order, yearly_cost
 from rcm_core.portfolio.branching import search
 from rcm_core.portfolio.prices import find_prices, upper_bound
 from rcm_core.replacement.rcmr import Money, overhaul_or_replace
@@ -10,10 +10,10 @@ from tests.portfolio.oracles import highs_optimum
 from tests.replacement.rcmr.fleets import make_assets, mixed_fleet
 
 
-def menu_and_need(assets, years):
-    offered = overhaul_or_replace(assets, Money(0.06), 20, years).programmes
+def candidates_and_need(assets, years):
+    offered = overhaul_or_replace(assets, Money(0.06), 20, years).alternatives
     need = yearly_cost(ideal_plan(offered), assets, years).sum() / years
-    return Menu.of(offered, assets, assets.years_allowed() < years, years), need
+    return Candidates.of(offered, assets, assets.years_allowed() < years, years), need
 
 
 def table(*rows):
@@ -25,11 +25,14 @@ def table(*rows):
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("thorough", [True, False])
 def test_small_plans_equal_highs_within_their_gap(seed, thorough):
-    menu, need = menu_and_need(mixed_fleet(40, seed, max_life_years=61), 4)
+    candidates, need = candidates_and_need(mixed_fleet(40, seed, max_life_years=61), 4)
     budgets = need * np.random.default_rng(seed).uniform(0.2, 1.0, 4)
-    found, optimum = allocate(menu.options, budgets, thorough=thorough), highs_optimum(menu.options, budgets)
-    assert (menu.options.spend(found.choice) <= budgets + found.overspend + 1e-6).all()
-    assert menu.options.group[found.choice].tolist() == np.unique(menu.options.group).tolist()
+    found, optimum = (
+        allocate(candidates.options, budgets, thorough=thorough),
+        highs_optimum(candidates.options, budgets),
+    )
+    assert (candidates.options.spend(found.choice) <= budgets + found.overspend + 1e-6).all()
+    assert candidates.options.group[found.choice].tolist() == np.unique(candidates.options.group).tolist()
     assert found.overspend.any() == (optimum is None)
     if optimum is not None:
         assert found.benefit - 1e-3 <= optimum <= found.benefit_bound + 1e-3
@@ -39,8 +42,8 @@ def test_small_plans_equal_highs_within_their_gap(seed, thorough):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_bound_holds_when_trade_stands_in_for_most_options(seed, monkeypatch):
     monkeypatch.setattr("rcm_core.portfolio.branching.WHOLE_OPTIONS", 20)
-    menu, need = menu_and_need(mixed_fleet(70, seed), 3)
-    options, budgets = menu.options, np.full(3, 0.4 * need)
+    candidates, need = candidates_and_need(mixed_fleet(70, seed), 3)
+    options, budgets = candidates.options, np.full(3, 0.4 * need)
     prices, optimum = find_prices(options, budgets), highs_optimum(options, budgets)
     loose = upper_bound(options, budgets, prices)
     *_, bound = search(options, budgets, prices, loose, 0.0, divisible=8)
@@ -49,15 +52,15 @@ def test_the_bound_holds_when_trade_stands_in_for_most_options(seed, monkeypatch
 
 @pytest.mark.parametrize("share", [0.3, 0.8])
 def test_a_fleet_of_5000_is_within_half_a_percent(share):
-    menu, need = menu_and_need(mixed_fleet(5000, 7, overhaul_share=0.1), 10)
-    found = allocate(menu.options, np.full(10, share * need))
-    assert (menu.options.spend(found.choice) <= share * need * (1 + 1e-9)).all()
+    candidates, need = candidates_and_need(mixed_fleet(5000, 7, overhaul_share=0.1), 10)
+    found = allocate(candidates.options, np.full(10, share * need))
+    assert (candidates.options.spend(found.choice) <= share * need * (1 + 1e-9)).all()
     assert found.benefit >= 0.995 * found.benefit_bound
 
 
 def test_identical_assets_are_spread_over_the_years():
     assets = make_assets(life_shape=4, life_scale_years=50, age_years=np.full(6000, 50), failure_cost=8)
-    work, found = menu_and_need(assets, 10)[0].fund(np.full(10, 300.5))
+    work, found = candidates_and_need(assets, 10)[0].fund(np.full(10, 300.5))
     assert np.bincount(work.replace_year).tolist() == [300] * 10
     assert found.benefit >= 0.995 * found.benefit_bound
 
@@ -75,13 +78,13 @@ def test_overspend_is_the_least_possible_and_its_year_gets_nothing_else():
 
 
 def test_no_money_buys_nothing():
-    work, found = menu_and_need(mixed_fleet(300, 1), 5)[0].fund(np.zeros(5))
+    work, found = candidates_and_need(mixed_fleet(300, 1), 5)[0].fund(np.zeros(5))
     assert (len(work.asset), found.benefit, found.benefit_bound) == (0, 0, 0)
 
 
 def test_a_simple_rule_skips_what_it_cannot_afford():
     assets = make_assets(replacement_cost=[4, 9, 3, 2, 5], deadline_years=[9, 9, 9, 9, 0], life_scale_years=9)
     found = overhaul_or_replace(assets, Money(0.06), plan_years=2)
-    first = ideal_plan(found.programmes)
+    first = ideal_plan(found.alternatives)
     work = replace_in_order(np.arange(5), assets, found.replacement_benefit, np.array([11.0, 9.0]), first)
     assert dict(zip(work.asset, work.replace_year, strict=True)) == {4: 0, 0: 0, 3: 0, 1: 1}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rcm_core.portfolio import Forecaster, outlook
-from rcm_core.replacement.rcmr import Programmes
+from rcm_core.replacement.rcmr import Alternatives
 from tests.portfolio.oracles import simulate, simulate_bathtub
 from tests.replacement.bathtubs import Bathtub
 from tests.replacement.rcmr.fleets import bathtub_asset, make_assets
@@ -65,7 +65,7 @@ def test_a_constant_hazard_gives_its_rate_in_every_year():
 def test_totals_are_by_group_and_split_the_spend_from_the_risk():
     assets = make_assets(repair_scale_years=[2, 4, 10], repair_cost=100, replacement_cost=7, overhaul_cost=3)
     forecaster = Forecaster(assets, np.zeros(3), np.full(3, 10.0), np.zeros(3), np.array([0, 1, 0]), 2)
-    plan = Programmes(np.array([1, 2]), np.array([1, 0]), np.array([-1, 1]), np.zeros(2))
+    plan = Alternatives(np.array([1, 2]), np.array([1, 0]), np.array([-1, 1]), np.zeros(2))
     idle, planned = forecaster.forecasts([plan])
     assert idle.risk == pytest.approx(np.array([[60, 60], [25, 25]]))
     assert idle.failure_spend == pytest.approx(idle.risk / 10)

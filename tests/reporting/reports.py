@@ -12,7 +12,7 @@ import duckdb
 from matplotlib.figure import Figure
 from pypdf import PdfReader
 
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from rcm_core.reporting.chapters import CHAPTERS
 from rcm_core.reporting.document import Document
 from rcm_core.store.runs import open_run

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from rcm_core.annual import run_study
-from rcm_core.numbers import figure, money, percent
+from rcm_core.formatting.numbers import figure, money, percent
+from rcm_core.pipeline.annual import run_study
 from tests.reporting import studies
 from tests.reporting.reports import altered, cells_of, number, page_of, words_of
 from tests.support import query, write_study

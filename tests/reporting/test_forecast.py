@@ -5,7 +5,7 @@ import lzma
 import openpyxl
 import pytest
 
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from rcm_core.reporting.answers.backtest import backtest_line, backtest_verdict, fared
 from rcm_core.store.runs import open_run
 from tests.processes import small_study
@@ -16,7 +16,7 @@ from tests.support import query, write_study
 
 
 @pytest.mark.parametrize(
-    ("model", "rival", "failures", "verdict"),
+    ("model", "baseline", "failures", "verdict"),
     [
         (0.6, 0.55, 100, "no better"),
         (0.6, 0.55, 2000, "better"),
@@ -25,8 +25,8 @@ from tests.support import query, write_study
         (1, 1, 50, "no better"),
     ],
 )
-def test_a_lead_counts_only_beyond_sampling_noise(model, rival, failures, verdict):
-    assert fared(model, rival, failures) == verdict
+def test_a_lead_counts_only_beyond_sampling_noise(model, baseline, failures, verdict):
+    assert fared(model, baseline, failures) == verdict
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_the_verdict_answers_to_the_best_simple_ranking(
     )
 
 
-def test_storms_a_bad_make_a_rival_shape_and_a_level_are_reported(report_of, tmp_path):
+def test_storms_a_bad_make_a_baseline_shape_and_a_level_are_reported(report_of, tmp_path):
     study = altered(
         report_of("fleet").folder,
         tmp_path,

@@ -4,8 +4,8 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from rcm_core.annual import run_study
 from rcm_core.errors import InputError
+from rcm_core.pipeline.annual import run_study
 from rcm_core.reporting import check_house_style
 from rcm_core.reporting.house_style import readable_on_white
 from rcm_core.study.load import load_settings

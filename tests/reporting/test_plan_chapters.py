@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from rcm_core.numbers import money
+from rcm_core.formatting.numbers import money
 from rcm_core.reporting.chapters import plan_jobs
 from tests.reporting.reports import altered, cells_of, number, page_of, words_of
 from tests.support import query
@@ -50,11 +50,11 @@ def test_the_ranking_says_why_it_is_not_the_risk_of_doing_nothing(report_of):
     assert f"at today's, the risk is {today}" in report.chapter("risk_maps")
 
 
-def test_the_rivals_go_by_class_and_the_workbook_has_the_spend(report_of):
+def test_the_baselines_go_by_class_and_the_workbook_has_the_spend(report_of):
     report = report_of("fleet")
-    rivals = [row[0] for row in cells_of(report.page, "Against other ways")]
-    assert {"Age limit for each class", "Worst first in each class"} <= set(rivals)
-    assert "Oldest first" not in rivals
+    baselines = [row[0] for row in cells_of(report.page, "Against other ways")]
+    assert {"Age limit for each class", "Worst first in each class"} <= set(baselines)
+    assert "Oldest first" not in baselines
     sheets = openpyxl.load_workbook(report.workbook, read_only=True).sheetnames
     assert {"Spend by year", "Risk removed", "Risk removed if effects vary", "Forecast ranges"} <= set(sheets)
 

@@ -3,7 +3,7 @@
 import pytest
 from pypdf import PdfReader
 
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from rcm_core.reporting.chapters import decisions
 from rcm_core.reporting.document import Document
 from rcm_core.reporting.first_page import for_print

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from rcm_core.stages.pipeline import survey
+from rcm_core.stages.graph import survey
 from rcm_core.store.schema import result_tables
 from tests.stages.in_memory import as_read, settings_with
 

@@ -1,4 +1,4 @@
-"""The back-test's periods, rivals and measures, against counts made here."""
+"""The back-test's periods, baselines and measures, against counts made here."""
 
 from datetime import date
 
@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from rcm_core.failure.ranking import capture
-from rcm_core.stages.failure import BACKTEST
+from rcm_core.stages.failure.backtest import STAGE as BACKTEST
 from tests.hazard.fleets import Fleet, cables, settings
 from tests.stages.in_memory import as_read
 
@@ -39,7 +39,7 @@ def test_each_period_is_counted_and_is_the_back_test_of_its_own_date():
     assert then.equals(periods.filter(end_date=end).drop("end_date"))
 
 
-def test_the_rivals_see_what_they_should():
+def test_the_baselines_see_what_they_should():
     fleet = Fleet(1500, by_condition=True)
     rows = BACKTEST.run(as_read(fleet.tables), settings())["backtest_summary"]
     caught = dict(rows.select("ranking", "top_decile_capture").iter_rows())

@@ -9,8 +9,10 @@ from rcm_core.examples.fleet import FRAILTY_VARIANCE, synthetic_fleet
 from rcm_core.examples.fleet_classes import CLASSES
 from rcm_core.failure import ConditionCurve, FailureModel, Lifetimes, Weibull, fit_weibull
 from rcm_core.hazard import expected_failures
-from rcm_core.stages.failure import BACKTEST, MODELS
-from rcm_core.stages.models import column, hazards
+from rcm_core.numerics.columns import column
+from rcm_core.stages.failure.backtest import STAGE as BACKTEST
+from rcm_core.stages.failure.hazards import hazards
+from rcm_core.stages.failure.stage import STAGE as MODELS
 from tests.stages.in_memory import SETTINGS, as_read, settings_with
 from tests.support import OUTSIDE, needs_outside_data, results_of, write_study
 

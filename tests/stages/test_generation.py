@@ -7,7 +7,7 @@ from rcm_core.errors import InputError
 from rcm_core.examples import write_example
 from rcm_core.reporting.chapters.generation import CHAPTERS
 from rcm_core.reporting.document import Document
-from rcm_core.stages.generation import STAGES
+from rcm_core.stages.generation.scheduling import STAGE
 from rcm_core.store.runs import open_run
 from rcm_core.study.load import load_study
 from tests.support import query, write_study
@@ -36,8 +36,8 @@ def study(folder, generation=QUICK, generators=UNITS, load=None, **tables):
 
 def run(folder, *arguments, **tables):
     read = load_study(study(folder, *arguments, **tables))
-    STAGES[0].check(read.tables, read.settings)
-    return STAGES[0].run(read.tables, read.settings)
+    STAGE.check(read.tables, read.settings)
+    return STAGE.run(read.tables, read.settings)
 
 
 def summary(results, method):

@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 import pytest
 
-from rcm_core.steps import foreseen_warnings
+from rcm_core.pipeline.steps import foreseen_warnings
 from rcm_core.study.load import load_study
 from tests.support import analysed, write_study
 

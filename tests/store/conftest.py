@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from tests.processes import small_study
 
 

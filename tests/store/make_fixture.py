@@ -12,7 +12,7 @@ from pathlib import Path
 
 import duckdb
 
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from rcm_core.scenarios import run_scenarios
 from tests.every_analysis import write_every_analysis
 

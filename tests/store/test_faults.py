@@ -6,13 +6,13 @@ import duckdb
 import pytest
 
 from rcm_core import RcmError, read_view
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from rcm_core.store.schema import result_tables
 from tests.processes import analyst, finish, pause, rcm_process, read_until, rows, statuses
 
 pytestmark = pytest.mark.processes
 
-ANALYSING = pause("rcm_core.steps", "run_stage", after=True)
+ANALYSING = pause("rcm_core.pipeline.steps", "run_stage", after=True)
 HALF_WRITTEN = pause("rcm_core.store.publish", "_insert", after=True)
 BEFORE_SWAP = pause("rcm_core.store.rewrite:_Files", "replace")
 AFTER_SWAP = pause("rcm_core.store.workspace:Workspace", "remove")

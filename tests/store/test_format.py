@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from rcm_core.resources import SQL
 from rcm_core.store import database
 from tests.processes import rows, small_study, statuses

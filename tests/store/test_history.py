@@ -6,9 +6,9 @@ import duckdb
 import polars as pl
 import pytest
 
-from rcm_core import steps
-from rcm_core.annual import run_study
 from rcm_core.errors import RcmError
+from rcm_core.pipeline import steps
+from rcm_core.pipeline.annual import run_study
 from rcm_core.store.workspace import Workspace
 from tests.processes import rows, statuses
 

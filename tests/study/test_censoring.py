@@ -5,9 +5,9 @@ import logging
 
 import pytest
 
-from flows.commands.calculators import fit
 from rcm_core.errors import InputError
 from rcm_core.study.lifetimes_file import read_lifetimes
+from rcm_flows.commands.calculators import fit
 from tests.study.studies import load
 
 EXACT, WORKING, BETWEEN, BEFORE = (10, True, None), (20, False, None), (30, True, 35), (0, True, 5)

@@ -5,9 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, Floats, IntArray
 from rcm_core.hazard import Hazard
 from rcm_core.inspection.regime import Exposure, Regime, under
+from rcm_core.numerics.arrays import FloatArray, Floats, IntArray
 
 
 @dataclass(frozen=True)

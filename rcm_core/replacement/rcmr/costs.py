@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, Floats, floats
 from rcm_core.inspection.regime import Exposure
+from rcm_core.numerics.arrays import BoolArray, FloatArray, Floats, floats
 from rcm_core.replacement.rcmr.assets import Assets, Units
 
 HOURS_PER_YEAR = 8760
@@ -101,11 +101,11 @@ def keep(
     unit's price is part of the EUAC that every path pays from its end. Within a step the rates are
     constant, and the present values are exact for that.
     """
-    life, repairs, inspecting, mending = exposure
+    life, repairs, inspecting, correcting = exposure
     spent = life * (assets.failure_cost - assets.replacement_cost) + repairs * assets.repair_cost
     spent += units.running_cost_per_year * years
     if units.regime:
-        spent += inspecting + mending
+        spent += inspecting + correcting
     decay = np.maximum(life + money.continuous_rate * years, 1e-200)
     lost = np.expm1(-decay)
     weight = _running(np.multiply, 1 + lost)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.replacement.rcmr.assets import Assets, whole_years
 from rcm_core.replacement.rcmr.costs import Money, keep, market_value, time_grid
 

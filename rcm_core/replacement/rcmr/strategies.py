@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm_core.arrays import BoolArray, FloatArray, IntArray
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 from rcm_core.replacement.rcmr.costs import keep, market_value, ratio
 from rcm_core.replacement.rcmr.overhauls import NONE, Frame, last_lowest
 

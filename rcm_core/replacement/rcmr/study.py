@@ -5,14 +5,14 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from rcm_core.arrays import FloatArray, IntArray
+from rcm_core.numerics.arrays import FloatArray, IntArray
+from rcm_core.numerics.threads import side_by_side
+from rcm_core.replacement.rcmr.alternatives import Alternatives, alternatives
 from rcm_core.replacement.rcmr.assets import Assets
 from rcm_core.replacement.rcmr.challenger import challenger
 from rcm_core.replacement.rcmr.costs import LONGEST_YEARS, Money
 from rcm_core.replacement.rcmr.overhauls import NONE, Frame, Solution, solve
-from rcm_core.replacement.rcmr.programmes import Programmes, programmes
 from rcm_core.replacement.rcmr.strategies import Course, Strategy, Working
-from rcm_core.threads import side_by_side
 
 STRATEGIES = ("no_overhaul", "overhaul", "joint")
 BATCH = 1000
@@ -24,7 +24,7 @@ class Decisions:
     new_unit_life_years: FloatArray
     horizon_years: IntArray  # how far ahead each asset's replacement year was sought
     strategies: dict[str, Strategy]
-    programmes: Programmes  # in order of asset
+    alternatives: Alternatives  # in order of asset
     replacement_benefit: FloatArray  # by asset and year of the plan
 
 
@@ -59,7 +59,7 @@ def overhaul_or_replace(
     parts: dict[str, list[Strategy]] = {name: [] for name in STRATEGIES}
     offers, done = [], []
 
-    def decide(job: tuple[IntArray, int]) -> tuple[IntArray, dict[str, Strategy], Programmes]:
+    def decide(job: tuple[IntArray, int]) -> tuple[IntArray, dict[str, Strategy], Alternatives]:
         rows, yearly = job
         batch = assets.take(rows)
         new = challenger(batch, money)
@@ -67,7 +67,7 @@ def overhaul_or_replace(
         solution = solve(frame)
         courses = _courses(frame, solution, horizon_years)
         results = {course: course.strategy() for course in set(courses.values())}
-        offered, benefit[rows] = programmes(frame, solution)
+        offered, benefit[rows] = alternatives(frame, solution)
         euac[rows], life[rows], horizon[rows] = new.euac, new.economic_life_years, yearly
         return rows, {name: results[course] for name, course in courses.items()}, offered
 
@@ -77,7 +77,7 @@ def overhaul_or_replace(
         offers.append(replace(offered, asset=rows[offered.asset]))
         done.append(rows)
     back = np.argsort(np.concatenate(done))
-    offered = Programmes.joined(offers)
+    offered = Alternatives.joined(offers)
     return Decisions(
         euac,
         life,

@@ -1,6 +1,6 @@
 """The register's assets: the work, its cost, and the risk that it removes or that remains."""
 
-from rcm_core.numbers import counted, percent
+from rcm_core.formatting.numbers import counted, percent
 from rcm_core.reporting.answers.backtest import backtest_line
 from rcm_core.reporting.answers.record import Answers
 from rcm_core.reporting.answers.saving import risk_meaning, say_what_it_buys

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from rcm_core.numbers import counted, percent, whole
+from rcm_core.formatting.numbers import counted, percent, whole
 from rcm_core.reporting.rounding import tested_span
 from rcm_core.store.runs import StoredRun
 
 Row = dict[str, Any]
 
-RIVALS = {
+BASELINES = {
     "class_and_age": "class and age",
     "latest_score": "the latest score",
     "past_failures": "past failures",
@@ -18,28 +18,29 @@ _FEW_FAILURES = 30
 _STANDARD_ERRORS = 1.645  # chance alone gives a lead this large one time in twenty
 
 
-def fared(model: float, rival: float, failures: int) -> str:
+def fared(model: float, baseline: float, failures: int) -> str:
     """ "better", "no better" or "worse", by the two-proportion z test.
 
     Two rankings mostly catch the same failures, which makes the test cautious. That leaves room for repairs
     that cluster on a few assets.
     """
-    pooled = (model + rival) / 2
+    pooled = (model + baseline) / 2
     error = (2 * pooled * max(1 - pooled, 0) / max(failures, 1)) ** 0.5
-    if abs(model - rival) <= _STANDARD_ERRORS * error + 1e-9:
+    if abs(model - baseline) <= _STANDARD_ERRORS * error + 1e-9:
         return "no better"
-    return "better" if model > rival else "worse"
+    return "better" if model > baseline else "worse"
 
 
-def rivals_to_beat(caught: dict[str, float]) -> list[str]:
+def baselines_to_beat(caught: dict[str, float]) -> list[str]:
     """Class and age, where it was tried, and then the best simple ranking if that is another."""
-    tried = [ranking for ranking in RIVALS if ranking in caught]
+    tried = [ranking for ranking in BASELINES if ranking in caught]
     return list(dict.fromkeys([tried[0], max(tried, key=caught.__getitem__)]))
 
 
 def _ranking(caught: dict[str, float], failures: int) -> str:
     (first, name), *best = (
-        (fared(caught["model"], caught[rival], failures), RIVALS[rival]) for rival in rivals_to_beat(caught)
+        (fared(caught["model"], caught[baseline], failures), BASELINES[baseline])
+        for baseline in baselines_to_beat(caught)
     )
     words = f"{first} than {name}"
     for second, other in best:
@@ -108,7 +109,9 @@ def backtest_verdict(run: StoredRun) -> list[str]:
         return []
     model, caught = _results(run)
     excuse = " It expected too few failures, but major events account for that." * _storms_explain(run, model)
-    against = " and ".join(f"{percent(caught[name])} by {RIVALS[name]}" for name in rivals_to_beat(caught))
+    against = " and ".join(
+        f"{percent(caught[name])} by {BASELINES[name]}" for name in baselines_to_beat(caught)
+    )
     return [
         backtest_line(run) + excuse,
         f"Fitted up to {model['cut_date']}, its top tenth of assets held {percent(caught['model'])} of the "

@@ -3,10 +3,10 @@
 from functools import partial
 from typing import Any
 
-from rcm_core.numbers import counted, figure, money
+from rcm_core.formatting.numbers import counted, figure, money
 from rcm_core.reporting.answers.record import Answers
+from rcm_core.reporting.labels import change
 from rcm_core.reporting.totals import has_one_regime, policy_totals
-from rcm_core.reporting.wording import change
 from rcm_core.store.runs import StoredRun
 
 _ASSUMED = " That assumes that a feeder's inspection finds every defect."

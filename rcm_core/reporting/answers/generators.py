@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from rcm_core.numbers import counted, small
+from rcm_core.formatting.numbers import counted, small
 from rcm_core.reporting.answers.record import Answers
 from rcm_core.store.runs import StoredRun
 
@@ -57,11 +57,11 @@ def schedule_verdict(run: StoredRun) -> str:
 def _alone(run: StoredRun, answers: Answers, best: dict[str, Any]) -> None:
     """What there is room for when the study has nothing else."""
     summary = run.table("adequacy_summary")
-    rivals = summary.filter(~pl.col("recommended"), pl.col("method") != "none", status="ok")[
+    baselines = summary.filter(~pl.col("recommended"), pl.col("method") != "none", status="ok")[
         "lole_days"
     ].sort()
-    if len(rivals):
-        span = " to ".join(dict.fromkeys(map(small, rivals.gather([0, -1]))))
+    if len(baselines):
+        span = " to ".join(dict.fromkeys(map(small, baselines.gather([0, -1]))))
         answers.buys.append(
             (
                 "Timing",

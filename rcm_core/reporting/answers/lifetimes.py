@@ -1,6 +1,6 @@
 """What a study of lifetimes alone can say."""
 
-from rcm_core.numbers import counted, whole
+from rcm_core.formatting.numbers import counted, whole
 from rcm_core.reporting.answers.record import Answers
 from rcm_core.store.runs import StoredRun
 

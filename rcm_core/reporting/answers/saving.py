@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
+from rcm_core.formatting.lists import joined
+from rcm_core.formatting.numbers import counted, percent, whole
 from rcm_core.hazard.overhaul_effect import LEAST_SHOWN
-from rcm_core.lists import joined
-from rcm_core.numbers import counted, percent, whole
 from rcm_core.reporting.answers.record import Answers, Line
+from rcm_core.reporting.labels import capitalised, shortened
 from rcm_core.reporting.ranges import forecast_total
 from rcm_core.reporting.rounding import Estimate, amount, apportioned
 from rcm_core.reporting.totals import last_plan_year, plan_years, proposed_strategy
-from rcm_core.reporting.wording import capitalised, shortened
 from rcm_core.store.runs import StoredRun
 
 BASES = {"fitted": "fitted from your records", "stated": "stated by you", "built-in": "built-in"}
@@ -26,7 +26,7 @@ def risk_meaning(run: StoredRun) -> str:
     )
     some = f" (from {whole(priced['interrupting'])} of {whole(priced['assets'])} assets)"
     parts = [
-        "mending them (counted in the spend too)" * bool(priced["direct"]),
+        "repairing or replacing what fails (counted in the spend too)" * bool(priced["direct"]),
         ("interruptions" + some * (priced["interrupting"] < priced["assets"])) * bool(priced["interrupting"]),
         "safety or environmental harm" * bool(priced["safety"]),
     ]

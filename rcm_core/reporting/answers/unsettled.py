@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from rcm_core.lists import joined
-from rcm_core.numbers import counted
+from rcm_core.formatting.lists import joined
+from rcm_core.formatting.numbers import counted
 from rcm_core.reporting.totals import IN_DOUBT
 from rcm_core.store.runs import StoredRun
 

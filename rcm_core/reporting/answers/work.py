@@ -3,8 +3,8 @@
 from datetime import timedelta
 from typing import Any
 
-from rcm_core.lists import joined
-from rcm_core.numbers import counted, money, whole
+from rcm_core.formatting.lists import joined
+from rcm_core.formatting.numbers import counted, money, whole
 from rcm_core.reporting.answers.record import Answers
 from rcm_core.reporting.answers.unsettled import Unsettled
 from rcm_core.reporting.totals import fleet_totals, has_one_regime, inspection_totals, plan_years

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from rcm_core.errors import InputError, did_you_mean
-from rcm_core.numbers import counted, figure, percent
+from rcm_core.formatting.numbers import counted, figure, percent
 from rcm_core.reporting.audit.asset import Asset, Row
 from rcm_core.reporting.audit.likelihood import likelihood, model
 from rcm_core.reporting.audit.options import options
-from rcm_core.reporting.wording import label
+from rcm_core.reporting.labels import label
 from rcm_core.store.runs import StoredRun
 
 

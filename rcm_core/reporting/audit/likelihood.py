@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from rcm_core.numbers import figure, percent
+from rcm_core.formatting.numbers import figure, percent
 from rcm_core.reporting.audit.asset import Asset, Row
 
 _KINDS = (("life", "Life", "weibull_fits"), ("repair", "Repairs", "repair_fits"))

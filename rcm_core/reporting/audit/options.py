@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from rcm_core.numbers import figure, percent
+from rcm_core.formatting.numbers import figure, percent
 from rcm_core.reporting.audit.asset import Asset, Row
+from rcm_core.reporting.labels import label
 from rcm_core.reporting.totals import IN_DOUBT
-from rcm_core.reporting.wording import label
 
 _INTERVAL_BASES = {"stated": " (stated)", "inspection dates": " (from the inspection dates)"}
 _SHARE_BASES = {"worksheet": "the worksheet gives no condition task", "scores": "scores foretold no failures"}

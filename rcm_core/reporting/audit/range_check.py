@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rcm_core.numbers import counted, whole
+from rcm_core.formatting.numbers import counted, whole
 from rcm_core.reporting.audit.forecast_check import years_between
 from rcm_core.reporting.audit.work_check import DONE, NOT_DONE
 from rcm_core.reporting.ranges import forecast_total

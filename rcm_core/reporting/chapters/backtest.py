@@ -4,16 +4,16 @@ from typing import Any
 
 from matplotlib.ticker import PercentFormatter
 
-from rcm_core.numbers import percent
+from rcm_core.formatting.numbers import percent
 from rcm_core.reporting import charts
-from rcm_core.reporting.answers.backtest import RIVALS, backtest_verdict, rivals_to_beat
+from rcm_core.reporting.answers.backtest import BASELINES, backtest_verdict, baselines_to_beat
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
+from rcm_core.reporting.labels import capitalised
 from rcm_core.reporting.rounding import tested_span
-from rcm_core.reporting.wording import capitalised
 from rcm_core.store.runs import StoredRun
 
 _CLASSES = 10
-_NAMES = {"model": "The model"} | {ranking: capitalised(words) for ranking, words in RIVALS.items()}
+_NAMES = {"model": "The model"} | {ranking: capitalised(words) for ranking, words in BASELINES.items()}
 _LINES = {
     "model": (charts.BLUE, "-"),
     "class_and_age": (charts.ORANGE, "--"),
@@ -27,7 +27,7 @@ _SHARES = {
     "capture_by_cost": "Replacement cost",
 }
 _PERIODS = """
-    SELECT m.*, r.top_decile_capture AS rival_capture
+    SELECT m.*, r.top_decile_capture AS baseline_capture
     FROM backtest_periods m LEFT JOIN backtest_periods r ON r.cut_date = m.cut_date AND r.ranking = 'class_and_age'
     WHERE m.ranking = 'model' ORDER BY m.cut_date DESC"""
 
@@ -50,9 +50,11 @@ def _capture(run: StoredRun, caught: dict[str, float]) -> charts.Chart:
         axis.set_major_formatter(PercentFormatter(1))
     axes.grid()
     figure.legend(loc="outside right center")
-    rivals = "".join(f"; by {RIVALS[name]}, {percent(caught[name])}" for name in rivals_to_beat(caught))
+    baselines = "".join(
+        f"; by {BASELINES[name]}, {percent(caught[name])}" for name in baselines_to_beat(caught)
+    )
     return charts.chart(
-        figure, f"The top tenth held {percent(caught['model'])} of the later failures{rivals}"
+        figure, f"The top tenth held {percent(caught['model'])} of the later failures{baselines}"
     )
 
 

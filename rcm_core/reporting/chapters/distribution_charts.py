@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rcm_core.numbers import counted, figure, money, percent, whole
+from rcm_core.formatting.numbers import counted, figure, money, percent, whole
 from rcm_core.reporting import charts
+from rcm_core.reporting.labels import change, shortened
 from rcm_core.reporting.totals import has_one_regime
-from rcm_core.reporting.wording import change, shortened
 from rcm_core.store.runs import StoredRun
 
 _INDICES = {"saifi": "SAIFI, interruptions a year", "saidi_hours": "SAIDI, hours a year"}

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, LogNorm
 
-from rcm_core.arrays import FloatArray
-from rcm_core.numbers import counted, percent
+from rcm_core.formatting.numbers import counted, percent
+from rcm_core.numerics.arrays import FloatArray
 from rcm_core.reporting import charts
-from rcm_core.reporting.wording import shortened
+from rcm_core.reporting.labels import shortened
 
 _MOST_HEADS = 6
 _MOST_ROWS = 12

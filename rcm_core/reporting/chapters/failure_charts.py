@@ -6,10 +6,10 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from rcm_core.numbers import counted, figure
+from rcm_core.formatting.numbers import counted, figure
 from rcm_core.reporting import charts
 from rcm_core.reporting.charts import Chart, chart, new_figure
-from rcm_core.reporting.wording import shortened
+from rcm_core.reporting.labels import shortened
 from rcm_core.store.runs import StoredRun
 
 Panel = tuple[str, str]  # a class, and one of its curves in fit_points

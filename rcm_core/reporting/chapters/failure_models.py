@@ -4,8 +4,8 @@ from typing import Any
 
 import polars as pl
 
-from rcm_core.lists import joined
-from rcm_core.numbers import counted
+from rcm_core.formatting.lists import joined
+from rcm_core.formatting.numbers import counted
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.chapters.failure_charts import failure_charts
 from rcm_core.reporting.evidence import model_evidence
@@ -35,10 +35,10 @@ _EFFECTS = """
     QUALIFY used OR row_number() OVER (PARTITION BY asset_class, kind, covariate ORDER BY size DESC, comparison) = 1
     ORDER BY max(size) OVER (PARTITION BY asset_class, kind, covariate) DESC, asset_class, kind, covariate,
              hazard_ratio DESC, comparison"""
-_RIVAL_SHAPES = """
-    SELECT asset_class, chosen.shape AS used_shape, chosen.assets_due AS used_due, rival.shape, rival.assets_due
-    FROM life_shapes rival JOIN life_shapes chosen USING (asset_class) WHERE rival.changes_plan AND chosen.used
-    ORDER BY abs(rival.assets_due - chosen.assets_due) DESC, asset_class, rival.shape"""
+_CANDIDATE_SHAPES = """
+    SELECT asset_class, chosen.shape AS used_shape, chosen.assets_due AS used_due, candidate.shape, candidate.assets_due
+    FROM life_shapes candidate JOIN life_shapes chosen USING (asset_class) WHERE candidate.changes_plan AND chosen.used
+    ORDER BY abs(candidate.assets_due - chosen.assets_due) DESC, asset_class, candidate.shape"""
 
 
 def _effects(run: StoredRun) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def _effects(run: StoredRun) -> dict[str, Any]:
 
 
 def _shapes(run: StoredRun) -> dict[str, Any]:
-    shapes, rivals = run.table("life_shapes"), run.query(_RIVAL_SHAPES)
+    shapes, candidates = run.table("life_shapes"), run.query(_CANDIDATE_SHAPES)
     used = shapes.filter("used").group_by("shape").len().sort("len", "shape", descending=[True, False])
     return {
         "shapes_tried": joined(shapes["shape"].unique(maintain_order=True)),
@@ -56,8 +56,8 @@ def _shapes(run: StoredRun) -> dict[str, Any]:
             f"{shape} for {counted(count, 'class', 'classes')}" for shape, count in used.rows()
         ),
         "has_condition": run.has("condition_fits"),
-        "rival_shapes": rivals.head(_SHAPES).to_dicts(),
-        "more_rival_shapes": max(0, len(rivals) - _SHAPES),
+        "candidate_shapes": candidates.head(_SHAPES).to_dicts(),
+        "more_candidate_shapes": max(0, len(candidates) - _SHAPES),
     }
 
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from rcm_core.numbers import percent, small, whole
+from rcm_core.formatting.numbers import percent, small, whole
 from rcm_core.reporting.answers.generators import METHODS, schedule_verdict
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.chapters.generation_charts import gantt, health, weekly_risk
-from rcm_core.reporting.wording import shortened
+from rcm_core.reporting.labels import shortened
 from rcm_core.store.runs import StoredRun
 
 Row = dict[str, Any]

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from rcm_core.numbers import counted, figure, small, whole
+from rcm_core.formatting.numbers import counted, figure, small, whole
 from rcm_core.reporting import charts
-from rcm_core.reporting.wording import shortened
+from rcm_core.reporting.labels import shortened
 from rcm_core.study.settings.generation import GenerationSettings
 
 _MOST_BARS = 32

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from rcm_core.numbers import percent
+from rcm_core.formatting.numbers import percent
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import EXCEL_ROWS, Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, compact_ticks, new_figure

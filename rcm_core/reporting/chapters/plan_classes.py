@@ -3,7 +3,7 @@
 import polars as pl
 from matplotlib.patches import Rectangle
 
-from rcm_core.numbers import counted, whole
+from rcm_core.formatting.numbers import counted, whole
 from rcm_core.portfolio import PROTECTED_CLASSES, RCM_CLASSES
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import Chapter, Context, Sheet

@@ -5,10 +5,11 @@ from typing import Any
 import polars as pl
 from matplotlib.ticker import MaxNLocator
 
+from rcm_core.formatting.lists import listed
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, compact_ticks, new_figure
-from rcm_core.reporting.wording import shortened
+from rcm_core.reporting.labels import shortened
 from rcm_core.store.runs import StoredRun
 
 _STRATEGIES = {
@@ -72,9 +73,7 @@ def _working(run: StoredRun, asset_id: str, decisions: dict[str, dict[str, Any]]
 
 def _strategy_row(name: str, row: dict[str, Any], first: int) -> dict[str, Any]:
     years = [str(first + year - 1) for year in row["overhaul_years"]]
-    named = ", ".join(years[:_YEARS_NAMED]) + f" and {len(years) - _YEARS_NAMED} more" * (
-        len(years) > _YEARS_NAMED
-    )
+    named = listed(years, _YEARS_NAMED + 1)
     return row | {"name": _STRATEGIES[name][0], "overhauls": named or "none"}
 
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from rcm_core.reporting.chapter import EXCEL_ROWS, Chapter, Context, Sheet
+from rcm_core.reporting.labels import label
 from rcm_core.reporting.totals import (
     ACTIONS,
     action_totals,
@@ -12,7 +13,6 @@ from rcm_core.reporting.totals import (
     inspections_change_hazard,
     ranking_measure,
 )
-from rcm_core.reporting.wording import label
 from rcm_core.store.runs import StoredRun
 
 _TOP, _BROWSABLE = 20, 10_000

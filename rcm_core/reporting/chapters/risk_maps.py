@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 from matplotlib.colors import LogNorm
 
-from rcm_core.numbers import counted, figure, money, percent
+from rcm_core.formatting.numbers import counted, figure, money, percent
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, compact, compact_ticks, new_figure
+from rcm_core.reporting.labels import capitalised, change, label, shortened
 from rcm_core.reporting.totals import forecast_by_year, inspections_change_hazard, ranking_measure, top_tenth
-from rcm_core.reporting.wording import capitalised, change, label, shortened
 from rcm_core.store.runs import StoredRun
 
 _TOP_DRAWN, _REST_DRAWN, _CLASSES = 2000, 6000, 10

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from rcm_core.lists import joined
+from rcm_core.formatting.lists import joined
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.scenario_summary import decisions_held
 from rcm_core.store.runs import StoredRun

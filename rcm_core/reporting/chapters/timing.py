@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from rcm_core.numbers import figure, percent
+from rcm_core.formatting.numbers import figure, percent
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.totals import IN_DOUBT, INTERVAL_CHANGES, has_one_regime
 from rcm_core.store.runs import StoredRun

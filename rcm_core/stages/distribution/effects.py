@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from rcm_core.lists import listed
+from rcm_core.formatting.lists import listed
+from rcm_core.stages.consequences.sectors import uses_default_damage
 from rcm_core.stages.distribution.grid import Grid, faults_of, feeder_indices, ratio, read_grid, whole_sum
 from rcm_core.stages.distribution.placement import PART, all_faults, asset_faults, check_placement
-from rcm_core.stages.sectors import uses_default_damage
 from rcm_core.stages.stage import Stage, Tables, needs, notes
 from rcm_core.study.settings import Settings
 
@@ -177,4 +177,4 @@ def _assumptions(
         yield f"These sections carry more km or transformers than they state, and all count: {listed(names)}."
 
 
-FEEDER_EFFECTS = Stage("feeder_effects", "Feeder reliability", needs_network, _run, _check)
+STAGE = Stage("feeder_effects", "Feeder reliability", needs_network, _run, _check)

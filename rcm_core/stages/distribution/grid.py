@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
 from rcm_core.distribution import HOURS_PER_YEAR, Faults, LoadPoints, Network, Sections, Ties
 from rcm_core.errors import InputError
+from rcm_core.numerics.arrays import FloatArray
+from rcm_core.stages.consequences.sectors import damage_of
 from rcm_core.stages.distribution.parts import component_kinds, stock_parts
-from rcm_core.stages.rows import named, place, refuse
-from rcm_core.stages.sectors import damage_of
 from rcm_core.stages.stage import Tables
+from rcm_core.study.refusal import named, place, refuse
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables.distribution import TIES
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import Floats
-from rcm_core.lists import listed
+from rcm_core.formatting.lists import listed
+from rcm_core.numerics.arrays import Floats
+from rcm_core.numerics.columns import column
 from rcm_core.portfolio import outlook
-from rcm_core.replacement.rcmr import Assets, Programmes
+from rcm_core.replacement.rcmr import Alternatives, Assets
 from rcm_core.stages.distribution.effects import TOPIC, needs_network
 from rcm_core.stages.distribution.grid import SYSTEM, Grid, feeder_indices, read_grid
 from rcm_core.stages.distribution.placement import placed_assets
 from rcm_core.stages.distribution.policy_notes import LIMIT_WORDS
-from rcm_core.stages.models import column
 from rcm_core.stages.plan.assets import fleet_assets
 from rcm_core.stages.plan.work import chosen_work
 from rcm_core.stages.stage import Stage, Tables, notes, warning
@@ -62,11 +62,11 @@ def _run(tables: Tables, settings: Settings) -> Tables:
     # The faults list the placed assets in the fleet's order.
     placed = np.flatnonzero(tables["fleet"]["asset_id"].is_in(faults["asset_id"].filter(ending).implode()))
     everything, chosen = fleet_assets(tables, settings), chosen_work(tables)
-    idle, work = (Programmes.none(np.arange(len(everything))) for _ in range(2))
+    idle, work = (Alternatives.none(np.arange(len(everything))) for _ in range(2))
     work.overhauls[chosen.asset], work.replace_year[chosen.asset] = chosen.overhauls, chosen.replace_year
     assets, idle, work = everything.take(placed), idle.take(placed), work.take(placed)
 
-    def indices(assets: Assets, work: Programmes, factor: Floats) -> pl.DataFrame:
+    def indices(assets: Assets, work: Alternatives, factor: Floats) -> pl.DataFrame:
         expected = outlook(assets, work.overhauls, work.replace_year, years)
         rates = np.tile(column(faults, "failures_per_year") * factor, (years, 1))
         rates[:, ending], rates[:, repaired] = expected.failure_replacements, expected.repairs
@@ -92,4 +92,4 @@ def _run(tables: Tables, settings: Settings) -> Tables:
     }
 
 
-FEEDER_OUTLOOK = Stage("feeder_outlook", "Feeder reliability with and without the plan", _lacks, _run)
+STAGE = Stage("feeder_outlook", "Feeder reliability with and without the plan", _lacks, _run)

@@ -4,7 +4,7 @@ import polars as pl
 
 from rcm_core.distribution import HOURS_PER_YEAR
 from rcm_core.errors import did_you_mean
-from rcm_core.stages.rows import refuse
+from rcm_core.study.refusal import refuse
 from rcm_core.study.settings.distribution import DistributionSettings
 
 DEVICES = ("transformer", "breaker", "fuse")

@@ -5,9 +5,9 @@ import polars as pl
 from rcm_core.errors import InputError, did_you_mean
 from rcm_core.stages.distribution.grid import Grid
 from rcm_core.stages.distribution.parts import DEVICES
-from rcm_core.stages.register import register_on
-from rcm_core.stages.rows import refuse
+from rcm_core.stages.fleet.register import register_on
 from rcm_core.stages.stage import Tables
+from rcm_core.study.refusal import refuse
 from rcm_core.study.settings import Settings
 
 PART = ("section_index", "part")

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
 from rcm_core.distribution import (
     YEARS_PER_WEEK,
     Action,
@@ -16,7 +15,8 @@ from rcm_core.distribution import (
     exact_policy,
     ordinal_policy,
 )
-from rcm_core.lists import listed
+from rcm_core.formatting.lists import listed
+from rcm_core.numerics.arrays import FloatArray
 from rcm_core.stages.distribution.effects import needs_network
 from rcm_core.stages.distribution.feeders import COSTS, LIMITS, Problem, check_limits, problems
 from rcm_core.stages.distribution.grid import read_grid
@@ -197,4 +197,4 @@ def _interval_costs(problem: Problem, solution: ExactSolution) -> pl.DataFrame:
     )
 
 
-FEEDER_POLICIES = Stage("feeder_policies", "Feeder maintenance policies", _lacks, _run, _check)
+STAGE = Stage("feeder_policies", "Feeder maintenance policies", _lacks, _run, _check)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from rcm_core.lists import listed
-from rcm_core.numbers import counted
+from rcm_core.formatting.lists import listed
+from rcm_core.formatting.numbers import counted
 from rcm_core.stages.distribution.feeders import LIMITS
 from rcm_core.stages.distribution.grid import Grid
 from rcm_core.stages.distribution.parts import STEPS

@@ -5,16 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
 from rcm_core.hazard import Hazard, expected_failures
 from rcm_core.hazard.ages import GUESSES, UnknownAges
 from rcm_core.hazard.assets import AssetHazards, asset_hazards, successor_hazards
 from rcm_core.hazard.model import ClassModel
 from rcm_core.hazard.process import USUAL_LIFE_YEARS
+from rcm_core.numerics.arrays import FloatArray
+from rcm_core.numerics.columns import column, finite
 from rcm_core.stages.failure.basis import short_basis
 from rcm_core.stages.failure.classes import AssetClass
+from rcm_core.stages.failure.hazards import KINDS
 from rcm_core.stages.failure.stated_rates import stated_rates
-from rcm_core.stages.models import KINDS, column, finite
 from rcm_core.stages.stage import Tables
 
 _BY_KIND = (

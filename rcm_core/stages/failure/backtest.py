@@ -6,13 +6,13 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
 from rcm_core.failure.ranking import capture
 from rcm_core.hazard.ranges import ninety_per_cent
-from rcm_core.stages import fleet
+from rcm_core.numerics.arrays import FloatArray
+from rcm_core.numerics.columns import column
 from rcm_core.stages.failure.hindcast import first_overhauls, hindcast
-from rcm_core.stages.models import column
-from rcm_core.stages.register import DAYS_PER_YEAR, failure_log, register_on, table_or_empty
+from rcm_core.stages.fleet import stage as fleet
+from rcm_core.stages.fleet.register import DAYS_PER_YEAR, failure_log, register_on, table_or_empty
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
@@ -83,7 +83,7 @@ def _recorded(tables: Tables, settings: Settings, cut: date, end: date) -> Table
     """Without the classes whose log was silent in the period, unless that leaves nothing to test."""
     first, last = ((day - settings.study.as_of).days / DAYS_PER_YEAR for day in (cut, end))
     silent = (pl.col("until_years") > first) | (pl.col("from_years") < last)
-    names = tables["silences"].filter(silent)["asset_class"].to_list() if "silences" in tables else []
+    names = tables["log_gaps"].filter(silent)["asset_class"].to_list() if "log_gaps" in tables else []
     kept = _testable(tables, cut, names)
     return _testable(tables, cut) if names and _lacks_at(kept, cut, end) else kept
 

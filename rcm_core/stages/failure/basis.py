@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from rcm_core.formatting import expressions
+from rcm_core.formatting.lists import joined
+from rcm_core.formatting.numbers import counted, figure, percent
 from rcm_core.hazard.curve import USUAL_SHAPE
 from rcm_core.hazard.model import ClassModel
 from rcm_core.hazard.process import Process
 from rcm_core.hazard.selection import FEW_FAILURES
-from rcm_core.lists import joined
-from rcm_core.numbers import counted, figure, percent
-from rcm_core.stages import text
 from rcm_core.stages.failure.classes import AssetClass
 
 NO_MODEL = "No estimate: the class has no usable failure record, and no stated or default parameters"
@@ -35,7 +35,7 @@ def _evidence(process: Process) -> str:
     if not fitted.failures:
         failures = f"{counted(fitted.cells.time.sum(), 'year')} of service without one"
         failures = failures.replace("one", "a failure" if ending else "a repair")
-    return f"{subject} fitted from {failures}, leaning {percent(1 - fitted.records_weight)} on {source}"
+    return f"{subject} fitted from {failures}, with {percent(1 - fitted.records_weight)} of the weight on {source}"
 
 
 def _additions(process: Process) -> Iterator[str]:
@@ -62,7 +62,7 @@ def _full(process: Process) -> str:
         words += f", and without the scores, which {why}"
     elif condition and not condition.is_proven:
         assumed = "the rates by condition" if process.beliefs.rates else "a built-in effect"
-        words += f", and with condition leaning {percent(1 - condition.records_weight)} on {assumed}"
+        words += f", and for condition {percent(1 - condition.records_weight)} of the weight on {assumed}"
     if process.deterioration and process.deterioration.suspects_ratio > _SUSPECTS:
         words += ", allowing for inspections that go mostly to suspects"
     return words
@@ -104,7 +104,9 @@ def asset_basis() -> pl.Expr:
         pl.when(pl.col("inspection_date").is_not_null())
         .then(pl.format("score {} on {}", pl.col("inspected_score").round(2), "inspection_date"))
         .otherwise(pl.lit("never inspected")),
-        pl.when(pl.col("history_factor").is_not_null()).then(text.counted(pl.col("repairs"), "own repair")),
+        pl.when(pl.col("history_factor").is_not_null()).then(
+            expressions.counted(pl.col("repairs"), "own repair")
+        ),
         pl.when(pl.any_horizontal(moved)).then(pl.lit("own covariates")),
         pl.format("length taken as {}", "length_assumed"),
     )

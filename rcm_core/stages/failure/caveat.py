@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from rcm_core.stages.stage import named_classes, notes, warning
+from rcm_core.formatting.lists import quoted
+from rcm_core.stages.stage import notes, warning
 
 TOPIC = "Failure models"
 
@@ -25,7 +26,7 @@ def as_notes(caveats: list[tuple[str, Caveat]]) -> pl.DataFrame:
         shares[caveat.sentence, caveat.remedy][name] = caveat.share
     found = [notes()]
     for (sentence, remedy), classes in shares.items():
-        fact = sentence.format(named_classes(classes))
+        fact = sentence.format(quoted(classes))
         found.append(
             warning(TOPIC, fact, remedy, classes=classes, share=max(classes.values()))
             if remedy

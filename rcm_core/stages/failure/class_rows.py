@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import floats
 from rcm_core.failure import fit_condition_curve
 from rcm_core.failure.defaults import GENERIC_CONDITION
 from rcm_core.hazard.assets import curve_rates, nearest_from_new, typical_hazard
 from rcm_core.hazard.model import ClassModel
 from rcm_core.hazard.process import Process
 from rcm_core.hazard.ranges import log_variances
+from rcm_core.numerics.arrays import floats
 from rcm_core.stages.failure.basis import class_basis
 from rcm_core.stages.failure.classes import AssetClass
+from rcm_core.stages.failure.hazards import KINDS
 from rcm_core.stages.failure.record_caveats import silent_ends
-from rcm_core.stages.models import KINDS
 
 Row = dict[str, Any]
 
@@ -36,8 +36,8 @@ SCHEMAS: dict[str, dict[str, Any]] = {
     | {"prior_basis": pl.String}
     | _floats("effect", "low", "high", "records_weight")
     | {"evidence": pl.String},
-    "silences": dict.fromkeys(("asset_class", "kind"), pl.String) | _floats("until_years", "from_years"),
-    "rival_shapes": dict.fromkeys(("asset_class", "shape"), pl.String)
+    "log_gaps": dict.fromkeys(("asset_class", "kind"), pl.String) | _floats("until_years", "from_years"),
+    "candidate_shapes": dict.fromkeys(("asset_class", "shape"), pl.String)
     | {"used": pl.Boolean, "by_condition": pl.Boolean, "rates": pl.List(pl.Float64)}
     | _floats("log_likelihood"),
 }
@@ -115,12 +115,12 @@ def other_rows(group: AssetClass, model: ClassModel, plan_years: int) -> Iterato
         variances = (*log_variances(process, 1), *log_variances(process, plan_years))
         yield "forecast_errors", key | dict(zip(list(SCHEMAS["forecast_errors"])[2:], variances, strict=True))
         start, stop = silent_ends(process, group)
-        yield "silences", key | {"until_years": start, "from_years": stop}
-        for rival in fitted.rivals:
-            rates = curve_rates(rival, np.zeros(1), floats([process.mean_ratio]), ending=True)[0]
-            row = {"asset_class": name, "shape": rival.form.shape.name, "log_likelihood": rival.score}
-            used = rival.form.shape is fitted.curve.form.shape
+        yield "log_gaps", key | {"until_years": start, "from_years": stop}
+        for candidate in fitted.candidates:
+            rates = curve_rates(candidate, np.zeros(1), floats([process.mean_ratio]), ending=True)[0]
+            row = {"asset_class": name, "shape": candidate.form.shape.name, "log_likelihood": candidate.score}
+            used = candidate.form.shape is fitted.curve.form.shape
             yield (
-                "rival_shapes",
+                "candidate_shapes",
                 row | {"used": used, "by_condition": bool(process.deterioration), "rates": list(rates)},
             )

@@ -10,11 +10,17 @@ import polars as pl
 from rcm_core.hazard.history import Events, History
 from rcm_core.hazard.model import Assumptions, ClassModel, ClassRecords, fit_class
 from rcm_core.hazard.storms import major_event_days
+from rcm_core.numerics.columns import column
 from rcm_core.stages.failure.lifetimes import Covariates, as_history, by_class
 from rcm_core.stages.failure.overhauls import class_overhauls, overhauls_by, with_class_values
 from rcm_core.stages.failure.stated import assumptions
-from rcm_core.stages.models import column
-from rcm_core.stages.register import DATED_BY_DEFAULT, DAYS_PER_YEAR, failure_log, register_on, table_or_empty
+from rcm_core.stages.fleet.register import (
+    DATED_BY_DEFAULT,
+    DAYS_PER_YEAR,
+    failure_log,
+    register_on,
+    table_or_empty,
+)
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 

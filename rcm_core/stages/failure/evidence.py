@@ -6,13 +6,13 @@ import numpy as np
 import polars as pl
 from scipy.special import gammaincinv
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import Lifetimes, kaplan_meier
 from rcm_core.failure.condition import pool_by_score
 from rcm_core.hazard import Hazard
 from rcm_core.hazard.history import History
 from rcm_core.hazard.model import ClassModel
 from rcm_core.hazard.process import Process
+from rcm_core.numerics.arrays import FloatArray, floats
 
 SCHEMA = {"asset_class": pl.String, "curve": pl.String} | dict.fromkeys(
     ("position", "fitted", "observed", "observed_low", "observed_high"), pl.Float64

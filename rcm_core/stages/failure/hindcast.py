@@ -5,16 +5,16 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.hazard import Hazard, expected_failures
 from rcm_core.hazard.assets import asset_hazards
 from rcm_core.hazard.ranges import DRAWS, Outcomes, log_variances, moments
+from rcm_core.numerics.arrays import FloatArray, floats
+from rcm_core.numerics.columns import column
+from rcm_core.numerics.threads import side_by_side
 from rcm_core.stages.failure.classes import AssetClass, asset_classes
-from rcm_core.stages.models import column
-from rcm_core.stages.register import DAYS_PER_YEAR, register_on, table_or_empty
+from rcm_core.stages.fleet.register import DAYS_PER_YEAR, register_on, table_or_empty
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
-from rcm_core.threads import side_by_side
 
 _SAMPLE_YEARS = 30_000  # less than for the plan, since there are several periods
 _ONE_EVENT_DAYS = 2

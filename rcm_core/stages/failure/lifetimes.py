@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.failure import Lifetimes, Weibull, fit_weibull
 from rcm_core.hazard.history import Covariate, Events, History
-from rcm_core.stages.models import column
-from rcm_core.stages.register import table_or_empty
+from rcm_core.numerics.arrays import FloatArray, floats
+from rcm_core.numerics.columns import column
+from rcm_core.stages.fleet.register import table_or_empty
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES

@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from rcm_core.formatting.numbers import counted, figure, whole
 from rcm_core.hazard.curve import STEEPNESS
 from rcm_core.hazard.model import ClassModel
 from rcm_core.hazard.process import Process
-from rcm_core.numbers import counted, figure, whole
 from rcm_core.stages.failure.basis import SOURCES
 from rcm_core.stages.failure.caveat import Caveat
 from rcm_core.stages.failure.classes import AssetClass

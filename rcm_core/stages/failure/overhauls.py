@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from rcm_core.formatting.numbers import percent
 from rcm_core.hazard.effective_ages import shows_only_survivors
 from rcm_core.hazard.history import Events, Overhauls
 from rcm_core.hazard.model import ClassModel
 from rcm_core.hazard.overhaul_effect import OverhaulEffect
-from rcm_core.numbers import percent
+from rcm_core.numerics.columns import column
 from rcm_core.stages.failure.caveat import Caveat
-from rcm_core.stages.models import column
-from rcm_core.stages.register import DAYS_PER_YEAR, table_or_empty
+from rcm_core.stages.fleet.register import DAYS_PER_YEAR, table_or_empty
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 

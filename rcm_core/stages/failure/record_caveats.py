@@ -7,15 +7,15 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
+from rcm_core.formatting.numbers import counted, figure, percent
 from rcm_core.hazard import Hazard, expected_failures
 from rcm_core.hazard.assets import asset_hazards
 from rcm_core.hazard.model import ClassModel, fit_class
 from rcm_core.hazard.process import Process
-from rcm_core.numbers import counted, figure, percent
+from rcm_core.numerics.columns import column
 from rcm_core.stages.failure.caveat import Caveat
 from rcm_core.stages.failure.classes import AssetClass, history
-from rcm_core.stages.models import column
-from rcm_core.stages.register import DAYS_PER_YEAR
+from rcm_core.stages.fleet.register import DAYS_PER_YEAR
 
 _UNEXPLAINED_COUNT, _UNEXPLAINED_SHARE = 5, 0.5
 _MANY_UNDATED = 0.1

@@ -12,6 +12,7 @@ from rcm_core.hazard import Hazard
 from rcm_core.hazard.assets import typical_hazard
 from rcm_core.hazard.future import joined
 from rcm_core.hazard.model import ClassModel
+from rcm_core.numerics.threads import side_by_side
 from rcm_core.stages.failure import evidence, fits
 from rcm_core.stages.failure.asset_rows import AssetRows, asset_rows
 from rcm_core.stages.failure.basis import asset_basis, rests_on
@@ -25,14 +26,13 @@ from rcm_core.stages.failure.class_rows import (
     overhaul_row,
 )
 from rcm_core.stages.failure.classes import AssetClass, asset_classes
+from rcm_core.stages.failure.hazards import as_tables
 from rcm_core.stages.failure.lifetimes import by_class, plain_lifetimes
 from rcm_core.stages.failure.model_caveats import class_caveats
 from rcm_core.stages.failure.overhauls import overhaul_caveats
-from rcm_core.stages.models import as_tables
-from rcm_core.stages.register import table_or_empty
+from rcm_core.stages.fleet.register import table_or_empty
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
-from rcm_core.threads import side_by_side
 
 SAMPLE_YEARS = 100_000  # beyond so many years on record, a larger sample hardly moves the model of condition
 _STORM_SCHEMA = {

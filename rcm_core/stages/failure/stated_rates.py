@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from rcm_core.numerics.columns import column
 from rcm_core.replacement.rcmr import StatedRates
-from rcm_core.stages.models import column
-from rcm_core.stages.register import table_or_empty
+from rcm_core.stages.fleet.register import table_or_empty
 from rcm_core.stages.stage import Tables
 
 

@@ -8,13 +8,13 @@ from typing import Any
 import polars as pl
 
 from rcm_core.errors import InputError
+from rcm_core.formatting.lists import listed
 from rcm_core.generation import WEEKS_PER_YEAR, Limits, Problem, System, Unit
 from rcm_core.generation.units import outputs_mw
-from rcm_core.lists import listed
 from rcm_core.stages.generation.load_year import LoadYear, read_load
 from rcm_core.stages.generation.outage_rates import with_outage_rates
-from rcm_core.stages.rows import place, refuse
 from rcm_core.stages.stage import Tables
+from rcm_core.study.refusal import place, refuse
 from rcm_core.study.settings import Settings
 
 _WEEKS, _FIXED = pl.col("maintenance_weeks"), pl.col("fixed_start_week")

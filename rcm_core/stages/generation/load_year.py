@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from rcm_core.errors import InputError
+from rcm_core.formatting.lists import listed
 from rcm_core.generation import WEEKS_PER_YEAR, Load
-from rcm_core.lists import listed
-from rcm_core.stages.rows import place, refuse
+from rcm_core.study.refusal import place, refuse
 
 _FEWEST_DAYS, _MOST_DAYS = 7 * WEEKS_PER_YEAR, 366
 _TIME = pl.col("time")

@@ -5,9 +5,9 @@ from datetime import date
 import polars as pl
 
 from rcm_core.errors import InputError, did_you_mean
-from rcm_core.stages.register import register_on, table_or_empty
-from rcm_core.stages.rows import refuse
+from rcm_core.stages.fleet.register import register_on, table_or_empty
 from rcm_core.stages.stage import Tables
+from rcm_core.study.refusal import refuse
 from rcm_core.study.settings import Settings
 
 _RATE = pl.col("forced_outage_rate")
@@ -73,7 +73,7 @@ def _estimates(units: pl.DataFrame, tables: Tables, settings: Settings) -> pl.Da
             "the outage_hours of {unit_id} exceed its time on record",
         ),
     ):
-        refuse(units, wrong, "forced_outage_rate", f"Blank, and {reason}. Mend that, or state the rate.")
+        refuse(units, wrong, "forced_outage_rate", f"Blank, and {reason}. Correct that, or state the rate.")
     untimed = pl.col("outages") - pl.col("timed")
     basis = pl.format(
         "estimated from {} outage{} in {} years{}",

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from rcm_core.formatting.lists import listed
 from rcm_core.generation import LEVELLING_METHODS, Case, Outcome, Problem, level, optimise, sensitivity
-from rcm_core.lists import listed
 from rcm_core.stages.generation.inputs import read_inputs
 from rcm_core.stages.generation.results import Result, evaluated, result_tables
 from rcm_core.stages.stage import Stage, Tables, needs, notes

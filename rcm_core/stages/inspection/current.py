@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rcm_core.stages.register import DAYS_PER_YEAR, table_or_empty
+from rcm_core.stages.fleet.register import DAYS_PER_YEAR, table_or_empty
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 

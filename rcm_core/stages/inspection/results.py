@@ -5,12 +5,13 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
 from rcm_core.hazard import survive
 from rcm_core.inspection.regime import Regime
+from rcm_core.numerics.arrays import FloatArray
+from rcm_core.numerics.columns import column, finite
+from rcm_core.stages.failure.hazards import KINDS, coming_hazard
+from rcm_core.stages.fleet.register import DAYS_PER_YEAR
 from rcm_core.stages.inspection.terms import regime_of
-from rcm_core.stages.models import KINDS, column, coming_hazard, finite
-from rcm_core.stages.register import DAYS_PER_YEAR
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 

@@ -3,15 +3,16 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.numbers import counted, percent
+from rcm_core.formatting.lists import quoted
+from rcm_core.formatting.numbers import counted, percent
 from rcm_core.replacement.rcmr import Money
 from rcm_core.replacement.rcmr.challenger import challenger
 from rcm_core.replacement.rcmr.study import BATCH
-from rcm_core.stages.fleet import lacks_cost
+from rcm_core.stages.fleet.stage import lacks_cost
 from rcm_core.stages.inspection.results import under_regimes
 from rcm_core.stages.inspection.terms import DEFAULT_DEFECT_SHARE, DEFAULT_DETECTABLE_SHARE, regimes
 from rcm_core.stages.plan.assets import fleet_assets
-from rcm_core.stages.stage import Stage, Tables, named_classes, notes, warning
+from rcm_core.stages.stage import Stage, Tables, notes, warning
 from rcm_core.study.settings import Settings
 
 _ASSUMPTIONS = {
@@ -23,8 +24,8 @@ _ASSUMPTIONS = {
     "the class's scores foretold no failures, so inspections are taken to prevent none": (
         pl.col("detectable_basis") == "scores"
     ),
-    f"mending a defect is priced at a built-in default: {percent(DEFAULT_DEFECT_SHARE)} of the direct cost of a "
-    "failure": pl.col("default_mending") & (pl.col("detectable_share") > 0),
+    f"correcting a defect is priced at a built-in default: {percent(DEFAULT_DEFECT_SHARE)} of the direct cost of a "
+    "failure": pl.col("default_correcting") & (pl.col("detectable_share") > 0),
     "inspections are due but have no inspection_cost, so they are in no total": ~pl.col("has_price"),
 }
 
@@ -56,7 +57,7 @@ def _if_new(terms: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     stated = counted(len(differing), "asset")
     return warning(
         "Inspection",
-        f"For {stated} of {named_classes(classes)}, inspection_interval_years is not what the inspection dates "
+        f"For {stated} of {quoted(classes)}, inspection_interval_years is not what the inspection dates "
         "show. The failures on record are taken to have happened under it.",
         "Give the interval that held then as former_inspection_interval_years, even if it is the same.",
         classes=classes,

@@ -7,13 +7,13 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.inspection.regime import Regime
+from rcm_core.numerics.columns import column
 from rcm_core.stages.inspection.current import intervals_from_dates
-from rcm_core.stages.models import column
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
 DEFAULT_DETECTABLE_SHARE = 0.3
-# The costs of mending a defect and of a failure's repair in the source's case are 1,000 and 50,000.
+# The costs of correcting a defect and of a failure's repair in the source's case are 1,000 and 50,000.
 DEFAULT_DEFECT_SHARE = 0.02
 _SHORTEST_YEARS = 1 / 52
 _CHANGED = np.log(1.5)
@@ -60,13 +60,13 @@ def regimes(tables: Tables, settings: Settings) -> pl.DataFrame:
     assets = _with_inputs(tables, settings)
     _refuse_crossed_limits(assets)
     stated_share, stated_cost = pl.col("detectable_share"), pl.coalesce("defect_repair_cost", "repair_cost")
-    mending = pl.coalesce(stated_cost, DEFAULT_DEFECT_SHARE * pl.col("failure_direct_cost"))
+    correcting = pl.coalesce(stated_cost, DEFAULT_DEFECT_SHARE * pl.col("failure_direct_cost"))
     assets = assets.with_columns(
         current=pl.coalesce("inspection_interval_years", "from_dates"),
         rule=pl.min_horizontal("max_inspection_years", "task_years"),
         priced=pl.col("modelled")
         & pl.all_horizontal(
-            pl.col("inspection_cost", "consequence_cost").is_not_null(), mending.is_not_null()
+            pl.col("inspection_cost", "consequence_cost").is_not_null(), correcting.is_not_null()
         ),
         detectable_basis=pl.when(~pl.col("condition_task"))
         .then(pl.lit("worksheet"))
@@ -89,7 +89,7 @@ def regimes(tables: Tables, settings: Settings) -> pl.DataFrame:
         *("asset_id", "priced", "rule", "detectable_basis"),
         listed=priced | pl.col("rule").is_not_null() | current.is_not_null(),
         has_price=pl.col("inspection_cost").is_not_null(),
-        default_mending=priced & stated_cost.is_null(),
+        default_correcting=priced & stated_cost.is_null(),
         current_basis=pl.when(pl.col("inspection_interval_years").is_not_null())
         .then(pl.lit("stated"))
         .when(current.is_not_null())
@@ -108,7 +108,7 @@ def regimes(tables: Tables, settings: Settings) -> pl.DataFrame:
         failure_rate=1
         / pl.col("defect_to_failure_years").fill_null(settings.inspection.defect_to_failure_years),
         inspection_cost=pl.col("inspection_cost").fill_null(0.0),
-        defect_repair_cost=mending.fill_null(0.0),
+        defect_repair_cost=correcting.fill_null(0.0),
         failure_cost=pl.col("failure_consequence_cost").fill_null(0.0),
         repair_cost=pl.col("repair_consequence_cost").fill_null(0.0),
         replacement_cost=pl.col("replacement_cost").fill_null(0.0),

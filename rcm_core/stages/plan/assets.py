@@ -3,15 +3,16 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray
 from rcm_core.consequence import interruption_cost
+from rcm_core.numerics.arrays import FloatArray
+from rcm_core.numerics.columns import column, finite
 from rcm_core.portfolio import Forecaster
 from rcm_core.replacement.rcmr import Assets, Units, cost_of_losses
+from rcm_core.stages.consequences.sectors import damage_of
+from rcm_core.stages.failure.hazards import hazards
 from rcm_core.stages.failure.stated_rates import stated_rates
+from rcm_core.stages.fleet.register import DAYS_PER_YEAR
 from rcm_core.stages.inspection.terms import regime_of
-from rcm_core.stages.models import column, finite, hazards
-from rcm_core.stages.register import DAYS_PER_YEAR
-from rcm_core.stages.sectors import damage_of
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 

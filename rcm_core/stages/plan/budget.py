@@ -3,15 +3,15 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import BoolArray
-from rcm_core.lists import listed
-from rcm_core.numbers import counted, money
-from rcm_core.portfolio import Allocation, Menu, ideal_plan, yearly_cost
-from rcm_core.replacement.rcmr import Assets, Programmes
+from rcm_core.formatting.lists import listed
+from rcm_core.formatting.numbers import counted, money
+from rcm_core.numerics.arrays import BoolArray
+from rcm_core.portfolio import Allocation, Candidates, ideal_plan, yearly_cost
+from rcm_core.replacement.rcmr import Alternatives, Assets
 from rcm_core.stages.plan.assets import fleet_assets
+from rcm_core.stages.plan.baselines import baselines
 from rcm_core.stages.plan.rcmr import lacks_prices
 from rcm_core.stages.plan.reasons import as_planned, recommendations
-from rcm_core.stages.plan.rivals import rivals
 from rcm_core.stages.plan.work import as_table, offered
 from rcm_core.stages.stage import Stage, Tables, notes, warning
 from rcm_core.study.settings import Settings
@@ -25,9 +25,9 @@ def _lacks(tables: Tables, settings: Settings) -> str | None:
 
 
 def _mandatory(
-    assets: Assets, work: Programmes, tables: Tables, settings: Settings
-) -> tuple[Programmes, BoolArray]:
-    """The programmes that are allowed, and which assets must have one."""
+    assets: Assets, work: Alternatives, tables: Tables, settings: Settings
+) -> tuple[Alternatives, BoolArray]:
+    """The alternatives that are allowed, and which assets must have one."""
     mandatory = assets.years_allowed() < settings.budget.years
     if "rcm_classes" not in tables or not settings.budget.mandatory_classes:
         return work, mandatory
@@ -39,8 +39,8 @@ def _mandatory(
 
 
 def _plan_rows(
-    plan: Programmes,
-    ideal: Programmes,
+    plan: Alternatives,
+    ideal: Alternatives,
     assets: Assets,
     mandatory: BoolArray,
     tables: Tables,
@@ -96,15 +96,15 @@ def run(tables: Tables, settings: Settings) -> Tables:
     assets, years = fleet_assets(tables, settings), settings.budget.years
     budgets = np.zeros(years) + np.array(settings.budget.per_year)
     work, mandatory = _mandatory(assets, offered(tables), tables, settings)
-    menu, ideal = Menu.of(work, assets, mandatory, years), ideal_plan(work)
-    plan, found = menu.fund(budgets)
+    candidates, ideal = Candidates.of(work, assets, mandatory, years), ideal_plan(work)
+    plan, found = candidates.fund(budgets)
     required = plan.take(mandatory[plan.asset])
     spend, required_spend, need = (yearly_cost(w, assets, years).sum(axis=0) for w in (plan, required, ideal))
     rows = _plan_rows(plan, ideal, assets, mandatory, tables, settings)
 
-    strategies = {"plan": plan} | rivals(assets, plan, required, years, tables)
+    strategies = {"plan": plan} | baselines(assets, plan, required, years, tables)
     compared = [as_table(w).with_columns(strategy=pl.lit(name)) for name, w in strategies.items()]
-    scaled = {share: menu.fund(share * budgets, thorough=False)[0] for share in BUDGET_SHARES}
+    scaled = {share: candidates.fund(share * budgets, thorough=False)[0] for share in BUDGET_SHARES}
     summary = {
         "benefit": found.benefit,
         "benefit_bound": found.benefit_bound,

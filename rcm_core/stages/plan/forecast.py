@@ -5,15 +5,15 @@ import polars as pl
 
 from rcm_core.portfolio import Forecast, ideal_plan, yearly_cost
 from rcm_core.portfolio.forecast import YEARLY_FIGURES
-from rcm_core.replacement.rcmr import Assets, Programmes
-from rcm_core.stages.fleet import lacks_fleet
+from rcm_core.replacement.rcmr import Alternatives, Assets
+from rcm_core.stages.fleet.stage import lacks_fleet
 from rcm_core.stages.plan.assets import fleet_assets, forecaster
 from rcm_core.stages.plan.budget import BUDGET_SHARES
 from rcm_core.stages.plan.major_events import major_events
 from rcm_core.stages.plan.ranges import forecast_ranges
 from rcm_core.stages.plan.savings import savings
 from rcm_core.stages.plan.spend import spend_by_year
-from rcm_core.stages.plan.work import as_programmes, chosen_work, offered
+from rcm_core.stages.plan.work import as_alternatives, chosen_work, offered
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
@@ -23,7 +23,7 @@ _FIXED_CONDITION = (
 )
 
 
-def _totals(forecast: Forecast, work: Programmes | None, assets: Assets) -> dict[str, float]:
+def _totals(forecast: Forecast, work: Alternatives | None, assets: Assets) -> dict[str, float]:
     years = forecast.risk.shape[1]
     return {
         "cost": 0.0 if work is None else float(yearly_cost(work, assets, years).sum()),
@@ -73,13 +73,13 @@ def _differ(first: Forecast, second: Forecast) -> bool:
 def run(tables: Tables, settings: Settings) -> Tables:
     assets = fleet_assets(tables, settings)
     model, classes = forecaster(assets, tables, settings)
-    plans = {"recommended": ideal_plan(offered(tables))} if "programmes" in tables else {}
-    scaled: dict[float, Programmes] = {}
+    plans = {"recommended": ideal_plan(offered(tables))} if "alternatives" in tables else {}
+    scaled: dict[float, Alternatives] = {}
     if "strategy_work" in tables:
         for name in tables["strategy_names"]["strategy"]:
-            plans[name] = as_programmes(tables["strategy_work"].filter(strategy=name))
+            plans[name] = as_alternatives(tables["strategy_work"].filter(strategy=name))
         for share in BUDGET_SHARES:
-            scaled[share] = as_programmes(tables["scaled_work"].filter(budget_share=share))
+            scaled[share] = as_alternatives(tables["scaled_work"].filter(budget_share=share))
     inspected, *found = model.forecasts([*plans.values(), *scaled.values()])
     forecasts = {"do_nothing": model.as_today().forecasts([])[0] if assets.old.regime else inspected}
     # Assets that no round reaches can stay as they are while the feeders' other parts change.

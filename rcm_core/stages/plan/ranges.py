@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray, floats
 from rcm_core.hazard.ranges import QUANTITIES, Outcomes, ninety_per_cent
+from rcm_core.numerics.arrays import FloatArray, floats
 from rcm_core.portfolio import Forecast
-from rcm_core.stages.models import KINDS
+from rcm_core.stages.failure.hazards import KINDS
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 

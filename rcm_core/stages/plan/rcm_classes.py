@@ -5,10 +5,10 @@ from dataclasses import fields
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.lists import listed
-from rcm_core.numbers import counted
+from rcm_core.formatting.lists import listed
+from rcm_core.formatting.numbers import counted
 from rcm_core.portfolio import PROTECTED_CLASSES, RCM_CLASSES, TASKS, FailureModes, classify
-from rcm_core.stages.fleet import lacks_fleet
+from rcm_core.stages.fleet.stage import lacks_fleet
 from rcm_core.stages.stage import Stage, Tables, needs, notes
 from rcm_core.study.settings import Settings
 

@@ -5,10 +5,10 @@ from dataclasses import asdict
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray, IntArray
+from rcm_core.numerics.arrays import FloatArray, IntArray
+from rcm_core.numerics.columns import column, finite
 from rcm_core.replacement.rcmr import STRATEGIES, Assets, Decisions, Money, overhaul_or_replace, workings
-from rcm_core.stages.fleet import lacks_cost
-from rcm_core.stages.models import column, finite
+from rcm_core.stages.fleet.stage import lacks_cost
 from rcm_core.stages.plan.assets import fleet_assets, limits, priced
 from rcm_core.stages.plan.rcmr_inputs import assumptions, check
 from rcm_core.stages.stage import Stage, Tables
@@ -119,10 +119,10 @@ def run(tables: Tables, settings: Settings) -> Tables:
         "new_unit_euac",
         "new_unit_life_years",
     )
-    work = asdict(found.programmes) | {"asset": positions[found.programmes.asset]}
+    work = asdict(found.alternatives) | {"asset": positions[found.alternatives.asset]}
     results = {
         "rcmr_decisions": decisions.with_columns(pl.when("priced").then(pl.col(amounts))).drop("priced"),
-        "programmes": pl.DataFrame(work),
+        "alternatives": pl.DataFrame(work),
         "replacement_benefits": pl.DataFrame(
             {
                 "asset": positions,

@@ -3,8 +3,8 @@
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.numbers import counted
-from rcm_core.stages import fleet
+from rcm_core.formatting.numbers import counted
+from rcm_core.stages.fleet import stage as fleet
 from rcm_core.stages.stage import Tables, notes, warning
 from rcm_core.study.settings import Settings
 

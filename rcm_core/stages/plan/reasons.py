@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.stages import text
+from rcm_core.formatting import expressions
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
@@ -64,19 +64,19 @@ def must_go() -> pl.Expr:
 def as_recommended(settings: Settings) -> pl.Expr:
     """Why the recommended work is due when it is."""
     year, replaced = pl.col("recommended_year"), pl.col("replace_year")
-    saving = text.money(pl.col("saving"), settings.study.currency)
+    saving = expressions.money(pl.col("saving"), settings.study.currency)
     failures = pl.col("yearly_failures")
-    losses = text.money(pl.col("extra_losses"), settings.study.currency)
+    losses = expressions.money(pl.col("extra_losses"), settings.study.currency)
     cause = (
         pl.when(pl.col("extra_losses") > pl.col("yearly_risk").fill_null(0.0))
         .then(pl.format("with {} a year of extra losses, ", losses))
         .when(failures >= 0.5)
-        .then(pl.format("with {} failures expected a year, ", text.figure(failures)))
+        .then(pl.format("with {} failures expected a year, ", expressions.figure(failures)))
         .when(failures >= 0.001)
         .then(
-            pl.format("with a {}% chance of failure a year, ", text.figure(failures * 100)).str.replace(
-                r"^with a (8|1[18]%)", "with an $1"
-            )
+            pl.format(
+                "with a {}% chance of failure a year, ", expressions.figure(failures * 100)
+            ).str.replace(r"^with a (8|1[18]%)", "with an $1")
         )
         .otherwise(pl.lit(""))
     )

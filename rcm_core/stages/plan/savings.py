@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import BoolArray, FloatArray, floats
+from rcm_core.formatting.lists import quoted
+from rcm_core.formatting.numbers import percent
 from rcm_core.hazard.overhaul_effect import LEAST_SHOWN
 from rcm_core.hazard.ranges import QUANTITIES, Outcomes, moments, ninety_per_cent
-from rcm_core.numbers import percent
+from rcm_core.numerics.arrays import BoolArray, FloatArray, floats
+from rcm_core.numerics.columns import column
 from rcm_core.portfolio import Forecaster
-from rcm_core.replacement.rcmr import Programmes
-from rcm_core.stages.models import KINDS, column
+from rcm_core.replacement.rcmr import Alternatives
+from rcm_core.stages.failure.hazards import KINDS
 from rcm_core.stages.plan.ranges import class_errors
-from rcm_core.stages.stage import Tables, named_classes, notes, warning
+from rcm_core.stages.stage import Tables, notes, warning
 
 BASES = ("fitted", "stated", "built-in")
 _NAMED = 0.2  # of the leading class's part
@@ -136,7 +138,7 @@ def _warnings(
         stake, removed = float(by_class[work].sum()), float(rows[work].sum())
         if stake > _NOTABLE * abs(whole):
             names = by_class.filter(pl.col(work) >= _NAMED * pl.col(work).max())["asset_class"]
-            what = what.format(classes=named_classes(names) + " above all" * (len(names) < len(by_class)))
+            what = what.format(classes=quoted(names) + " above all" * (len(names) < len(by_class)))
             share = f"{percent(removed / whole)} of".capitalize() if 0 < removed <= whole else "Much of"
             subject = f"{share} the risk removed" if whole > 0 and removed > 0 else "The change in the risk"
             found.append(warning("Saving", f"{subject} rests on {what}.", remedy, at_stake=stake))
@@ -144,7 +146,7 @@ def _warnings(
 
 
 def savings(
-    model: Forecaster, work: Programmes, classes: pl.Series, tables: Tables
+    model: Forecaster, work: Alternatives, classes: pl.Series, tables: Tables
 ) -> dict[str, pl.DataFrame]:
     """The work is the same throughout. Its effects are let in one after another, so the parts sum to the whole."""
     bases, costs = _bases(tables), floats([model.assets.failure_cost, model.assets.repair_cost])

@@ -1,31 +1,33 @@
-"""Programmes of work as tables, which is how stages hand them on."""
+"""Alternatives of work as tables, which is how stages hand them on."""
 
 from dataclasses import asdict, fields
 
 import polars as pl
 
 from rcm_core.portfolio import ideal_plan
-from rcm_core.replacement.rcmr import Programmes
+from rcm_core.replacement.rcmr import Alternatives
 from rcm_core.stages.stage import Tables
 
 _SCHEMA = {"asset": pl.Int64, "overhauls": pl.Int64, "replace_year": pl.Int64, "benefit": pl.Float64}
 
 
-def as_table(work: Programmes) -> pl.DataFrame:
+def as_table(work: Alternatives) -> pl.DataFrame:
     return pl.DataFrame(asdict(work), schema=_SCHEMA)
 
 
-def as_programmes(table: pl.DataFrame) -> Programmes:
-    return Programmes(*(table[field.name].to_numpy() for field in fields(Programmes)))
+def as_alternatives(table: pl.DataFrame) -> Alternatives:
+    return Alternatives(*(table[field.name].to_numpy() for field in fields(Alternatives)))
 
 
-def offered(tables: Tables) -> Programmes:
+def offered(tables: Tables) -> Alternatives:
     """Every asset's alternatives; none when no asset has the costs for them."""
-    return as_programmes(tables["programmes"] if "programmes" in tables else pl.DataFrame(schema=_SCHEMA))
+    return as_alternatives(
+        tables["alternatives"] if "alternatives" in tables else pl.DataFrame(schema=_SCHEMA)
+    )
 
 
-def chosen_work(tables: Tables) -> Programmes:
+def chosen_work(tables: Tables) -> Alternatives:
     """The budgeted plan, or without a budget all that is recommended."""
     if "strategy_work" in tables:
-        return as_programmes(tables["strategy_work"].filter(strategy="plan"))
+        return as_alternatives(tables["strategy_work"].filter(strategy="plan"))
     return ideal_plan(offered(tables))

@@ -7,7 +7,7 @@ import polars as pl
 
 from rcm_core.portfolio import PROTECTED_CLASSES
 from rcm_core.stages.plan.reasons import as_recommended, must_go, noun
-from rcm_core.stages.priorities.wording import class_demands, every
+from rcm_core.stages.priorities.reasons import class_demands, every
 from rcm_core.study.settings import Settings
 
 _INSPECTING = {

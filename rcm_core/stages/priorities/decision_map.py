@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from rcm_core.numerics.columns import column
 from rcm_core.portfolio import REGIONS, decision_region, importance
-from rcm_core.stages.models import column
 from rcm_core.study.settings import Settings
 
 

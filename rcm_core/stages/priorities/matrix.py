@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from rcm_core.arrays import FloatArray, floats
+from rcm_core.numerics.arrays import FloatArray, floats
+from rcm_core.numerics.columns import column
 from rcm_core.replacement.rcmr import Assets
-from rcm_core.stages.models import column
 from rcm_core.stages.plan.assets import forecaster
 from rcm_core.stages.plan.work import chosen_work
 from rcm_core.stages.stage import Tables

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from rcm_core.numbers import counted
-from rcm_core.stages import text
-from rcm_core.stages.fleet import lacks_fleet
+from rcm_core.formatting import expressions
+from rcm_core.formatting.numbers import counted
+from rcm_core.stages.fleet.stage import lacks_fleet
 from rcm_core.stages.plan.assets import fleet_assets
 from rcm_core.stages.priorities.actions import with_actions
 from rcm_core.stages.priorities.decision_map import decision_map
@@ -49,7 +49,7 @@ def _review_reasons(tables: Tables) -> pl.Series:
     cheap = pl.when("can_end", pl.col("failure_cost") < pl.col("replacement_cost")).then(
         pl.format(
             "its failure_cost of {} is below its replacement cost, which it should include",
-            text.figure(pl.col("failure_cost"), 3),
+            expressions.figure(pl.col("failure_cost"), 3),
         )
     )
     return assets.select(pl.coalesce("review_reason", cheap)).to_series()

@@ -5,7 +5,8 @@ from dataclasses import replace
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.study.findings import Finding, listed
+from rcm_core.formatting.lists import quoted
+from rcm_core.study.findings import Finding
 from rcm_core.study.reading.cells import without_blanks
 from rcm_core.study.reading.extract import text_of
 from rcm_core.study.reading.filters import is_left_out
@@ -92,7 +93,7 @@ def note_lacking(tables: list[Rows], names: tuple[str, ...]) -> list[Finding]:
             pl.any_horizontal(pl.col(found).is_null()),
             "covariates_missing",
             rows.job.table.columns[0].name,
-            f"lacks {'one of ' * (len(lacked) > 1)}{listed(lacked)}.",
+            f"lacks {'one of ' * (len(lacked) > 1)}{quoted(lacked)}.",
             "Kept. The asset is taken as average for the value that it lacks.",
         )
     return [

@@ -133,7 +133,7 @@ def _note_replaced_not_retired(assets: Rows, failures: Rows) -> None:
             int(kept.sum()),
             f'{failures.first("asset_id", kept)} has a failure with the outcome "replaced", which is also '
             "what a blank means, but the register does not retire the asset within a year.",
-            'Taken as out of service from that day, and left out of the plan. If it was mended, write "repaired" '
+            'Taken as out of service from that day, and left out of the plan. If it was repaired, write "repaired" '
             "(for a whole log, defaults.outcome under [inputs.failures]); if not, add its successor.",
         )
 
@@ -152,7 +152,7 @@ def _check_records(rows: Rows, lives: pl.DataFrame) -> None:
         is_the_end = (pl.col("part") == pl.col("end_part")) & (pl.col("source_row") == pl.col("end_row"))
         ended |= (day == pl.col("end_date")) & _REPLACED & ~is_the_end
     reason = (
-        "The asset's life had ended with its failure on {}. If that was mended, give it the outcome "
+        "The asset's life had ended with its failure on {}. If that was repaired, give it the outcome "
         '"repaired" (for a whole log, defaults.outcome under [inputs.failures]); if not, '
         "give the new asset a new id."
     )

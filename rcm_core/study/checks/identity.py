@@ -6,8 +6,8 @@ import polars as pl
 
 from rcm_core.distribution.topology import SOURCE
 from rcm_core.errors import InputError
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.checks.period import DATED
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.extract import text_of
 from rcm_core.study.reading.rows import Kind, Rows
 from rcm_core.study.reading.spelling import POINT_ZERO, word_key
@@ -65,7 +65,7 @@ def _keep_apart(rows: Rows, name: str) -> pl.DataFrame:
             "similar_ids",
             int(rows.frame[name].is_in(names.implode()).sum()),
             f"Some values of {name} differ only in case, spaces or a final '.0': "
-            f"{listed(names.to_list(), 6)}.",
+            f"{quoted(names.to_list(), 6)}.",
             "Kept as different assets. Other tables must spell them exactly.",
         )
     return ids.filter(~alike).select("key", "spelling")

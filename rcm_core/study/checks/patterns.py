@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.checks.ages import FROM_AGE
 from rcm_core.study.checks.repeats import repeated
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.cells import default_of
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import is_blank
@@ -80,7 +80,7 @@ def note_work(work: Rows) -> None:
             "work_may_be_overhaul",
             len(words),
             "Some kinds of work that are left out may be overhauls: "
-            f"{listed(words.unique(maintain_order=True).to_list(), 6)}.",
+            f"{quoted(words.unique(maintain_order=True).to_list(), 6)}.",
             'Not used. To use one, give it the value "overhaul" in values.work under [inputs.work_history].',
         )
 
@@ -165,6 +165,6 @@ def note_register(assets: Rows, classes: Rows | None) -> None:
             job.note(
                 "class_not_listed",
                 len(unlisted),
-                f"asset_classes has no row for {listed(unlisted.unique(maintain_order=True).to_list())}.",
+                f"asset_classes has no row for {quoted(unlisted.unique(maintain_order=True).to_list())}.",
                 "Kept, with only the costs and parameters that the register gives.",
             )

@@ -25,6 +25,6 @@ def check_reasons(assets: Rows, failed: pl.Series) -> None:
         "retire_reason_disagrees",
         "retire_reason",
         "is given for an asset that has a life-ending failure in the log.",
-        'The failure stands, and the reason is not used. If it was mended, give it the outcome "repaired".',
+        'The failure stands, and the reason is not used. If it was repaired, give it the outcome "repaired".',
     )
     assets.frame = assets.frame.with_columns(retire_reason=pl.when(~undated, ~contradicted).then(_REASON))

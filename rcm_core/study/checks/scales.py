@@ -4,8 +4,8 @@ import math
 
 import polars as pl
 
-from rcm_core.study.findings import listed
-from rcm_core.study.reading.job import quoted
+from rcm_core.formatting.lists import quoted
+from rcm_core.study.reading.job import toml_string
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import word_keys
 
@@ -47,7 +47,7 @@ def note_scales(inspections: Rows, assets: Rows) -> None:
     names = register["asset_class"].unique(maintain_order=True).to_list()
     stated = dict(zip(word_keys(list(scales.classes)), scales.classes, strict=True))
     if unknown := [name for key, name in stated.items() if key not in word_keys(names)]:
-        description = f"[scores.classes] names {listed(unknown)}, but the classes are {listed(names, 12)}."
+        description = f"[scores.classes] names {quoted(unknown)}, but the classes are {quoted(names, 12)}."
         job.note(
             "scale_not_used", 0, description, "Not used. Write the class as the register has it.", warn=True
         )
@@ -89,7 +89,7 @@ def note_scales(inspections: Rows, assets: Rows) -> None:
     ):
         name, scale = row["asset_class"], scales.classes[stated[key]] if key in stated else scales
         ends = sorted(scale.best + row[end] * (scale.worst - scale.best) for end in ("low", "high"))
-        own_section = f"[scores.classes.{quoted(name[:60])}]"
+        own_section = f"[scores.classes.{toml_string(name[:60])}]"
         if (
             max(scale.best, scale.worst) >= _LONG_SCALE
             and round(ends[1], 6) <= _SHORT_SCALE

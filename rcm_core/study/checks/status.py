@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rcm_core.study.findings import listed
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.reading.faults import fault_of
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.several import text_of
@@ -23,7 +23,7 @@ def note_unknown_words(assets: Rows, name: str, taken_as: str, *, warn: bool = F
         unknown,
         f"{name}_unknown",
         name,
-        f"is not one of {', '.join(choices)}. The words not known are {listed(commonest, 12)}.",
+        f"is not one of {', '.join(choices)}. The words not known are {quoted(commonest, 12)}.",
         f"Taken as {taken_as}. To say what each word means, {assets.job.advise(f'values.{name}.WORD', *choices)}.",
         warn=warn,
     )

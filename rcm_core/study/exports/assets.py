@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.lists import quoted
+from rcm_core.formatting.numbers import counted
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.classes import says_status
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.lines import key, string, strings
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.vocabulary import Match, meaning_of
 from rcm_core.study.tables.parameters import PARAMETERS
 from rcm_core.study.tables.register import ASSETS
@@ -82,7 +82,7 @@ def take_retirement(draft: Draft) -> None:
         status = found[0]
         draft.take("status", [status])
         if spares := [text for text in status.among(draft.kept).counts if terms.is_not_in_the_field(text)]:
-            draft.ask(f"Are the assets marked {listed(spares)} in the field? If not, exclude them.")
+            draft.ask(f"Are the assets marked {quoted(spares)} in the field? If not, exclude them.")
             draft.put(key("exclude", status.header), strings(spares), is_on=False)
         draft.list_values("status", terms.status_of, "They are in service until you say.")
         draft.take_optional("status_date")

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import polars as pl
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.lists import quoted
+from rcm_core.formatting.numbers import counted
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.lines import key, one_line, string
 from rcm_core.study.exports.sheets import Sheet
 from rcm_core.study.exports.terms import is_for_accounts, is_place, status_of
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.vocabulary import Match, meaning_of, mentions
 
 _UNCLASSIFIED = "unclassified"
@@ -140,6 +140,6 @@ def _leave_out_places(draft: Draft, classes: Field) -> None:
     sure = [text for text in places if is_container.filter(classes.texts == text).all()]
     if unsure := [text for text in places if text not in sure]:
         draft.ask(
-            f"Is {listed(unsure)} a place rather than an asset? It is planned for until you exclude it."
+            f"Is {quoted(unsure)} a place rather than an asset? It is planned for until you exclude it."
         )
     draft.filter("exclude", classes, dict.fromkeys(sure, "a place, not an asset"))

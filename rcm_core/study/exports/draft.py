@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.lists import quoted
+from rcm_core.formatting.numbers import counted
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.keys import joined
 from rcm_core.study.exports.lines import Block, key, string, strings
 from rcm_core.study.exports.sheets import Sheet
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.proposals import could_hold
 from rcm_core.study.reading.units import factor
 from rcm_core.study.reading.vocabulary import Match
@@ -72,7 +72,7 @@ class Draft(Block):
         self.offered.update(fields)
         for found in fields:
             examples = (
-                f"such as {listed(found.texts.drop_nulls().unique(maintain_order=True).head(3).to_list())}"
+                f"such as {quoted(found.texts.drop_nulls().unique(maintain_order=True).head(3).to_list())}"
             )
             self.put(key("columns", name), string(found.header), note or examples, is_on=False)
             self._put_unit(name, found, is_on=False)
@@ -85,7 +85,7 @@ class Draft(Block):
                 self.take(name, found)
         for name in names:
             if name not in self.columns and name not in _LABELS and (found := self.free(name)):
-                headers, unit = listed([each.header for each in found]), self.column(name).unit
+                headers, unit = quoted([each.header for each in found]), self.column(name).unit
                 if usable := [each for each in found if self._converts(name, each)]:
                     self.ask(f"Is {headers} {name}? It is not read until you say.")
                     self.offer(name, usable)
@@ -155,7 +155,7 @@ class Draft(Block):
                 self.put(key("values", name, text), string(choice), counted(rows, "row"))
         if unsure := [text for text in counts if not meaning(text)]:
             choices = " or ".join(self.column(name).choices)
-            self.ask(f"Under '{found.header}', does {listed(unsure)} mean {choices}? {unknown}")
+            self.ask(f"Under '{found.header}', does {quoted(unsure)} mean {choices}? {unknown}")
             for text in unsure:
                 note = f"{counted(counts[text], 'row')}: fill in {choices}"
                 self.put(key("values", name, text), string("" if as_blank else "?"), note, is_on=as_blank)

@@ -6,7 +6,7 @@ from functools import partial
 
 import polars as pl
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.numbers import counted
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.assets import has_retired_status
 from rcm_core.study.exports.draft import Draft

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from datetime import date
 
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.lines import string
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.mapping import date_in
 from rcm_core.study.reading.vocabulary import Match, meaning_of, mentions
 
@@ -75,7 +75,7 @@ def _keep_condition_readings(draft: Draft) -> bool:
     for field in sorted(names, key=lambda field: -field.match("item")):
         if chosen := [text for text in field.counts if mentions(text, "score", "state")]:
             if len(chosen) > 1:
-                draft.ask(f"{listed(chosen)} are all taken as condition scores on one scale. Is that right?")
+                draft.ask(f"{quoted(chosen)} are all taken as condition scores on one scale. Is that right?")
                 draft.take("item", [field])
             draft.filter("include", field, dict.fromkeys(chosen, "a condition score"))
             return True
@@ -121,7 +121,7 @@ def _take_scores(draft: Draft, is_register: bool) -> None:
         draft.take("score", [best])
         draft.offer("score", others, "in place of the line above, with its own scale under [scores]")
     elif items:
-        headers = listed([field.header for field in items], 12)
+        headers = quoted([field.header for field in items], 12)
         draft.ask(f"Condition is taken from {headers}{', on one scale' * (len(items) > 1)}. Is that right?")
         draft.take("score", items, "an inspection's score is the mean of its items" * (len(items) > 1))
     elif found := [
@@ -134,7 +134,7 @@ def _take_scores(draft: Draft, is_register: bool) -> None:
         draft.take("score", found[:1])
         draft.offer("score", found[1:], "in place of the line above")
     elif mentions(sheet.title, "score") and (marks := _checklist(draft)):  # under a header that spans them
-        headers = listed([field.header for field in marks], 12)
+        headers = quoted([field.header for field in marks], 12)
         draft.doubt = f"If any of {headers} score condition, keep those, {_TO_USE}"
         draft.take("score", marks)
 

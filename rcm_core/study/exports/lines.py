@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from rcm_core.study.reading.job import quoted
+from rcm_core.study.reading.job import toml_string
 
 _WIDTH = 108
 _UNPRINTABLE = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
@@ -16,7 +16,7 @@ def one_line(text: str) -> str:
 
 
 def string(text: str) -> str:
-    return re.sub(_UNPRINTABLE, lambda found: f"\\u{ord(found[0]):04x}", quoted(text))
+    return re.sub(_UNPRINTABLE, lambda found: f"\\u{ord(found[0]):04x}", toml_string(text))
 
 
 def strings(texts: Sequence[str]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.lines import key, string, strings
@@ -11,7 +12,6 @@ from rcm_core.study.exports.work_types import (
     take_cost,
     type_field,
 )
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.vocabulary import Match
 
 
@@ -26,7 +26,7 @@ def draft_overhauls(start: Callable[[str], Draft]) -> Draft | None:
         if not chosen:
             return None
         if guessed := [text for text in chosen if not terms.work_of(text)]:
-            draft.ask(f"From its descriptions, {listed(guessed)} is taken as an overhaul. Is that right?")
+            draft.ask(f"From its descriptions, {quoted(guessed)} is taken as an overhaul. Is that right?")
         draft.filter("include", types, dict.fromkeys(chosen, "an overhaul"))
     elif not draft.sheet.is_about("overhaul"):
         return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.numbers import counted
 from rcm_core.study.exports.assets import (
     has_retired_status,
     leave_out_strays,

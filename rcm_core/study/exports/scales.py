@@ -6,7 +6,8 @@ from datetime import date
 
 import polars as pl
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.lists import quoted
+from rcm_core.formatting.numbers import counted
 from rcm_core.study.checks.scales import piled_at_worst
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.draft import Draft
@@ -14,7 +15,6 @@ from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.lines import Block, key, string
 from rcm_core.study.exports.marks import CODES, stray_marks, top_of, trend_with_age
 from rcm_core.study.exports.register import Register
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.mapping import date_in
 
 _LEGEND = r"(\d+)\s*(?:=|:|\bis\b)\s*([^\W\d][^,;/()=\d\n]*)"
@@ -188,11 +188,11 @@ def _describe_grades(scale: Scale, counts: dict[str, int]) -> None:
     if direction:
         unknown = unknown[::direction]
         scale.ask(
-            f"The grades {listed(unknown, 10)} are taken as best to worst, since they follow age. Is that right?"
+            f"The grades {quoted(unknown, 10)} are taken as best to worst, since they follow age. Is that right?"
         )
     else:
         scale.ask(
-            f"Give the grades {listed(unknown, 10)} a score from 0 (as new) to 1 (worst). "
+            f"Give the grades {quoted(unknown, 10)} a score from 0 (as new) to 1 (worst). "
             "Their rows are invalid until then."
         )
     for n, text in enumerate(unknown):

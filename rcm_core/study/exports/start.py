@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 
 from rcm_core.errors import InputError
-from rcm_core.numbers import counted
+from rcm_core.formatting.lists import quoted
+from rcm_core.formatting.numbers import counted
 from rcm_core.study.exports.lines import one_line
 from rcm_core.study.exports.sheets import read_folder
 from rcm_core.study.exports.survey import Survey, survey
 from rcm_core.study.exports.writing import class_columns, classes_text, settings_text
-from rcm_core.study.findings import listed
 from rcm_core.study.load import load_study
 from rcm_core.study.reading.opening import SUFFIXES, is_named
 
@@ -77,14 +77,14 @@ def _write_classes(folder: Path, found: Survey) -> list[str]:
     budget = "Set per_year under [budget] for a budgeted plan."
     if existing:
         return [
-            f"{existing[0]} is left as it is. It needs a row for each class: {listed(classes, 30)}.",
+            f"{existing[0]} is left as it is. It needs a row for each class: {quoted(classes, 30)}.",
             budget,
         ]
     path = folder / "asset_classes.csv"
     # Excel needs the byte-order mark to show accents, and plain text is better without it.
     text = classes_text(classes, class_columns(found))
     _write(path, text, "utf-8" if text.isascii() else "utf-8-sig")
-    return [f"Fill in costs and lives in {path}, which lists {listed(classes, 12)}.", budget]
+    return [f"Fill in costs and lives in {path}, which lists {quoted(classes, 12)}.", budget]
 
 
 def _found(found: Survey) -> list[str]:

@@ -7,11 +7,11 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.failures import events
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.lines import Block, string
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.mapping import date_in
 
 _RECORD_DATES = ("failure_date", "inspection_date", "work_date", "retire_date", "status_date")
@@ -105,7 +105,7 @@ def _state_currency(block: Block, drafts: list[Draft]) -> None:
     found = sorted(seen.keys() - {"$"}) or list(seen)
     if len(found) > 1:
         block.ask(
-            f"The files have amounts in {listed(found)}, and nothing is converted. Put them in one currency."
+            f"The files have amounts in {quoted(found)}, and nothing is converted. Put them in one currency."
         )
     for name in found or ["USD"]:
         block.put("currency", string(name), "a label for every amount", is_on=len(found) == 1)

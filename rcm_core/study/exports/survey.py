@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from functools import partial
 
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.failures import doubt_repeated_logs, draft_failures
 from rcm_core.study.exports.fields import Field
@@ -16,7 +17,6 @@ from rcm_core.study.exports.scales import Scale, draft_scales
 from rcm_core.study.exports.sheets import Sheet, stacked
 from rcm_core.study.exports.terms import is_not_in_the_field
 from rcm_core.study.exports.work_types import is_failure_log, is_orders
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.headers import lacking, matches
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.opening import is_named
@@ -126,7 +126,7 @@ def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
     for draft in filter(None, drafts):
         if rivals:
             draft.doubt = (
-                f"These ids could be those of {listed([prefix, *rivals])}. Uncomment this section and give its "
+                f"These ids could be those of {quoted([prefix, *rivals])}. Uncomment this section and give its "
                 "id_prefix; for several kinds, repeat it with an include for each."
             )
         elif share < 0.9:

@@ -1,11 +1,11 @@
 """Which rows of a log or of work orders are failures, and what each cost."""
 
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.keys import share_in
 from rcm_core.study.exports.sheets import Sheet
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.vocabulary import Match, meaning_of
 
 _FEW_DESCRIPTIONS = 25
@@ -104,7 +104,7 @@ def _leave_out_other_outages(draft: Draft) -> None:
             others = others or [text for text in field.counts if terms.is_no_failure(text)]
         if others:
             draft.ask(
-                f"Under '{field.header}', {listed(others)} is taken as no failure of the asset. Is any other?"
+                f"Under '{field.header}', {quoted(others)} is taken as no failure of the asset. Is any other?"
             )
             draft.filter("exclude", field, dict.fromkeys(others, "no failure"))
             draft.settled.discard(field)  # it may still give the failure's mode
@@ -132,9 +132,9 @@ def _keep_types(draft: Draft, types: Field) -> None:
         or (kind == "failure" and (not terms.work_of(text) or types.mentions("text")))
     ]
     if unsure:
-        counted_now = listed(list(chosen)) if chosen else "none"
+        counted_now = quoted(list(chosen)) if chosen else "none"
         draft.ask(
-            f"Under '{types.header}', which of {listed(unsure)} are failures? For now the list has {counted_now}."
+            f"Under '{types.header}', which of {quoted(unsure)} are failures? For now the list has {counted_now}."
         )
     notes = {text: ", ".join(filter(None, (kinds[text], described[text][0]))) for text in counts}
     draft.filter(
@@ -165,6 +165,6 @@ def take_cost(draft: Draft) -> None:
         draft.settled.update(found)
     elif found := draft.free("cost"):
         draft.ask(
-            f"Is {listed([field.header for field in found])} the whole cost of the work? It is not read until you say."
+            f"Is {quoted([field.header for field in found])} the whole cost of the work? It is not read until you say."
         )
         draft.offer("cost", found)

@@ -4,7 +4,7 @@ import csv
 import io
 from pathlib import Path
 
-from rcm_core.numbers import counted
+from rcm_core.formatting.numbers import counted
 from rcm_core.study.exports.lines import Block, comment, line, string, strings
 from rcm_core.study.exports.scales import score_sections
 from rcm_core.study.exports.sheets import Sheet

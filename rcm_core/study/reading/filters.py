@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from rcm_core.study.findings import listed
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.reading.headers import position_of
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.spelling import is_one_of
@@ -56,8 +56,8 @@ def note_unmatched(frame: pl.DataFrame, job: Job) -> None:
         job.note(
             "filter_matches_nothing",
             frame.height * in_vain,
-            f"inputs.{job.table.name}.{rule.setting} names {listed(unmatched)}, but no row has that under "
-            f"'{rule.header[:60]}'. The values there are {listed(counts['text'].fill_null('').to_list(), 12)}.",
+            f"inputs.{job.table.name}.{rule.setting} names {quoted(unmatched)}, but no row has that under "
+            f"'{rule.header[:60]}'. The values there are {quoted(counts['text'].fill_null('').to_list(), 12)}.",
             f"{effect if in_vain else 'The other words apply'}. Write the word as the file has it.",
             warn=in_vain,
         )

@@ -14,14 +14,14 @@ from rcm_core.study.settings import Settings
 from rcm_core.study.settings.inputs import InputSettings, each_of
 
 
-def quoted(text: str) -> str:
+def toml_string(text: str) -> str:
     """The text as TOML writes it."""
     return json.dumps(text, ensure_ascii=False)
 
 
 def as_toml(texts: Sequence[str]) -> str:
     """One text alone, and several as a list."""
-    return quoted(texts[0]) if len(texts) == 1 else f"[{', '.join(map(quoted, texts))}]"
+    return toml_string(texts[0]) if len(texts) == 1 else f"[{', '.join(map(toml_string, texts))}]"
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Job:
 
     def advise(self, key: str, *examples: str) -> str:
         """The words that tell the user to give this setting."""
-        values = " or ".join(map(quoted, examples))
+        values = " or ".join(map(toml_string, examples))
         if self.has_study:
             return f"set {key} = {values} under [inputs.{self.table.name}] in study.toml"
         return f"pass --{key} {values}"

@@ -3,7 +3,7 @@
 import re
 
 from rcm_core.errors import InputError
-from rcm_core.study.findings import listed
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.reading.headers import lacking, matches, position_of
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.proposals import mapping_advice
@@ -24,7 +24,7 @@ def map_columns(head: list[list[str]], header_row: int, label: str, job: Job) ->
                 del found[name]
             elif len(positions) > 1:
                 raise InputError(
-                    f"{label}, row {header_row + 1}: the headers {listed([row[n] for n in positions])} could each be "
+                    f"{label}, row {header_row + 1}: the headers {quoted([row[n] for n in positions])} could each be "
                     f"the column {name}. Rename or remove all but one."
                 )
     columns = {name: [position for (position,) in places] for name, places in found.items()}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rcm_core.errors import InputError, did_you_mean
+from rcm_core.formatting.lists import quoted
 from rcm_core.study import limits
-from rcm_core.study.findings import listed
 from rcm_core.study.reading.decoding import read_bytes
 from rcm_core.study.reading.delimited import DelimitedGrid, encoding_remedy
 from rcm_core.study.reading.grid import Grid
@@ -105,6 +105,6 @@ def _sheets(workbook: Book, job: Job) -> list[SheetGrid]:
 
 def _which_sheet(workbook: Book, names: list[str], job: Job) -> InputError:
     return InputError(
-        f"{workbook.label}: the {job.table.name} table could be on the sheets {listed(names, 20)}. "
+        f"{workbook.label}: the {job.table.name} table could be on the sheets {quoted(names, 20)}. "
         f"To say which, {job.advise('sheet', names[0])}; several may be given."
     )

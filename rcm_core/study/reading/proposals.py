@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from rcm_core.study.findings import listed
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.reading.date_forms import split_dates
-from rcm_core.study.reading.job import Job, as_toml, quoted
+from rcm_core.study.reading.job import Job, as_toml, toml_string
 from rcm_core.study.reading.spelling import is_blank
 from rcm_core.study.reading.units import hours_in, other_unit
 from rcm_core.study.reading.vocabulary import Match, match
@@ -94,7 +94,7 @@ def mapping_advice(
         if len(texts) == 1 and match(name, texts[0]) >= Match.LIKELY
     }
     choices = "".join(
-        f"{name} could be {listed(texts)}. " for name, texts in found.items() if name not in proposed
+        f"{name} could be {quoted(texts)}. " for name, texts in found.items() if name not in proposed
     )
     # A lone file is fitted in whatever unit it has. In a study, a mapping would misread the figures.
     misfits = {
@@ -114,14 +114,14 @@ def mapping_advice(
     names = ", ".join(" or ".join(group) for group in missing) or f"that {job.table.name} has"
     problem = (
         f"{label}, row {row_number}: no column {names}. "
-        f"The headers are {listed([text for text in row if text.strip()], 60)}. {conversions}{choices}"
+        f"The headers are {quoted([text for text in row if text.strip()], 60)}. {conversions}{choices}"
         f"Rename them, or check this mapping{', fill in each ?' * bool(unknown)} and "
     )
     if not job.has_study:
-        flags = " ".join(f"--column {quoted(f'{name}={header}')}" for name, (header,) in mapping.items())
+        flags = " ".join(f"--column {toml_string(f'{name}={header}')}" for name, (header,) in mapping.items())
         return f"{problem}pass it:\n\n{flags}"
     pairs = ", ".join(
-        f"{name if name.isidentifier() and name.isascii() else quoted(name)} = {as_toml(headers)}"
+        f"{name if name.isidentifier() and name.isascii() else toml_string(name)} = {as_toml(headers)}"
         for name, headers in mapping.items()
     )
     if job.table.name in job.settings.inputs:

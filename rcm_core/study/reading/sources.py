@@ -4,7 +4,7 @@ import glob
 from pathlib import Path
 
 from rcm_core.errors import InputError
-from rcm_core.study.findings import listed
+from rcm_core.formatting.lists import quoted
 from rcm_core.study.reading.headers import best_header_row
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.opening import SUFFIXES, WORKBOOKS, Source, is_named, open_grids, sheets_of
@@ -107,7 +107,7 @@ class Folder:
         years = {header_key(path.stem) for path in named} - {header_key(name)}
         if len(paths) > 1 and len(years) < len(paths):
             raise InputError(
-                f"The {name} table could be in {listed([path.name for path in paths])}. "
+                f"The {name} table could be in {quoted([path.name for path in paths])}. "
                 f"Keep one, or {job.advise('file', paths[0].name)}; a list there reads several."
             )
         if not paths and name in job.settings.inputs:

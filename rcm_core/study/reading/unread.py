@@ -4,7 +4,8 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from rcm_core.errors import InputError
-from rcm_core.study.findings import Finding, listed
+from rcm_core.formatting.lists import quoted
+from rcm_core.study.findings import Finding
 from rcm_core.study.reading.extract import Part
 from rcm_core.study.reading.grid import Grid
 from rcm_core.study.reading.headers import has_required_columns
@@ -48,7 +49,7 @@ def note_unread_columns(ledgers: list[Rows]) -> None:
                 (plain if column.header else bare).append(column.header or str(at + 1))
         if plain or bare:
             where = ", ".join(bare) if len(bare) <= _FEW else f"{bare[0]} and {len(bare) - 1} after it"
-            names = [listed(plain, _ALL)] * bool(plain) + [f"with no header, column {where}"] * bool(bare)
+            names = [quoted(plain, _ALL)] * bool(plain) + [f"with no header, column {where}"] * bool(bare)
             description = f"{label} has columns that are not read: {'; '.join(names)}."
             each[0][0].note("other_columns", 0, description, "Not used.")
     for (_, column), ((job, first), *others) in doubted.items():
@@ -77,7 +78,7 @@ def unread_sources(folder: Folder, ledgers: list[Rows], settings: Settings) -> l
     actions = {True: f"Not read. {how}; or list it in quality.ignore.", False: "Not read."}
     return [
         Finding(
-            "file_not_used", "", 0, f"No table is read from {listed(names, _ALL)}.", actions[matters], matters
+            "file_not_used", "", 0, f"No table is read from {quoted(names, _ALL)}.", actions[matters], matters
         )
         for matters, names in found.items()
         if names

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rcm_core.study.reading.grid import Grid
-from rcm_core.study.reading.job import Job, quoted
+from rcm_core.study.reading.job import Job, toml_string
 from rcm_core.study.reading.proposals import proposals
 from rcm_core.study.reading.spelling import header_key
 from rcm_core.study.reading.units import other_unit
@@ -55,7 +55,7 @@ def _judged(header: str, name: str | None, job: Job) -> Unread:
     unit = job.columns[name].unit
     how = job.advise(f"columns.{name}", header) if job.has_study else f'pass --column "{name}={header}"'
     if job.has_study and (given := other_unit(job.columns[name], header)):
-        how = f"set columns.{name} = {quoted(header)} and {job.conversion(name, given)}"
+        how = f"set columns.{name} = {toml_string(header)} and {job.conversion(name, given)}"
     otherwise = "; if not, list it in ignore" * job.has_study
     doubt = f"may be {name}{f' ({unit})' * bool(unit)}"
     return Unread(header, doubt, f"If it is, {how}{otherwise}.", name not in DESCRIPTIVE)

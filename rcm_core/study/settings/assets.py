@@ -73,7 +73,7 @@ class FailureSettings(Section):
     from_inspections: Literal["cumulative_hazard", "mttf_regression"] = "cumulative_hazard"
     """How scores and rates become a Weibull; "mttf_regression" is Lin and Miyauchi's method."""
     use_defaults: bool = True
-    """Whether a class named after a built-in equipment type may lean on that type's default rates."""
+    """Whether a class named after a built-in equipment type may take that type's default rates as its prior."""
 
     @model_validator(mode="after")
     def _unit_covariates_are_covariates(self) -> Self:
@@ -140,8 +140,8 @@ class InspectionSettings(Section):
     """The best interval between inspections."""
 
     defect_to_failure_years: float = Field(default=2.0, gt=0)
-    """Mean time for an unmended defect to become a failure, where the class does not state it."""
+    """Mean time for an uncorrected defect to become a failure, where the class does not state it."""
     defect_repair_days: float = Field(default=7.0, ge=0)
-    """Time to mend a defect once it is found."""
+    """Time to correct a defect once it is found."""
     failure_repair_days: float = Field(default=30.0, ge=0)
     """Time to put a failed asset back in service."""

@@ -29,7 +29,7 @@ PARAMETERS = (
     money("repair_cost", "Direct cost of a failure that is repaired."),
     money("overhaul_cost", "One overhaul."),
     money("inspection_cost", "One inspection."),
-    money("defect_repair_cost", "Mending a defect that an inspection finds. Blank: the repair cost."),
+    money("defect_repair_cost", "Correcting a defect that an inspection finds. Blank: the repair cost."),
     money("safety_cost", "Expected safety cost of one failure."),
     money("environmental_cost", "Expected environmental cost of one failure."),
     amount("load_kw", "kW", "Average load that a failure interrupts."),
@@ -60,7 +60,7 @@ PARAMETERS = (
         maximum=1,
     ),
     amount("switching_hours", "hours", "Time until the other supply takes over. Blank: at once."),
-    positive("defect_to_failure_years", "years", "Mean time for an unmended defect to become a failure."),
+    positive("defect_to_failure_years", "years", "Mean time for an uncorrected defect to become a failure."),
     positive(
         "inspection_interval_years",
         "years",

@@ -36,7 +36,7 @@ def present_cost(one, overhauls, end, rate, new_units):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_joint_optimum_and_programmes_equal_enumeration_with_imperfect_overhauls(seed):
+def test_joint_optimum_and_alternatives_equal_enumeration_with_imperfect_overhauls(seed):
     rng = np.random.default_rng(seed)
     one = make_assets(
         life_shape=4,
@@ -74,7 +74,7 @@ def test_joint_optimum_and_programmes_equal_enumeration_with_imperfect_overhauls
             if sum(1 << y for y in overhauls if y < 3) == bits and (end if end < 3 else -1) == year
         )
 
-    offered = found.programmes
+    offered = found.alternatives
     expected = [
         best_with(0, -1) - best_with(*work)
         for work in zip(offered.overhauls, offered.replace_year, strict=True)
@@ -108,10 +108,10 @@ def test_without_wear_nothing_is_replaced_or_overhauled(rate, model):
     for strategy in found.strategies.values():
         assert np.isinf(strategy.replace_after_years).all()
         assert not len(strategy.overhaul_year)
-    assert not len(found.programmes.asset)
+    assert not len(found.alternatives.asset)
 
 
-def test_limits_force_the_replacement_and_every_programme_keeps_them():
+def test_limits_force_the_replacement_and_every_alternative_keeps_them():
     assets = make_assets(
         life_scale_years=50,
         age_years=[70, 46, 10, 44],
@@ -122,7 +122,7 @@ def test_limits_force_the_replacement_and_every_programme_keeps_them():
     found = overhaul_or_replace(assets, Money(0.06))
     limits = [0, 4, 2, 6]
     assert found.strategies["joint"].replace_after_years.tolist() == limits
-    offered = found.programmes
+    offered = found.alternatives
     assert [offered.replace_year[offered.asset == a].tolist() for a in range(4)] == [
         list(range(limit + 1)) for limit in limits
     ]
@@ -141,7 +141,7 @@ def test_the_joint_optimum_is_never_dearer_and_is_the_plan_without_a_budget():
     joint = found.strategies["joint"]
     for other in found.strategies.values():
         assert (joint.excess_cost <= other.excess_cost + 1e-6).all()
-    ideal, soon = ideal_plan(found.programmes), joint.overhaul_year <= 10
+    ideal, soon = ideal_plan(found.alternatives), joint.overhaul_year <= 10
     replaced, bits = np.full(1500, -1), np.zeros(1500, dtype=int)
     replaced[ideal.asset], bits[ideal.asset] = ideal.replace_year, ideal.overhauls
     assert (replaced == np.where(joint.replace_after_years < 10, joint.replace_after_years, -1)).all()

@@ -6,7 +6,8 @@ from types import SimpleNamespace
 import polars as pl
 
 from rcm_core.examples.distribution_networks import rbts_bus2_tables
-from rcm_core.stages.distribution import FEEDER_EFFECTS, FEEDER_POLICIES
+from rcm_core.stages.distribution.effects import STAGE as FEEDER_EFFECTS
+from rcm_core.stages.distribution.policies import STAGE as FEEDER_POLICIES
 from rcm_core.study.load import load_settings
 from rcm_core.study.tables import TABLES
 

@@ -3,7 +3,7 @@ import pytest
 
 from rcm_core.errors import InputError
 from rcm_core.examples.distribution_networks import rbts_bus2_tables
-from rcm_core.stages.distribution import FEEDER_EFFECTS
+from rcm_core.stages.distribution.effects import STAGE as FEEDER_EFFECTS
 from rcm_core.study.load import load_study
 from tests.stages.distribution.studies import changed, notes, read_quickly, reference, run, write
 

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 from pypdf import PdfReader
 
-from rcm_core.annual import run_study
 from rcm_core.examples.distribution_networks import rbts_bus2_tables, synthetic_feeders
 from rcm_core.examples.fleet import synthetic_fleet
+from rcm_core.pipeline.annual import run_study
 from rcm_core.reporting.chapters.distribution import CHAPTERS
 from rcm_core.reporting.document import Document
 from rcm_core.store.runs import open_run

@@ -3,7 +3,7 @@ import pytest
 
 from rcm_core.errors import InputError
 from rcm_core.examples.distribution_networks import rbts_bus2_tables
-from rcm_core.stages.distribution import FEEDER_POLICIES
+from rcm_core.stages.distribution.policies import STAGE as FEEDER_POLICIES
 from tests.stages.distribution.studies import changed, notes, read_quickly, reference, run_policies, write
 
 EXACT = '[distribution]\nmethods = ["exact"]\n'

@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from tests.stages.plan.studies import synthetic_study
 from tests.support import query
 

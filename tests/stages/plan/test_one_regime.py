@@ -99,7 +99,7 @@ def test_the_path_of_saifi_starts_from_the_feeders_policies_and_from_today(views
     assert untouched["saifi"].to_list() == pytest.approx(untouched["saifi_right"].to_list(), rel=0.004)
 
 
-def test_the_rivals_spend_as_a_utility_would(views):
+def test_the_baselines_spend_as_a_utility_would(views):
     def spent(strategy):
         work = views["strategy_work"].filter(strategy=strategy)
         assets = views["fleet"][work["asset"]].with_columns(work["replace_year"], work["overhauls"])

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from rcm_core.annual import run_study
+from rcm_core.pipeline.annual import run_study
 from rcm_core.reporting.chapters.plan import CHAPTERS
 from rcm_core.reporting.document import Document
 from rcm_core.store.runs import open_run

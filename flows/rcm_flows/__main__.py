@@ -1,0 +1,5 @@
+"""`python -m rcm_flows` is the `rcm` command."""
+
+from rcm_flows.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Numbers and lists as the reader should see them."""

@@ -1,0 +1,1 @@
+"""Arrays, and threads to work on them."""

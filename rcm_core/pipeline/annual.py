@@ -1,0 +1,105 @@
+"""The annual run: read, analyse, publish, render."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rcm_core.errors import InputError, RcmError
+from rcm_core.pipeline import steps
+from rcm_core.pipeline.retries import Runner, direct_runner
+from rcm_core.reporting.headlines import run_summary
+from rcm_core.stages.graph import STAGES
+from rcm_core.store.database import FILE_NAME, DatabaseBusy
+from rcm_core.store.publish import publish
+from rcm_core.store.workspace import Workspace
+from rcm_core.study.load import load_settings
+
+log = logging.getLogger("rcm")
+
+
+@dataclass(frozen=True)
+class RunOutcome:
+    run_id: str
+    database: Path
+    reports: list[Path]
+    summary: list[str]
+
+    @property
+    def lines(self) -> list[str]:
+        """The summary, and where the results are."""
+        return [*self.summary, "", *map(str, (self.database, *self.reports))]
+
+
+def announcing(runner: Runner | None) -> Runner:
+    """The runner, by default one that tries each step once, with each title shown as progress."""
+
+    def take(title: str, step: Callable[..., Any], *arguments: object) -> Any:
+        log.info(title)
+        return (runner or direct_runner(0))(title, step, *arguments)
+
+    return take
+
+
+def deliver(workspace: Workspace, take: Runner) -> None:
+    """Publish complete results. If that fails they stay in their folder, and the error says so."""
+    workspace.seal()
+    try:
+        take("Publish the results", steps.publish_run, workspace.path)
+    except (RcmError, OSError) as error:
+        if not workspace.sealed:
+            raise
+        raise RcmError(
+            f"{error}\nThe computed results are kept. To store them: rcm publish {workspace.study}"
+        ) from error
+
+
+def _record_stop(workspace: Workspace, error: BaseException) -> None:
+    """If the database cannot take the record now, it stays in its folder for the next run to store."""
+    if not workspace.record or workspace.sealed:
+        return
+    with suppress(RcmError, OSError):  # the first error is the one to show
+        if isinstance(error, Exception):
+            kind = "" if isinstance(error, RcmError) else f"{type(error).__name__}: "
+            workspace.abandon("failed", f"{kind}{error}")
+        else:
+            workspace.abandon("interrupted", "The run was told to stop.")
+        publish(workspace)
+
+
+def run_study(
+    study: Path | str,
+    *,
+    strict: bool = False,
+    report: bool = True,
+    unattended: bool = False,
+    runner: Runner | None = None,
+) -> RunOutcome:
+    """Run every analysis that the study's inputs allow. Earlier runs are never changed.
+
+    Bad input leaves the database as it was, unless the run is `unattended`: then it shows in `runs`.
+    """
+    study, take = Path(study).absolute(), announcing(runner)
+    if not (study.is_dir() if unattended else (study / "study.toml").is_file()):
+        load_settings(study)  # says what a study is, before anything is written in some other folder
+    with Workspace.new(study) as workspace:
+        try:
+            possible = take("Read and check the inputs", steps.read_inputs, workspace.path, strict)
+            for stage in STAGES:
+                if stage.name in possible:
+                    take(stage.title, steps.run_stage, workspace.path, stage.name)
+            deliver(workspace, take)
+        except BaseException as error:
+            if isinstance(error, InputError) and not unattended:
+                workspace.remove()
+            else:
+                _record_stop(workspace, error)
+            raise
+    reports = take("Render the reports", steps.render_run, study, workspace.run_id) if report else []
+    try:
+        summary = run_summary(study, workspace.run_id)
+    except DatabaseBusy:  # a writer has come since, and the run is none the less done
+        summary = [f"Run {workspace.run_id}"]
+    return RunOutcome(workspace.run_id, study / FILE_NAME, reports, summary)

@@ -1,0 +1,110 @@
+"""The steps of a run. Each takes and gives plain values, so that it can be a Prefect task."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+from threadpoolctl import threadpool_limits
+
+from rcm_core.errors import RcmError
+from rcm_core.numerics.threads import release_memory
+from rcm_core.reporting import check_house_style, render_reports
+from rcm_core.stages.graph import STAGES, survey, without_extras
+from rcm_core.stages.stage import Stage, Tables, notes
+from rcm_core.store.database import check_format
+from rcm_core.store.publish import publish, publish_left_behind
+from rcm_core.store.rewrite import recover
+from rcm_core.store.workspace import Workspace
+from rcm_core.study.load import Study, load_study
+from rcm_core.study.settings import Settings
+
+
+def read_inputs(folder: Path, strict: bool) -> list[str]:
+    """Read and check the study into the run's folder; gives the names of the stages that can run."""
+    workspace = Workspace(folder)
+    recover(workspace.study)
+    check_format(workspace.study)
+    study = load_study(workspace.study, strict=strict)
+    check_house_style(study.folder, study.settings.report)
+    lacking = survey(study.tables, study.settings)
+    analyses = pl.DataFrame(
+        [(stage.name, stage.title, "skipped" if lack else "done", lack) for stage, lack in lacking.items()],
+        schema=dict.fromkeys(("analysis", "title", "status", "lacks"), pl.String),
+        orient="row",
+    )
+    workspace.describe(study.settings, dict(study.files.select("file", "sha256").iter_rows()))
+    workspace.save("inputs", study.tables)
+    workspace.save(
+        "results",
+        {
+            "input_files": study.files,
+            "rejected_rows": study.rejected,
+            "data_findings": study.findings,
+            "analyses": analyses,
+        },
+    )
+    return [stage.name for stage, lack in lacking.items() if lack is None]
+
+
+def _results(stage: Stage, tables: Tables, settings: Settings) -> dict[str, pl.DataFrame]:
+    """The stage's tables, with its notes added to those so far."""
+    # The matrices are small, so more threads only wait for each other, and make the last digits depend on the machine.
+    with threadpool_limits(1, "blas"):
+        results = dict(stage.run(tables, settings))
+    if "notes" in results and "notes" in tables and not stage.replaces_notes:
+        results["notes"] = pl.concat([tables["notes"], results["notes"]]).unique(maintain_order=True)
+    return results
+
+
+def run_stage(folder: Path, name: str) -> None:
+    workspace = Workspace(folder)
+    (stage,) = (stage for stage in STAGES if stage.name == name)
+    workspace.save("results", _results(stage, workspace.tables(), workspace.settings))
+    release_memory()
+
+
+def results_in_memory(study: Study, stages: Sequence[Stage]) -> Tables:
+    """The inputs and the results of these stages, as a run would save them. Writes nothing."""
+
+    def as_saved(tables: Tables) -> dict[str, pl.DataFrame]:
+        return {name: table.fill_nan(None) for name, table in tables.items()}
+
+    tables = as_saved(study.tables) | {"notes": notes(), "data_findings": study.findings}
+    for stage in stages:
+        tables |= as_saved(_results(stage, tables, study.settings))
+    return tables
+
+
+def foreseen_warnings(study: Study) -> list[str]:
+    """The warnings that a run would give, the highest stake first. The slow side studies give none."""
+    study = replace(study, settings=without_extras(study.settings))
+    needed = [
+        stage
+        for stage in STAGES
+        if stage.name != "generation" and not stage.lacks(study.tables, study.settings)
+    ]
+    return results_in_memory(study, needed)["notes"].filter("is_warning")["note"].to_list()
+
+
+def publish_run(folder: Path) -> None:
+    workspace = Workspace(folder)
+    publish_left_behind(workspace.study)
+    publish(workspace)
+
+
+def publish_kept(study: Path) -> list[str]:
+    recover(study)
+    return publish_left_behind(study)
+
+
+def render_run(study: Path, run_id: str) -> list[Path]:
+    try:
+        return render_reports(study, run_id)
+    except RcmError:  # it has said as much itself
+        raise
+    except Exception as error:
+        raise RcmError(
+            f"Run {run_id} is stored, but its reports failed ({type(error).__name__}: {error}).\n"
+            f"To finish them: rcm report {study} --run {run_id}"
+        ) from error

@@ -1,0 +1,1 @@
+"""What each asset's failure costs."""

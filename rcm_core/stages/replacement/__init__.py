@@ -1,0 +1,1 @@
+"""The best time to replace each asset."""

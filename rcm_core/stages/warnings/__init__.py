@@ -1,0 +1,1 @@
+"""What could change a decision, ranked by the money at stake."""
