@@ -16,11 +16,13 @@ if TYPE_CHECKING:
 __all__ = ["InputError", "RcmError", "read_view", "render_reports", "run_study"]
 
 
-def run_study(study: Path | str, *, strict: bool = False, report: bool = True) -> "RunOutcome":
+def run_study(
+    study: Path | str, *, strict: bool = False, report: bool = True, reuse: bool = True
+) -> "RunOutcome":
     """Run every analysis that the study's inputs allow, as `rcm run --direct` does."""
     from rcm_core.pipeline import annual
 
-    return annual.run_study(study, strict=strict, report=report)
+    return annual.run_study(study, strict=strict, report=report, reuse=reuse)
 
 
 def read_view(study: Path | str, view: str, run_id: str | None = None) -> "pl.DataFrame":

@@ -14,7 +14,12 @@ from rcm_flows.tasks import summary_artifact, task_runner, warnings_to_prefect
 
 @flow(name="rcm-annual-run", persist_result=False, retries=0)
 def annual_run(
-    study: str, strict: bool = False, report: bool = True, unattended: bool = False, wait_s: float = 15
+    study: str,
+    strict: bool = False,
+    report: bool = True,
+    unattended: bool = False,
+    wait_s: float = 15,
+    reuse: bool = True,
 ) -> RunOutcome:
     """Read a study, run its analyses, publish the results and render the reports.
 
@@ -24,11 +29,17 @@ def annual_run(
         report: Whether to render the PDF, HTML and workbook.
         unattended: Whether to print the outcome, and to record even a failure on bad input in the database.
         wait_s: How long a step waits for a locked file.
+        reuse: Whether a stage whose inputs, settings and code are unchanged takes its earlier results.
     """
     try:
         with warnings_to_prefect():
             outcome = run_study(
-                study, strict=strict, report=report, unattended=unattended, runner=task_runner(wait_s)
+                study,
+                strict=strict,
+                report=report,
+                reuse=reuse,
+                unattended=unattended,
+                runner=task_runner(wait_s),
             )
     except Exception as error:
         if unattended:

@@ -1,7 +1,6 @@
 """The `rcm` command. Commands import what they need when they run, so that start-up stays quick."""
 
 import io
-import logging
 import os
 import signal
 import sys
@@ -13,6 +12,7 @@ import typer
 
 from rcm_core.errors import InputError, RcmError
 from rcm_flows.commands import calculators, operations, results, studies
+from rcm_flows.progress import progress_lines
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -37,19 +37,6 @@ def _options(
     ] = False,
 ) -> None:
     """Asset planning for electric utilities: what to inspect, overhaul and replace, and when."""
-
-
-@contextmanager
-def _showing_progress() -> Iterator[None]:
-    log = logging.getLogger("rcm")
-    log.setLevel(logging.INFO)
-    log.addHandler(handler := logging.StreamHandler(sys.stderr))
-    log.propagate = False
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)
-        log.propagate = True
 
 
 @contextmanager
@@ -79,7 +66,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a narrow locale must not lose users' names
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        with _showing_progress(), _stopping_cleanly():
+        with progress_lines(), _stopping_cleanly():
             app(prog_name="rcm")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

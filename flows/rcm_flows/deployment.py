@@ -76,7 +76,7 @@ def serve_study(
             'Warning: every run will be as of %s. To follow the calendar, set as_of = "today" in study.toml.',
             settings.study.as_of,
         )
-    # Runs start in the working directory, where a package named flows would hide ours.
+    # Runs start in the working directory, where a user's own module could hide one that they import.
     with (
         prefect_server(scheduling_port=port, preload=["rcm_flows.annual"]) as server,
         tempfile.TemporaryDirectory(prefix="rcm-serve-") as empty,

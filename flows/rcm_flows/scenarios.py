@@ -12,7 +12,12 @@ from rcm_flows.tasks import summary_artifact, task_runner, warnings_to_prefect
 
 @flow(name="rcm-scenarios", persist_result=False, retries=0)
 def scenario_run(
-    study: str, report: bool = True, workers: int | None = None, dask: str | None = None, wait_s: float = 15
+    study: str,
+    report: bool = True,
+    workers: int | None = None,
+    dask: str | None = None,
+    wait_s: float = 15,
+    reuse: bool = True,
 ) -> RunOutcome:
     """Run a study's what-if cases in parallel, and store them beside its latest run.
 
@@ -22,9 +27,12 @@ def scenario_run(
         workers: How many cases run at once; by default, one for each core.
         dask: "local", or the address of a Dask scheduler.
         wait_s: How long a step waits for a locked file.
+        reuse: Whether a case takes the run's results for the stages that it does not change.
     """
     with warnings_to_prefect():
-        outcome = run_scenarios(study, report=report, workers=workers, dask=dask, runner=task_runner(wait_s))
+        outcome = run_scenarios(
+            study, report=report, reuse=reuse, workers=workers, dask=dask, runner=task_runner(wait_s)
+        )
     keep(outcome)
     summary_artifact("rcm-scenario-summary", outcome.lines)
     return outcome

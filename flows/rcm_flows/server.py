@@ -18,7 +18,7 @@ log = logging.getLogger("rcm")
 
 
 class _LocalServer:
-    """See flows/local_server.py for the other end."""
+    """See local_server.py for the other end."""
 
     def __init__(self, stack: ExitStack, kind: str, port: int) -> None:
         self._errors = stack.enter_context(tempfile.TemporaryFile("w+", errors="replace"))  # noqa: SIM115
@@ -97,7 +97,7 @@ def prefect_server(*, scheduling_port: int | None = None, preload: Sequence[str]
     A local server is temporary, unless it is given a port to schedule on. The modules in `preload` are
     imported while it starts.
     """
-    log.info("Start Prefect")
+    log.info("Start Prefect", extra={"steps": (0, None)})
     quieten()
     with ExitStack() as stack:
         kind = "temporary" if scheduling_port is None else "scheduling"

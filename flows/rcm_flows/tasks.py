@@ -4,7 +4,7 @@ import rcm_flows.prefect_setup  # noqa: F401  # isort: skip
 
 import logging
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -40,7 +40,15 @@ def as_task(title: str, step: Callable[..., Any], wait_s: float = 0) -> Task[...
 
 
 def task_runner(wait_s: float) -> Runner:
-    return lambda title, step, *arguments: as_task(title, step, wait_s)(*arguments)
+    """Each task is told which others it follows, so that Prefect draws the run's graph."""
+    states: dict[str, State] = {}
+
+    def run(title: str, step: Callable[..., Any], *arguments: object, after: Collection[str] = ()) -> Any:
+        upstream = [states[name] for name in after]
+        states[title] = as_task(title, step, wait_s)(*arguments, wait_for=upstream, return_state=True)
+        return states[title].result()
+
+    return run
 
 
 @contextmanager

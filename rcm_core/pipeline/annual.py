@@ -1,23 +1,23 @@
 """The annual run: read, analyse, publish, render."""
 
-import logging
-from collections.abc import Callable
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from rcm_core.errors import InputError, RcmError
 from rcm_core.pipeline import steps
-from rcm_core.pipeline.retries import Runner, direct_runner
+from rcm_core.pipeline.progress import Steps
+from rcm_core.pipeline.retries import Runner
 from rcm_core.reporting.headlines import run_summary
-from rcm_core.stages.graph import STAGES
+from rcm_core.stages.graph import BY_NAME, GRAPH
+from rcm_core.stages.stage import Stage
 from rcm_core.store.database import FILE_NAME, DatabaseBusy
 from rcm_core.store.publish import publish
 from rcm_core.store.workspace import Workspace
 from rcm_core.study.load import load_settings
 
-log = logging.getLogger("rcm")
+READ, PUBLISH, RENDER = "Read and check the inputs", "Publish the results", "Render the reports"
 
 
 @dataclass(frozen=True)
@@ -33,21 +33,11 @@ class RunOutcome:
         return [*self.summary, "", *map(str, (self.database, *self.reports))]
 
 
-def announcing(runner: Runner | None) -> Runner:
-    """The runner, by default one that tries each step once, with each title shown as progress."""
-
-    def take(title: str, step: Callable[..., Any], *arguments: object) -> Any:
-        log.info(title)
-        return (runner or direct_runner(0))(title, step, *arguments)
-
-    return take
-
-
-def deliver(workspace: Workspace, take: Runner) -> None:
+def deliver(workspace: Workspace, take: Steps, after: Collection[str]) -> None:
     """Publish complete results. If that fails they stay in their folder, and the error says so."""
     workspace.seal()
     try:
-        take("Publish the results", steps.publish_run, workspace.path)
+        take(PUBLISH, steps.publish_run, workspace.path, after=after)
     except (RcmError, OSError) as error:
         if not workspace.sealed:
             raise
@@ -69,11 +59,22 @@ def _record_stop(workspace: Workspace, error: BaseException) -> None:
         publish(workspace)
 
 
+def _analyse(workspace: Workspace, stages: Sequence[Stage], take: Steps, reuse: bool) -> list[str]:
+    """Gives the titles of the stages that were reused."""
+    reused = []
+    for stage in stages:
+        after = [other.title for other in stages if other in GRAPH[stage]] or [READ]
+        if take(stage.title, steps.run_stage, workspace.path, stage.name, reuse, after=after):
+            reused.append(stage.title)
+    return reused
+
+
 def run_study(
     study: Path | str,
     *,
     strict: bool = False,
     report: bool = True,
+    reuse: bool = True,
     unattended: bool = False,
     runner: Runner | None = None,
 ) -> RunOutcome:
@@ -81,25 +82,27 @@ def run_study(
 
     Bad input leaves the database as it was, unless the run is `unattended`: then it shows in `runs`.
     """
-    study, take = Path(study).absolute(), announcing(runner)
+    study, take = Path(study).absolute(), Steps(runner)
     if not (study.is_dir() if unattended else (study / "study.toml").is_file()):
         load_settings(study)  # says what a study is, before anything is written in some other folder
     with Workspace.new(study) as workspace:
         try:
-            possible = take("Read and check the inputs", steps.read_inputs, workspace.path, strict)
-            for stage in STAGES:
-                if stage.name in possible:
-                    take(stage.title, steps.run_stage, workspace.path, stage.name)
-            deliver(workspace, take)
+            possible = [BY_NAME[name] for name in take(READ, steps.read_inputs, workspace.path, strict)]
+            take.expect(len(possible) + 1 + report)
+            reused = _analyse(workspace, possible, take, reuse)
+            deliver(workspace, take, after=[possible[-1].title])
         except BaseException as error:
             if isinstance(error, InputError) and not unattended:
                 workspace.remove()
             else:
                 _record_stop(workspace, error)
             raise
-    reports = take("Render the reports", steps.render_run, study, workspace.run_id) if report else []
+    reports = take(RENDER, steps.render_run, study, workspace.run_id, after=[PUBLISH]) if report else []
     try:
         summary = run_summary(study, workspace.run_id)
     except DatabaseBusy:  # a writer has come since, and the run is none the less done
         summary = [f"Run {workspace.run_id}"]
+    if reused:
+        which = "every analysis" if len(reused) == len(possible) else "; ".join(reused)
+        summary.insert(2, f"Reused from earlier runs, as nothing that they use has changed: {which}.")
     return RunOutcome(workspace.run_id, study / FILE_NAME, reports, summary)

@@ -4,7 +4,7 @@ import errno
 import logging
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from rcm_core.store.database import DatabaseBusy
@@ -16,7 +16,8 @@ _PASSING = {errno.EAGAIN, errno.EBUSY, errno.ESTALE, errno.ETIMEDOUT, errno.EHOS
 _PASSING |= {errno.EACCES} if os.name == "nt" else set()
 _MOST_RETRIES = 50  # Prefect's limit
 
-# Runs one step, given its title, function and arguments: directly, or as a Prefect task.
+# Runs one step, directly or as a Prefect task, given its title, function and arguments, and as `after` the
+# titles of the steps whose results it uses.
 Runner = Callable[..., Any]
 
 
@@ -43,7 +44,7 @@ def announce_retry(error: BaseException) -> None:
 
 
 def direct_runner(wait_s: float) -> Runner:
-    def run(title: str, step: Callable[..., Any], *arguments: object) -> Any:
+    def run(title: str, step: Callable[..., Any], *arguments: object, after: Collection[str] = ()) -> Any:
         for attempt, delay in enumerate(delays_s(wait_s)):
             try:
                 return step(*arguments)

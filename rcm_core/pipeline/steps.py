@@ -5,19 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
-from threadpoolctl import threadpool_limits
 
 from rcm_core.errors import RcmError
-from rcm_core.numerics.threads import release_memory
+from rcm_core.pipeline.declared import results_of
+from rcm_core.pipeline.reuse import compute_stage, reuse_stage
 from rcm_core.reporting import check_house_style, render_reports
-from rcm_core.stages.graph import STAGES, survey, without_extras
-from rcm_core.stages.stage import Stage, Tables, notes
+from rcm_core.stages.graph import BY_NAME, STAGES, survey, without_extras
+from rcm_core.stages.stage import Stage, Tables
+from rcm_core.store.cache import Cache
 from rcm_core.store.database import check_format
 from rcm_core.store.publish import publish, publish_left_behind
 from rcm_core.store.rewrite import recover
 from rcm_core.store.workspace import Workspace
 from rcm_core.study.load import Study, load_study
-from rcm_core.study.settings import Settings
 
 
 def read_inputs(folder: Path, strict: bool) -> list[str]:
@@ -47,21 +47,14 @@ def read_inputs(folder: Path, strict: bool) -> list[str]:
     return [stage.name for stage, lack in lacking.items() if lack is None]
 
 
-def _results(stage: Stage, tables: Tables, settings: Settings) -> dict[str, pl.DataFrame]:
-    """The stage's tables, with its notes added to those so far."""
-    # The matrices are small, so more threads only wait for each other, and make the last digits depend on the machine.
-    with threadpool_limits(1, "blas"):
-        results = dict(stage.run(tables, settings))
-    if "notes" in results and "notes" in tables and not stage.replaces_notes:
-        results["notes"] = pl.concat([tables["notes"], results["notes"]]).unique(maintain_order=True)
-    return results
-
-
-def run_stage(folder: Path, name: str) -> None:
-    workspace = Workspace(folder)
-    (stage,) = (stage for stage in STAGES if stage.name == name)
-    workspace.save("results", _results(stage, workspace.tables(), workspace.settings))
-    release_memory()
+def run_stage(folder: Path, name: str, reuse: bool) -> bool:
+    """Whether an earlier run's results served."""
+    workspace, stage = Workspace(folder), BY_NAME[name]
+    kept = Cache(workspace.study)
+    if reuse and reuse_stage(stage, workspace, workspace.settings, kept):
+        return True
+    compute_stage(stage, workspace, workspace.settings, kept)
+    return False
 
 
 def results_in_memory(study: Study, stages: Sequence[Stage]) -> Tables:
@@ -70,9 +63,9 @@ def results_in_memory(study: Study, stages: Sequence[Stage]) -> Tables:
     def as_saved(tables: Tables) -> dict[str, pl.DataFrame]:
         return {name: table.fill_nan(None) for name, table in tables.items()}
 
-    tables = as_saved(study.tables) | {"notes": notes(), "data_findings": study.findings}
+    tables = as_saved(study.tables) | {"data_findings": study.findings}
     for stage in stages:
-        tables |= as_saved(_results(stage, tables, study.settings))
+        tables |= as_saved(results_of(stage, tables, study.settings))
     return tables
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from rcm_core.formatting.numbers import counted
+from rcm_core.formatting.numbers import counted, figure, money
 
 _KINDS = {
     "next_year_work": "Replacements and overhauls in the coming year",
@@ -26,9 +26,30 @@ def decisions_held(decisions: pl.DataFrame) -> list[dict[str, Any]]:
     return [{"title": title, **rows[kind]} for kind, title in _KINDS.items() if kind in rows]
 
 
-def scenario_summary(scenarios: pl.DataFrame, decisions: pl.DataFrame | None) -> list[str]:
+def _figures(case: dict[str, Any], currency: str) -> str:
+    """Those that the study has."""
+    amounts = {
+        "plan_cost": "planned work {} in all",
+        "next_year_cost": "{} on replacements and overhauls in the coming year",
+        "risk_per_year": "risk {} a year now",
+        "last_year_risk": "{} in the plan's last year",
+        "feeder_cost_per_year": "feeders cost {} a year",
+    }
+    parts = [
+        words.format(money(case[name], currency))
+        for name, words in amounts.items()
+        if case.get(name) is not None
+    ]
+    if case.get("lole_days") is not None:
+        parts.append(f"loss of load {figure(case['lole_days'])} days a year")
+    return "; ".join(parts) or "no spend or risk is known"
+
+
+def scenario_summary(scenarios: pl.DataFrame, decisions: pl.DataFrame | None, currency: str) -> list[str]:
     cases = scenarios.filter(pl.col("position") > 0)
     lines = [f"Compared {counted(len(cases.filter(status='ok')), 'case')} with the run."]
+    for case in scenarios.filter(status="ok").iter_rows(named=True):
+        lines.append(f"  {case['scenario']}: {_figures(case, currency)}.")
     for row in decisions_held(decisions) if decisions is not None else ():
         lines.append(f"{row['title']}: {row['held']:,} of {row['taken']:,} hold in every case.")
     for name, status, caveat in cases.select("scenario", "status", "caveat").iter_rows():

@@ -22,6 +22,7 @@ class Outcome:
     changes: Mapping[str, Any]
     status: str
     tables: Tables
+    reused: tuple[str, ...] = ()
 
 
 def _recommended(tables: Tables) -> pl.DataFrame:

@@ -1,7 +1,6 @@
 """The run that the cases are compared with, and what each case has to compute."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -9,12 +8,15 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.formatting.lists import listed
-from rcm_core.scenarios.compute import COMPARED, Job
-from rcm_core.stages.graph import survey, without_extras
+from rcm_core.scenarios.compute import COMPARED, Job, fill_cache
+from rcm_core.stages.graph import leading_to, survey
+from rcm_core.stages.stage import Tables
+from rcm_core.store.cache import Cache
 from rcm_core.store.runs import StoredRun, open_run
 from rcm_core.store.workspace import as_parquet
 from rcm_core.study.cases import Case, cases_of, differences
 from rcm_core.study.load import Study, load_study
+from rcm_core.study.settings import Settings
 from rcm_core.study.settings_file import read_toml, settings_from
 
 # Settings that have no say in how the files are read.
@@ -23,22 +25,18 @@ _ANALYSIS_KEYS = (
     *(f"{name}." for name in ("backtest", "consequence", "replacement", "inspection", "rcmr", "budget")),
     *(f"{name}." for name in ("generation", "distribution")),
 )
-# Generator scheduling and the other analyses share inputs, but no results and none of those settings.
-_GENERATION_STAGES = {"generation"}
-_GENERATION_TABLES = {"generator_schedule", "adequacy_summary"}
 
 
 @dataclass(frozen=True)
 class Prepared:
     case: Case
     job: Job
-    unchanged: tuple[str, ...]
-    """The results that the case cannot change, and so takes from the base run."""
 
 
 @dataclass(frozen=True)
 class Batch:
     run_id: str
+    currency: str
     base: dict[str, pl.DataFrame]
     cases: list[Prepared]
 
@@ -56,30 +54,34 @@ def _check_current(run: StoredRun, study: Study) -> None:
         )
 
 
-def _prepare(case: Case, study: Study, inputs: Mapping[str, bytes]) -> Prepared:
-    reread = not all(key.startswith(_ANALYSIS_KEYS) for key in case.changes)
-    generators = reread or any(key.startswith("generation.") for key in case.changes)
-    others = reread or any(not key.startswith("generation.") for key in case.changes)
-    if case.changes and not others and "generators" not in study.tables:
-        raise InputError(f"it changes only {listed(case.changes)}, and the study has no generators table.")
-    if reread:
-        study = load_study(study.folder, settings=case.settings)
-        settings, inputs = study.settings, {name: as_parquet(table) for name, table in study.tables.items()}
-    else:
-        detected = study.settings.study.model_dump(include={"records_start", "retirements_start"})
-        dates = case.settings.study.model_copy(update=detected)
-        settings = case.settings.model_copy(update={"study": dates})
-    settings = without_extras(settings)
-    stages = tuple(
-        stage.name
-        for stage, lack in survey(study.tables, settings).items()
-        if lack is None and (generators if stage.name in _GENERATION_STAGES else others)
+def _job(tables: Tables, settings: Settings, inputs: dict[str, bytes], cached: dict[str, bytes]) -> Job:
+    needed = leading_to(COMPARED)
+    stages = (
+        stage.name for stage, lack in survey(tables, settings).items() if lack is None and stage in needed
     )
-    unchanged = tuple(name for name in COMPARED if not (generators if name in _GENERATION_TABLES else others))
-    return Prepared(case, Job(version("rcm"), settings.model_dump_json(), dict(inputs), stages), unchanged)
+    return Job(version("rcm"), settings.model_dump_json(), inputs, tuple(stages), cached)
 
 
-def prepare(folder: Path) -> Batch:
+def _saved(study: Study) -> dict[str, bytes]:
+    return {name: as_parquet(table) for name, table in study.tables.items()}
+
+
+def _prepare(case: Case, study: Study, base: Job) -> Prepared:
+    if (
+        case.changes
+        and all(key.startswith("generation.") for key in case.changes)
+        and "generators" not in study.tables
+    ):
+        raise InputError(f"it changes only {listed(case.changes)}, and the study has no generators table.")
+    if not all(key.startswith(_ANALYSIS_KEYS) for key in case.changes):
+        study = load_study(study.folder, settings=case.settings)
+        return Prepared(case, _job(study.tables, study.settings, _saved(study), base.cached))
+    detected = study.settings.study.model_dump(include={"records_start", "retirements_start"})
+    settings = case.settings.model_copy(update={"study": case.settings.study.model_copy(update=detected)})
+    return Prepared(case, _job(study.tables, settings, base.inputs, base.cached))
+
+
+def prepare(folder: Path, reuse: bool) -> Batch:
     """Check every case against the latest run, before any is computed."""
     written = read_toml(folder / "study.toml")
     with open_run(folder) as run:
@@ -89,11 +91,13 @@ def prepare(folder: Path) -> Batch:
         study = load_study(folder, settings=settings)
         _check_current(run, study)
         base = {name: run.table(name).select(kept) for name, kept in COMPARED.items() if run.has(name)}
-    inputs = {name: as_parquet(table) for name, table in study.tables.items()}
+    job = _job(study.tables, study.settings, _saved(study), {})
+    if reuse:
+        job = replace(job, cached=fill_cache(job, Cache(folder)))
     cases = []
     for case in cases_of(written, settings):
         try:
-            cases.append(_prepare(case, study, inputs))
+            cases.append(_prepare(case, study, job))
         except InputError as error:
             raise InputError(f"{case.place}: {error}") from error
-    return Batch(run.run_id, base, cases)
+    return Batch(run.run_id, settings.study.currency, base, cases)

@@ -7,7 +7,8 @@ from pathlib import Path
 import polars as pl
 
 from rcm_core.pipeline import steps
-from rcm_core.pipeline.annual import RunOutcome, announcing, deliver, run_study
+from rcm_core.pipeline.annual import PUBLISH, RENDER, RunOutcome, deliver, run_study
+from rcm_core.pipeline.progress import Steps
 from rcm_core.pipeline.retries import Runner
 from rcm_core.reporting.scenario_summary import scenario_summary
 from rcm_core.scenarios.comparison import Outcome, side_by_side
@@ -18,6 +19,8 @@ from rcm_core.store.runs import finished_runs
 from rcm_core.store.workspace import Workspace
 from rcm_core.study.cases import declared_cases
 
+_FIND, _CHECK = "Find the latest run", "Check the cases"
+
 
 def _has_run(study: Path) -> bool:
     if not (study / FILE_NAME).exists():
@@ -26,7 +29,7 @@ def _has_run(study: Path) -> bool:
         return bool(finished_runs(connection))
 
 
-def _compute_all(batch: Batch, take: Runner, count: int | None, dask: str | None) -> list[Outcome]:
+def _compute_all(batch: Batch, take: Steps, count: int | None, dask: str | None) -> list[Outcome]:
     """Each case is a step that waits for its worker, so workers need reach no Prefect server."""
     threads = ThreadPoolExecutor(1)
     try:
@@ -34,11 +37,9 @@ def _compute_all(batch: Batch, take: Runner, count: int | None, dask: str | None
 
             def outcome(prepared: Prepared) -> Outcome:
                 case = prepared.case
-                computed = take(f"Case {case.name}", lambda: workers.compute(prepared.job))
+                computed = take(f"Case {case.name}", lambda: workers.compute(prepared.job), after=[_CHECK])
                 tables = {name: pl.read_parquet(content) for name, content in computed.tables.items()}
-                if computed.status == "ok":
-                    tables |= {name: batch.base[name] for name in prepared.unchanged if name in batch.base}
-                return Outcome(case.name, case.changes, computed.status, tables)
+                return Outcome(case.name, case.changes, computed.status, tables, computed.reused)
 
             if workers.count == 1:
                 return [outcome(case) for case in batch.cases]
@@ -56,6 +57,7 @@ def run_scenarios(
     study: Path | str,
     *,
     report: bool = True,
+    reuse: bool = True,
     workers: int | None = None,
     dask: str | None = None,
     runner: Runner | None = None,
@@ -64,17 +66,21 @@ def run_scenarios(
 
     `dask` is "local" or a scheduler's address.
     """
-    study, take = Path(study).absolute(), announcing(runner)
+    study, take = Path(study).absolute(), Steps(runner)
     declared_cases(study)
-    if not take("Find the latest run", _has_run, study):
-        run_study(study, report=False, runner=runner)
-    batch: Batch = take("Check the cases", prepare, study)
-    tables = side_by_side(batch.base, _compute_all(batch, take, workers, dask))
+    if not take(_FIND, _has_run, study):
+        run_study(study, report=False, reuse=reuse, runner=runner)
+    batch: Batch = take(_CHECK, prepare, study, reuse, after=[_FIND])
+    take.expect(len(batch.cases) + 1 + report)
+    cases = _compute_all(batch, take, workers, dask)
+    tables = side_by_side(batch.base, cases)
     with Workspace.new(study, cases_of=batch.run_id) as workspace:
         workspace.save("results", tables)
-        deliver(workspace, take)
-    reports = take("Render the reports", steps.render_run, study, batch.run_id) if report else []
-    summary = scenario_summary(tables["scenarios"], tables.get("scenario_decisions"))
+        deliver(workspace, take, after=[f"Case {case.name}" for case in cases])
+    reports = take(RENDER, steps.render_run, study, batch.run_id, after=[PUBLISH]) if report else []
+    summary = scenario_summary(tables["scenarios"], tables.get("scenario_decisions"), batch.currency)
+    if reused := [title for title in cases[0].reused if all(title in case.reused for case in cases)]:
+        summary.append(f"Reused from the run in every case: {'; '.join(reused)}.")
     return RunOutcome(
         batch.run_id, study / FILE_NAME, reports, [f"What-if cases of run {batch.run_id}", *summary]
     )

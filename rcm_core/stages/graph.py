@@ -1,4 +1,7 @@
-"""The analyses and their order. The Prefect flow and `--direct` both run this declaration."""
+"""The analyses, in the order that follows from what they read and write."""
+
+from collections.abc import Collection, Mapping, Sequence
+from graphlib import TopologicalSorter
 
 from rcm_core.stages.consequences import stage as consequences
 from rcm_core.stages.distribution import effects, outlook, policies
@@ -18,7 +21,62 @@ _ANALYSES = (
     *(fleet, failure, backtest, effects, consequences, rcm_classes, inspection, policies, replacement),
     *(rcmr, budget, forecast, ranking, outlook, scheduling, warnings),
 )
-STAGES: tuple[Stage, ...] = tuple(module.STAGE for module in _ANALYSES)
+
+Graph = Mapping[Stage, Collection[Stage]]
+
+
+def ancestors(graph: Graph, stages: Collection[Stage]) -> set[Stage]:
+    """The stages that these wait for, directly or not."""
+    found, waiting = set[Stage](), list(stages)
+    while waiting:
+        new = set(graph[waiting.pop()]) - found
+        found |= new
+        waiting += new
+    return found
+
+
+def dependencies(stages: Sequence[Stage]) -> dict[Stage, set[Stage]]:
+    """Each stage with those whose results it reads. Of a revised table, it reads the last version that does not
+    itself depend on the stage."""
+    makers: dict[str, Stage] = {}
+    for stage in stages:
+        for table in set(stage.results) - set(stage.reads):
+            if makers.setdefault(table, stage) is not stage:
+                raise ValueError(
+                    f"Both {makers[table].name} and {stage.name} write {table}, and neither reads it."
+                )
+    graph = {stage: {makers[table] for table in stage.reads if table in makers} for stage in stages}
+    for stage in stages:
+        graph[stage] |= set(stages) - {stage} if "notes" in stage.reads else set()
+    for reviser in stages:
+        revised, before = set(reviser.results) & set(reviser.reads), ancestors(graph, [reviser])
+        for stage in set(stages) - before - {reviser}:
+            if revised & set(stage.reads):
+                graph[stage].add(reviser)
+    return graph
+
+
+def in_order(graph: Graph) -> tuple[Stage, ...]:
+    """Of the stages that could come next, the first that the graph lists."""
+    sorter, listed = TopologicalSorter(graph), list(graph)
+    sorter.prepare()
+    ready, order = set[Stage](), list[Stage]()
+    while ready := ready | set(sorter.get_ready()):
+        order.append(stage := min(ready, key=listed.index))
+        ready.remove(stage)
+        sorter.done(stage)
+    return tuple(order)
+
+
+GRAPH: Graph = dependencies([module.STAGE for module in _ANALYSES])
+STAGES = in_order(GRAPH)
+BY_NAME = {stage.name: stage for stage in STAGES}
+
+
+def leading_to(tables: Collection[str]) -> set[Stage]:
+    """The stages that these results need."""
+    writers = {stage for stage in STAGES if not set(stage.results).isdisjoint(tables)}
+    return writers | ancestors(GRAPH, writers)
 
 
 def without_extras(settings: Settings) -> Settings:

@@ -1,7 +1,7 @@
 """What a stage is, and what it is given."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import polars as pl
 
@@ -24,9 +24,9 @@ def _accept(tables: Tables, settings: Settings) -> None:
 class Stage:
     """One analysis.
 
-    `lacks` and `check` see the input tables alone, so `rcm check` can call them: the first says what
-    is missing (None when the stage can run), the second raises InputError. `run` also sees the results
-    of earlier stages, and returns new tables; those that the schema knows are published.
+    `lacks` and `check` see all the input tables and settings, and no results, so `rcm check` can call them: the
+    first says what is missing (None when the stage can run), the second raises InputError. `run` gets only what
+    the stage declares. Of the tables that it returns, those that the schema knows are published.
     """
 
     name: str
@@ -34,7 +34,19 @@ class Stage:
     lacks: Callable[[Tables, Settings], str | None]
     run: Callable[[Tables, Settings], Tables]
     check: Callable[[Tables, Settings], None] = _accept
-    replaces_notes: bool = False  # its notes are otherwise added to those so far
+    _: KW_ONLY
+    reads: tuple[str, ...]
+    """Inputs and other stages' results, any of which may be absent. "notes" are those of all other stages."""
+    settings: tuple[str, ...]
+    """Whole sections, or single keys such as "study.as_of"."""
+    writes: tuple[str, ...] = ()
+    """What it may return, beside "notes". A stage that both reads and writes a table revises it."""
+    writes_per_asset: tuple[str, ...] = ()
+    """As `writes`, for the tables that readers may put beside `fleet`: their `asset_id` is checked to be its."""
+
+    @property
+    def results(self) -> tuple[str, ...]:
+        return (*self.writes_per_asset, *self.writes)
 
 
 def needs(*names: str) -> Callable[[Tables, Settings], str | None]:

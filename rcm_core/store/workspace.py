@@ -4,6 +4,7 @@ The process that works on a folder holds a lock beside it, which the system free
 ends. A folder with a free lock was therefore left behind, and its record says how far it got.
 """
 
+import hashlib
 import io
 import json
 import secrets
@@ -144,9 +145,20 @@ class Workspace:
 
     def save(self, part: Part, tables: Mapping[str, pl.DataFrame | bytes]) -> None:
         (self.path / part).mkdir(exist_ok=True)
+        digests = self.digests
         for name, table in tables.items():
             content = table if isinstance(table, bytes) else as_parquet(table)
-            (self.path / part / f"{name}.parquet").write_bytes(content)
+            (self.path / part / f"{name}.new").write_bytes(content)
+            digests[name] = hashlib.sha256(content).hexdigest()
+        for name in tables:  # only now, so that a step that is tried again finds the tables as they were
+            (self.path / part / f"{name}.new").replace(self.path / part / f"{name}.parquet")
+        (self.path / "digests.json").write_text(json.dumps(digests))
+
+    @property
+    def digests(self) -> dict[str, str]:
+        """Of each saved table."""
+        file = self.path / "digests.json"
+        return dict(json.loads(file.read_text())) if file.exists() else {}
 
     def files(self, part: Part) -> dict[str, Path]:
         return {file.stem: file for file in sorted((self.path / part).glob("*.parquet"))}

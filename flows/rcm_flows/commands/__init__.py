@@ -9,6 +9,9 @@ StudyFolder = Annotated[Path, typer.Argument(metavar="STUDY", help="The folder t
 Strict = Annotated[bool, typer.Option("--strict", help="Refuse bad rows instead of setting them aside.")]
 Direct = Annotated[bool, typer.Option("--direct", help="Run the same stages without Prefect.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write the database only.")]
+NoReuse = Annotated[
+    bool, typer.Option("--no-reuse", help="Compute every analysis, even if nothing that it uses has changed.")
+]
 Wait = Annotated[
     int, typer.Option("--wait", metavar="SECONDS", min=0, help="How long to wait for a file that is locked.")
 ]

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from rcm_flows.commands import Direct, NoReport, Strict, StudyFolder, Wait
+from rcm_flows.commands import Direct, NoReport, NoReuse, Strict, StudyFolder, Wait
+from rcm_flows.progress import progress_bar
 
 log = logging.getLogger("rcm")
 
@@ -46,24 +47,30 @@ def scenarios(
     direct: Direct = False,
     no_report: NoReport = False,
     wait: Wait = 15,
+    no_reuse: NoReuse = False,
 ) -> None:
     """Run the study's what-if cases, and report which decisions of the latest run hold in all of them."""
-    if direct:
-        from rcm_core.pipeline.retries import direct_runner
-        from rcm_core.scenarios import run_scenarios
+    with progress_bar():
+        if direct:
+            from rcm_core.pipeline.retries import direct_runner
+            from rcm_core.scenarios import run_scenarios
 
-        runner = direct_runner(wait)
-        outcome = run_scenarios(study, report=not no_report, workers=workers, dask=dask, runner=runner)
-    else:
-        from rcm_core.study.cases import declared_cases
-        from rcm_flows.lost_server import outcome_of
-        from rcm_flows.server import prefect_server
+            runner = direct_runner(wait)
+            outcome = run_scenarios(
+                study, report=not no_report, reuse=not no_reuse, workers=workers, dask=dask, runner=runner
+            )
+        else:
+            from rcm_core.study.cases import declared_cases
+            from rcm_flows.lost_server import outcome_of
+            from rcm_flows.server import prefect_server
 
-        declared_cases(study)  # a mistake there should not wait for a server to start
-        with prefect_server(preload=["rcm_flows.scenarios"]):
-            from rcm_flows.scenarios import scenario_run
+            declared_cases(study)  # a mistake there should not wait for a server to start
+            with prefect_server(preload=["rcm_flows.scenarios"]):
+                from rcm_flows.scenarios import scenario_run
 
-            outcome = outcome_of(scenario_run, str(study.absolute()), not no_report, workers, dask, wait)
+                outcome = outcome_of(
+                    scenario_run, str(study.absolute()), not no_report, workers, dask, wait, not no_reuse
+                )
     print(*outcome.lines, sep="\n")
 
 

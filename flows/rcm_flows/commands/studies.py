@@ -8,8 +8,9 @@ import typer
 
 from rcm_core.errors import InputError
 from rcm_core.formatting.numbers import counted
-from rcm_flows.commands import Direct, NoReport, Strict, StudyFolder, Wait
+from rcm_flows.commands import Direct, NoReport, NoReuse, Strict, StudyFolder, Wait
 from rcm_flows.output import print_table
+from rcm_flows.progress import progress_bar
 
 log = logging.getLogger("rcm")
 
@@ -103,25 +104,36 @@ def run(
     no_report: NoReport = False,
     strict: Strict = False,
     wait: Wait = 15,
+    no_reuse: NoReuse = False,
 ) -> None:
     """The annual run: write results.duckdb, and the PDF, HTML and workbook."""
-    if direct:
-        from rcm_core.pipeline.annual import run_study
-        from rcm_core.pipeline.retries import direct_runner
+    with progress_bar():
+        if direct:
+            from rcm_core.pipeline.annual import run_study
+            from rcm_core.pipeline.retries import direct_runner
 
-        outcome = run_study(study, strict=strict, report=not no_report, runner=direct_runner(wait))
-    else:
-        from rcm_core.study.settings_file import load_settings
-        from rcm_flows.lost_server import outcome_of
-        from rcm_flows.server import prefect_server
-
-        load_settings(study)  # a mistake there should not wait for a server to start
-        with prefect_server(preload=["rcm_flows.annual", *["rcm_core.reporting.render"] * (not no_report)]):
-            from rcm_flows.annual import annual_run
-
-            outcome = outcome_of(
-                annual_run, str(study.absolute()), strict=strict, report=not no_report, wait_s=wait
+            outcome = run_study(
+                study, strict=strict, report=not no_report, reuse=not no_reuse, runner=direct_runner(wait)
             )
+        else:
+            from rcm_core.study.settings_file import load_settings
+            from rcm_flows.lost_server import outcome_of
+            from rcm_flows.server import prefect_server
+
+            load_settings(study)  # a mistake there should not wait for a server to start
+            with prefect_server(
+                preload=["rcm_flows.annual", *["rcm_core.reporting.render"] * (not no_report)]
+            ):
+                from rcm_flows.annual import annual_run
+
+                outcome = outcome_of(
+                    annual_run,
+                    str(study.absolute()),
+                    strict=strict,
+                    report=not no_report,
+                    wait_s=wait,
+                    reuse=not no_reuse,
+                )
     print(*outcome.lines, sep="\n")
 
 

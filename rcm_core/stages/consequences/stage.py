@@ -218,4 +218,13 @@ def _notes(
     return pl.concat([notes(*(("Consequences", note) for note in found)), *warnings])
 
 
-STAGE = Stage("consequences", "Consequences of failure", lacks_fleet, run, _check)
+STAGE = Stage(
+    "consequences",
+    "Consequences of failure",
+    lacks_fleet,
+    run,
+    _check,
+    reads=("assets", "failures", "load_points", "fleet", "asset_models", "network_consequences"),
+    settings=("consequence", "budget.years"),
+    writes_per_asset=("consequences",),
+)

@@ -7,7 +7,16 @@ import polars as pl
 
 from rcm_core.formatting.lists import listed
 from rcm_core.stages.consequences.sectors import uses_default_damage
-from rcm_core.stages.distribution.grid import Grid, faults_of, feeder_indices, ratio, read_grid, whole_sum
+from rcm_core.stages.distribution.grid import (
+    GRID_SETTINGS,
+    GRID_TABLES,
+    Grid,
+    faults_of,
+    feeder_indices,
+    ratio,
+    read_grid,
+    whole_sum,
+)
 from rcm_core.stages.distribution.placement import PART, all_faults, asset_faults, check_placement
 from rcm_core.stages.stage import Stage, Tables, needs, notes
 from rcm_core.study.settings import Settings
@@ -177,4 +186,16 @@ def _assumptions(
         yield f"These sections carry more km or transformers than they state, and all count: {listed(names)}."
 
 
-STAGE = Stage("feeder_effects", "Feeder reliability", needs_network, _run, _check)
+STAGE = Stage(
+    "feeder_effects",
+    "Feeder reliability",
+    needs_network,
+    _run,
+    _check,
+    reads=(*GRID_TABLES, "asset_classes", "fleet", "asset_models"),
+    settings=(*GRID_SETTINGS, "distribution.class_parts"),
+    writes=(
+        *("feeder_faults", "feeder_indices", "load_point_indices", "feeder_sector_costs"),
+        *("feeder_components", "feeder_sections", "network_consequences"),
+    ),
+)

@@ -16,6 +16,12 @@ from rcm_core.study.settings import Settings
 from rcm_core.study.tables.distribution import TIES
 
 SYSTEM = "system"
+# What `read_grid` reads.
+GRID_TABLES = ("sections", "components", "load_points", "ties")
+GRID_SETTINGS = (
+    "consequence",
+    *("distribution.default_conductor", "distribution.transformer_restoration", "distribution.tie_load"),
+)
 
 
 @dataclass(frozen=True)

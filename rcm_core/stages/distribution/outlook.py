@@ -11,10 +11,17 @@ from rcm_core.numerics.columns import column
 from rcm_core.portfolio import outlook
 from rcm_core.replacement.rcmr import Alternatives, Assets
 from rcm_core.stages.distribution.effects import TOPIC, needs_network
-from rcm_core.stages.distribution.grid import SYSTEM, Grid, feeder_indices, read_grid
+from rcm_core.stages.distribution.grid import (
+    GRID_SETTINGS,
+    GRID_TABLES,
+    SYSTEM,
+    Grid,
+    feeder_indices,
+    read_grid,
+)
 from rcm_core.stages.distribution.placement import placed_assets
 from rcm_core.stages.distribution.policy_notes import LIMIT_WORDS
-from rcm_core.stages.plan.assets import fleet_assets
+from rcm_core.stages.plan.assets import ASSET_SETTINGS, ASSET_TABLES, fleet_assets
 from rcm_core.stages.plan.work import chosen_work
 from rcm_core.stages.stage import Stage, Tables, notes, warning
 from rcm_core.study.settings import Settings
@@ -56,11 +63,14 @@ def _limits_passed(
 
 
 def _run(tables: Tables, settings: Settings) -> Tables:
-    grid, faults = read_grid(tables, settings), tables["feeder_faults"]
+    grid, faults = read_grid(tables, settings), tables.get("feeder_rounds", tables["feeder_faults"])
     years = settings.budget.years if "capital_plan" in tables else 1
     ending, repaired = ((faults["kind"] == kind).to_numpy() for kind in ("failure", "repair"))
-    # The faults list the placed assets in the fleet's order.
-    placed = np.flatnonzero(tables["fleet"]["asset_id"].is_in(faults["asset_id"].filter(ending).implode()))
+    ids = tables["fleet"]["asset_id"]
+    placed = np.flatnonzero(ids.is_in(faults["asset_id"].filter(ending).implode()))
+    position = (
+        faults["asset_id"].replace_strict(ids.gather(placed), np.arange(len(placed)), default=0).to_numpy()
+    )
     everything, chosen = fleet_assets(tables, settings), chosen_work(tables)
     idle, work = (Alternatives.none(np.arange(len(everything))) for _ in range(2))
     work.overhauls[chosen.asset], work.replace_year[chosen.asset] = chosen.overhauls, chosen.replace_year
@@ -69,7 +79,8 @@ def _run(tables: Tables, settings: Settings) -> Tables:
     def indices(assets: Assets, work: Alternatives, factor: Floats) -> pl.DataFrame:
         expected = outlook(assets, work.overhauls, work.replace_year, years)
         rates = np.tile(column(faults, "failures_per_year") * factor, (years, 1))
-        rates[:, ending], rates[:, repaired] = expected.failure_replacements, expected.repairs
+        rates[:, ending] = expected.failure_replacements[:, position[ending]]
+        rates[:, repaired] = expected.repairs[:, position[repaired]]
         return pl.concat(
             feeder_indices(grid.load_point_indices(faults, rate)).select(
                 "feeder", pl.lit(year, pl.Int64).alias("year"), *_INDICES
@@ -77,9 +88,7 @@ def _run(tables: Tables, settings: Settings) -> Tables:
             for year, rate in enumerate(rates, start=settings.study.first_plan_year)
         )
 
-    planned = indices(
-        assets, work, column(tables["feeder_rounds"], "round_factor") if "feeder_rounds" in tables else 1.0
-    )
+    planned = indices(assets, work, column(faults, "round_factor") if "round_factor" in faults else 1.0)
     without = indices(assets.with_regime(None), idle, 1.0)
     touched = np.count_nonzero((work.first_year >= 0) & (work.first_year < years))
     remark = (
@@ -92,4 +101,21 @@ def _run(tables: Tables, settings: Settings) -> Tables:
     }
 
 
-STAGE = Stage("feeder_outlook", "Feeder reliability with and without the plan", _lacks, _run)
+STAGE = Stage(
+    "feeder_outlook",
+    "Feeder reliability with and without the plan",
+    _lacks,
+    _run,
+    reads=(
+        *GRID_TABLES,
+        *ASSET_TABLES,
+        *("feeder_faults", "feeder_rounds", "feeder_unmet_limits", "alternatives", "capital_plan"),
+        "strategy_work",
+    ),
+    settings=(
+        *GRID_SETTINGS,
+        *ASSET_SETTINGS,
+        *("budget.years", "distribution.max_saifi", "distribution.max_saidi_hours"),
+    ),
+    writes=("feeder_outlook",),
+)

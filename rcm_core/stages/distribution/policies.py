@@ -19,10 +19,11 @@ from rcm_core.formatting.lists import listed
 from rcm_core.numerics.arrays import FloatArray
 from rcm_core.stages.distribution.effects import needs_network
 from rcm_core.stages.distribution.feeders import COSTS, LIMITS, Problem, check_limits, problems
-from rcm_core.stages.distribution.grid import read_grid
+from rcm_core.stages.distribution.grid import GRID_SETTINGS, GRID_TABLES, read_grid
 from rcm_core.stages.distribution.parts import STEPS
 from rcm_core.stages.distribution.policy_notes import policy_notes
 from rcm_core.stages.distribution.rounds import own_regimes, rounds, under_own_intervals
+from rcm_core.stages.inspection.terms import TERMS_SETTINGS, TERMS_TABLES
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings.distribution import DistributionSettings
@@ -197,4 +198,21 @@ def _interval_costs(problem: Problem, solution: ExactSolution) -> pl.DataFrame:
     )
 
 
-STAGE = Stage("feeder_policies", "Feeder maintenance policies", _lacks, _run, _check)
+STAGE = Stage(
+    "feeder_policies",
+    "Feeder maintenance policies",
+    _lacks,
+    _run,
+    _check,
+    reads=(
+        *GRID_TABLES,
+        *TERMS_TABLES,
+        *("feeder_faults", "network_consequences", "regimes", "inspection_intervals"),
+    ),
+    settings=(*GRID_SETTINGS, *TERMS_SETTINGS, "distribution", "budget.years"),
+    writes=(
+        *("feeder_policies", "feeder_policy_actions", "feeder_interval_costs", "feeder_ordinal_curves"),
+        *("feeder_unmet_limits", "feeder_rounds", "inspection_intervals"),
+    ),
+    writes_per_asset=("regimes", "asset_models"),
+)

@@ -67,7 +67,7 @@ def rounds(
     tables: Tables,
     settings: Settings,
 ) -> dict[str, pl.DataFrame]:
-    """`feeder_rounds`, with a row for each fault; and the regimes of the assets that the rounds reach."""
+    """`feeder_rounds`, the faults with what the round does to each; and the regimes of the assets that it reaches."""
     parts = pl.concat(_by_part(*pair) for pair in chosen).with_columns(inspected_alone=False)
     rows = (
         faults.join(parts, on=[*PART, "inspected_alone"], how="left", validate="m:1", maintain_order="left")
@@ -76,7 +76,7 @@ def rounds(
         )
         .with_columns(pl.col(name).fill_null(value) for name, value in _NO_ROUND.items())
     )
-    results = {"feeder_rounds": rows.select(*_NO_ROUND)}
+    results = {"feeder_rounds": tables["feeder_faults"].with_columns(*rows.select(*_NO_ROUND))}
     reached = rows.filter(pl.col("round_years").is_not_null(), kind="failure")
     if terms is None or reached.is_empty():
         return results

@@ -11,6 +11,7 @@ from rcm_core.hazard.ranges import ninety_per_cent
 from rcm_core.numerics.arrays import FloatArray
 from rcm_core.numerics.columns import column
 from rcm_core.stages.failure.hindcast import first_overhauls, hindcast
+from rcm_core.stages.failure.stage import RECORD_SETTINGS, RECORD_TABLES
 from rcm_core.stages.fleet import stage as fleet
 from rcm_core.stages.fleet.register import DAYS_PER_YEAR, failure_log, register_on, table_or_empty
 from rcm_core.stages.stage import Stage, Tables, notes
@@ -188,4 +189,12 @@ def run(tables: Tables, settings: Settings) -> Tables:
     }
 
 
-STAGE = Stage("backtest", "Back-test", _lacks, run)
+STAGE = Stage(
+    "backtest",
+    "Back-test",
+    _lacks,
+    run,
+    reads=(*RECORD_TABLES, "log_gaps"),
+    settings=(*RECORD_SETTINGS, "backtest"),
+    writes=("backtest_summary", "backtest_periods", "backtest_classes", "backtest_curve"),
+)

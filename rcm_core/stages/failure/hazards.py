@@ -8,22 +8,29 @@ from rcm_core.hazard.future import YEARS
 from rcm_core.stages.stage import Tables
 
 KINDS = ("life", "repair")
+_NAMES = (*KINDS, *(f"new_{kind}" for kind in KINDS))
+HAZARD_TABLES = tuple(f"{name}_hazard" for name in _NAMES)
+RATE_TABLES = tuple(f"{name}_rates" for name in _NAMES)
 
 
-def as_tables(name: str, hazard: Hazard) -> dict[str, pl.DataFrame]:
+def as_tables(name: str, hazard: Hazard, asset_ids: pl.Series) -> dict[str, pl.DataFrame]:
     """A hazard in the form that stages hand on."""
     by_asset = {"shape": hazard.wear.shape, "scale": hazard.wear.scale, "chance": hazard.chance}
     by_asset |= {"age": hazard.age, "factor": hazard.factor, "credit": hazard.credits}
     by_asset |= {"row": hazard.row}  # type: ignore[dict-item]
     return {
-        f"{name}_hazard": pl.DataFrame(by_asset),
-        f"{name}_rates": pl.DataFrame({"rate": hazard.table.ravel()}),
+        f"{name}_hazard": pl.DataFrame(by_asset).with_columns(asset_ids),
+        f"{name}_rates": pl.DataFrame({"rates": hazard.table}).with_row_index("row"),
     }
 
 
 def hazard_named(name: str, tables: Tables) -> Hazard:
-    shape, scale, chance, age, factor, credit, row = (part.to_numpy() for part in tables[f"{name}_hazard"])
-    table = tables[f"{name}_rates"]["rate"].to_numpy().reshape(-1, len(YEARS))
+    by_asset = tables[f"{name}_hazard"].select("shape", "scale", "chance", "age", "factor", "credit", "row")
+    shape, scale, chance, age, factor, credit, row = (part.to_numpy() for part in by_asset)
+    rows = tables[f"{name}_rates"]
+    table = (
+        (rows if rows["row"].is_sorted() else rows.sort("row"))["rates"].to_numpy().reshape(-1, len(YEARS))
+    )
     return Hazard(Weibull(shape, scale), chance, age, factor, row, table, credit)
 
 

@@ -26,13 +26,30 @@ from rcm_core.stages.failure.class_rows import (
     overhaul_row,
 )
 from rcm_core.stages.failure.classes import AssetClass, asset_classes
-from rcm_core.stages.failure.hazards import as_tables
+from rcm_core.stages.failure.hazards import HAZARD_TABLES, RATE_TABLES, as_tables
 from rcm_core.stages.failure.lifetimes import by_class, plain_lifetimes
 from rcm_core.stages.failure.model_caveats import class_caveats
 from rcm_core.stages.failure.overhauls import overhaul_caveats
-from rcm_core.stages.fleet.register import table_or_empty
+from rcm_core.stages.fleet.register import REGISTER_TABLES, table_or_empty
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
+
+# What `asset_classes` reads.
+RECORD_TABLES = (
+    *REGISTER_TABLES,
+    "asset_classes",
+    "inspections",
+    "work_history",
+    "failure_rates",
+    "lifetimes",
+)
+RECORD_SETTINGS = (
+    "study.as_of",
+    "study.records_start",
+    "study.retirements_start",
+    "failure",
+    "rcmr.overhaul_effect",
+)
 
 SAMPLE_YEARS = 100_000  # beyond so many years on record, a larger sample hardly moves the model of condition
 _STORM_SCHEMA = {
@@ -119,13 +136,14 @@ def _asset_tables(parts: list[AssetRows]) -> Iterator[tuple[str, pl.DataFrame]]:
     rows = pl.concat(part.rows for part in parts)
     order = rows["position"].arg_sort()
     rows = rows[order].with_columns(model_basis=asset_basis())
-    yield "frailties", rows.select(variance="frailty_variance")
+    yield "frailties", rows.select("asset_id", variance="frailty_variance")
     yield (
         "asset_models",
         rows.drop("position", "length_assumed", "dated_by_default", "class_basis", "frailty_variance"),
     )
     for name in parts[0].hazards:
-        yield from as_tables(name, joined([part.hazards[name] for part in parts])[order.to_numpy()]).items()
+        hazard = joined([part.hazards[name] for part in parts])[order.to_numpy()]
+        yield from as_tables(name, hazard, rows["asset_id"]).items()
 
 
 def run(tables: Tables, settings: Settings) -> Tables:
@@ -157,4 +175,18 @@ def run(tables: Tables, settings: Settings) -> Tables:
     }
 
 
-STAGE = Stage("failure_models", "Failure models", _lacks, run)
+STAGE = Stage(
+    "failure_models",
+    "Failure models",
+    _lacks,
+    run,
+    reads=(*RECORD_TABLES, "fleet"),
+    settings=(*RECORD_SETTINGS, "budget.years"),
+    writes=(
+        *RATE_TABLES,
+        *("class_models", "class_priors", "weibull_fits", "repair_fits", "condition_fits", "fit_points"),
+        *("fit_uncertainty", "covariate_effects", "overhaul_effects", "forecast_errors", "log_gaps"),
+        *("candidate_shapes", "major_event_failures"),
+    ),
+    writes_per_asset=(*HAZARD_TABLES, "asset_models", "frailties"),
+)

@@ -7,6 +7,7 @@ import polars as pl
 from rcm_core.stages.stage import Tables
 from rcm_core.study.tables import TABLES
 
+REGISTER_TABLES = ("assets", "failures", "sections")  # what `register_on` reads
 DAYS_PER_YEAR = 365.25
 DATED_BY_DEFAULT = pl.col("defaulted").str.contains("install_date").fill_null(False)
 

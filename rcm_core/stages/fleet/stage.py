@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rcm_core.stages.fleet.register import register_on, table_or_empty
+from rcm_core.stages.fleet.register import REGISTER_TABLES, register_on, table_or_empty
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables.parameters import PARAMETERS
@@ -100,4 +100,12 @@ def run(tables: Tables, settings: Settings) -> Tables:
     return {"fleet": fleet}
 
 
-STAGE = Stage("fleet", "Assets in service", lacks_fleet, run)
+STAGE = Stage(
+    "fleet",
+    "Assets in service",
+    lacks_fleet,
+    run,
+    reads=(*REGISTER_TABLES, "asset_classes", "work_history"),
+    settings=("study.as_of",),
+    writes=("fleet",),
+)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rcm_core.formatting.lists import listed
 from rcm_core.generation import LEVELLING_METHODS, Case, Outcome, Problem, level, optimise, sensitivity
+from rcm_core.stages.fleet.register import REGISTER_TABLES
 from rcm_core.stages.generation.inputs import read_inputs
 from rcm_core.stages.generation.results import Result, evaluated, result_tables
 from rcm_core.stages.stage import Stage, Tables, needs, notes
@@ -82,4 +83,16 @@ def _remarks(idle: Result, results: list[Result], best: Result | None, cases: li
         yield f"The schedule shown breaks {limits} in {where}."
 
 
-STAGE = Stage("generation", "Generator outage schedule", needs("generators", "load"), _run, _check)
+STAGE = Stage(
+    "generation",
+    "Generator outage schedule",
+    needs("generators", "load"),
+    _run,
+    _check,
+    reads=(*REGISTER_TABLES, "asset_classes", "generators", "load"),
+    settings=("generation", "study.as_of", "study.records_start"),
+    writes=(
+        *("generating_units", "generator_schedule", "adequacy_summary", "weekly_adequacy"),
+        "generation_sensitivity",
+    ),
+)

@@ -8,10 +8,17 @@ from rcm_core.formatting.numbers import counted, percent
 from rcm_core.replacement.rcmr import Money
 from rcm_core.replacement.rcmr.challenger import challenger
 from rcm_core.replacement.rcmr.study import BATCH
+from rcm_core.stages.failure.hazards import HAZARD_TABLES, RATE_TABLES
 from rcm_core.stages.fleet.stage import lacks_cost
 from rcm_core.stages.inspection.results import under_regimes
-from rcm_core.stages.inspection.terms import DEFAULT_DEFECT_SHARE, DEFAULT_DETECTABLE_SHARE, regimes
-from rcm_core.stages.plan.assets import fleet_assets
+from rcm_core.stages.inspection.terms import (
+    DEFAULT_DEFECT_SHARE,
+    DEFAULT_DETECTABLE_SHARE,
+    TERMS_SETTINGS,
+    TERMS_TABLES,
+    regimes,
+)
+from rcm_core.stages.plan.assets import ASSET_SETTINGS, fleet_assets
 from rcm_core.stages.stage import Stage, Tables, notes, warning
 from rcm_core.study.settings import Settings
 
@@ -79,4 +86,13 @@ def run(tables: Tables, settings: Settings) -> Tables:
     }
 
 
-STAGE = Stage("inspection", "Inspection intervals", _lacks, run)
+STAGE = Stage(
+    "inspection",
+    "Inspection intervals",
+    _lacks,
+    run,
+    reads=(*TERMS_TABLES, "failure_rates", *HAZARD_TABLES, *RATE_TABLES),
+    settings=(*TERMS_SETTINGS, *ASSET_SETTINGS),
+    writes=("inspection_intervals",),
+    writes_per_asset=("regimes", "asset_models"),
+)

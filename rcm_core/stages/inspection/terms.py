@@ -25,6 +25,10 @@ _TASKS = {
 }
 ARRAYS = [field.name for field in fields(Regime) if field.type is not float]
 
+# What `regimes` reads.
+TERMS_TABLES = ("fleet", "inspections", "inspection_tasks", "class_models", "asset_models", "consequences")
+TERMS_SETTINGS = ("study.as_of", "study.discount_rate", "inspection")
+
 
 def _scores_refuted(tables: Tables) -> pl.Expr:
     strengths = pl.col("life_condition_strength", "repair_condition_strength")

@@ -9,12 +9,27 @@ from rcm_core.numerics.columns import column, finite
 from rcm_core.portfolio import Forecaster
 from rcm_core.replacement.rcmr import Assets, Units, cost_of_losses
 from rcm_core.stages.consequences.sectors import damage_of
-from rcm_core.stages.failure.hazards import hazards
+from rcm_core.stages.failure.hazards import HAZARD_TABLES, RATE_TABLES, hazards
 from rcm_core.stages.failure.stated_rates import stated_rates
 from rcm_core.stages.fleet.register import DAYS_PER_YEAR
 from rcm_core.stages.inspection.terms import regime_of
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
+
+# What `fleet_assets` reads.
+ASSET_TABLES = (
+    "fleet",
+    "asset_models",
+    "consequences",
+    "regimes",
+    "failure_rates",
+    *HAZARD_TABLES,
+    *RATE_TABLES,
+)
+ASSET_SETTINGS = (
+    *("study.as_of", "study.discount_rate", "consequence", "inspection"),
+    *("rcmr.energy_price_per_kwh", "rcmr.demand_charge_per_kw_month"),
+)
 
 
 def priced(tables: Tables) -> pl.Series:

@@ -8,7 +8,7 @@ from rcm_core.formatting.numbers import counted, money
 from rcm_core.numerics.arrays import BoolArray
 from rcm_core.portfolio import Allocation, Candidates, ideal_plan, yearly_cost
 from rcm_core.replacement.rcmr import Alternatives, Assets
-from rcm_core.stages.plan.assets import fleet_assets
+from rcm_core.stages.plan.assets import ASSET_SETTINGS, ASSET_TABLES, fleet_assets
 from rcm_core.stages.plan.baselines import baselines
 from rcm_core.stages.plan.rcmr import lacks_prices
 from rcm_core.stages.plan.reasons import as_planned, recommendations
@@ -136,4 +136,15 @@ def run(tables: Tables, settings: Settings) -> Tables:
     }
 
 
-STAGE = Stage("budget", "Budgeted plan", _lacks, run)
+STAGE = Stage(
+    "budget",
+    "Budgeted plan",
+    _lacks,
+    run,
+    reads=(*ASSET_TABLES, "rcm_classes", "rcmr_decisions", "alternatives", "replacement_benefits"),
+    settings=(*ASSET_SETTINGS, "budget", "study.currency"),
+    writes=(
+        *("capital_plan", "capital_plan_summary", "capital_plan_years", "strategy_work", "strategy_names"),
+        "scaled_work",
+    ),
+)

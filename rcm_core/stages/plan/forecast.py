@@ -7,7 +7,7 @@ from rcm_core.portfolio import Forecast, ideal_plan, yearly_cost
 from rcm_core.portfolio.forecast import YEARLY_FIGURES
 from rcm_core.replacement.rcmr import Alternatives, Assets
 from rcm_core.stages.fleet.stage import lacks_fleet
-from rcm_core.stages.plan.assets import fleet_assets, forecaster
+from rcm_core.stages.plan.assets import ASSET_SETTINGS, ASSET_TABLES, fleet_assets, forecaster
 from rcm_core.stages.plan.budget import BUDGET_SHARES
 from rcm_core.stages.plan.major_events import major_events
 from rcm_core.stages.plan.ranges import forecast_ranges
@@ -91,7 +91,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
     results = {"forecast": rows, "spend_by_year": spend_by_year(rows, ["do_nothing", *proposed], tables)}
     results |= forecast_ranges(forecasts, classes, tables, settings) | major_events(tables)
     results |= {"notes": notes()} | (
-        savings(model, chosen_work(tables), classes, {**tables, **results}) if proposed else {}
+        savings(model, chosen_work(tables), classes, results["forecast_ranges"], tables) if proposed else {}
     )
     if tables["asset_models"]["inspected_score"].is_not_null().any():
         results["notes"] = pl.concat([results["notes"], notes(("Forecast", _FIXED_CONDITION))])
@@ -113,4 +113,20 @@ def run(tables: Tables, settings: Settings) -> Tables:
     return results
 
 
-STAGE = Stage("forecast", "Forecast of failures and spend", lacks_fleet, run)
+STAGE = Stage(
+    "forecast",
+    "Forecast of failures and spend",
+    lacks_fleet,
+    run,
+    reads=(
+        *ASSET_TABLES,
+        *("class_models", "class_priors", "overhaul_effects", "frailties", "forecast_errors"),
+        *("major_event_failures", "alternatives", "strategy_work", "strategy_names", "scaled_work"),
+        *("feeder_faults", "feeder_rounds"),
+    ),
+    settings=(*ASSET_SETTINGS, "budget.years", "budget.per_year"),
+    writes=(
+        *("forecast", "forecast_ranges", "spend_by_year", "major_events", "plan_savings"),
+        *("plan_sensitivity", "plan_comparison", "risk_by_budget"),
+    ),
+)

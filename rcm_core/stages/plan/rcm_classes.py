@@ -102,4 +102,13 @@ def run(tables: Tables, settings: Settings) -> Tables:
     }
 
 
-STAGE = Stage("rcm_classes", "RCM classes and tasks", _lacks, run, _check)
+STAGE = Stage(
+    "rcm_classes",
+    "RCM classes and tasks",
+    _lacks,
+    run,
+    _check,
+    reads=("failure_modes", "fleet"),
+    settings=(),
+    writes=("failure_mode_tasks", "rcm_classes", "inspection_tasks"),
+)

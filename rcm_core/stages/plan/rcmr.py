@@ -1,6 +1,6 @@
 """Overhaul or replace: three strategies for each asset, and the working for those of highest risk."""
 
-from dataclasses import asdict
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -9,8 +9,9 @@ from rcm_core.numerics.arrays import FloatArray, IntArray
 from rcm_core.numerics.columns import column, finite
 from rcm_core.replacement.rcmr import STRATEGIES, Assets, Decisions, Money, overhaul_or_replace, workings
 from rcm_core.stages.fleet.stage import lacks_cost
-from rcm_core.stages.plan.assets import fleet_assets, limits, priced
+from rcm_core.stages.plan.assets import ASSET_SETTINGS, ASSET_TABLES, fleet_assets, limits, priced
 from rcm_core.stages.plan.rcmr_inputs import assumptions, check
+from rcm_core.stages.plan.work import as_table
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 
@@ -119,10 +120,10 @@ def run(tables: Tables, settings: Settings) -> Tables:
         "new_unit_euac",
         "new_unit_life_years",
     )
-    work = asdict(found.alternatives) | {"asset": positions[found.alternatives.asset]}
+    work = replace(found.alternatives, asset=positions[found.alternatives.asset])
     results = {
         "rcmr_decisions": decisions.with_columns(pl.when("priced").then(pl.col(amounts))).drop("priced"),
-        "alternatives": pl.DataFrame(work),
+        "alternatives": as_table(work),
         "replacement_benefits": pl.DataFrame(
             {
                 "asset": positions,
@@ -144,4 +145,16 @@ def run(tables: Tables, settings: Settings) -> Tables:
     return results
 
 
-STAGE = Stage("rcmr", "Overhaul or replace", lacks_prices, run, check)
+STAGE = Stage(
+    "rcmr",
+    "Overhaul or replace",
+    lacks_prices,
+    run,
+    check,
+    reads=(*ASSET_TABLES,),
+    settings=(
+        *ASSET_SETTINGS,
+        *("rcmr.horizon_years", "rcmr.cost_timing", "rcmr.detail_assets", "budget.years"),
+    ),
+    writes=("rcmr_decisions", "rcmr_years", "alternatives", "replacement_benefits"),
+)

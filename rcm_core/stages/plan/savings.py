@@ -146,7 +146,7 @@ def _warnings(
 
 
 def savings(
-    model: Forecaster, work: Alternatives, classes: pl.Series, tables: Tables
+    model: Forecaster, work: Alternatives, classes: pl.Series, ranges: pl.DataFrame, tables: Tables
 ) -> dict[str, pl.DataFrame]:
     """The work is the same throughout. Its effects are let in one after another, so the parts sum to the whole."""
     bases, costs = _bases(tables), floats([model.assets.failure_cost, model.assets.repair_cost])
@@ -183,7 +183,7 @@ def savings(
         return {}
     # An asset fails for good only once, so in a small fleet Poisson's upper end can pass that of the whole risk.
     most = max(
-        tables["forecast_ranges"].filter(strategy="do_nothing", quantity="risk")["high"].to_list(),
+        ranges.filter(strategy="do_nothing", quantity="risk")["high"].to_list(),
         default=np.inf,
     )
     sensitivity = []

@@ -21,7 +21,7 @@ def _feeder_parts(tables: Tables, strategy: str) -> dict[str, float]:
     faults, rate = tables["feeder_faults"], pl.col("failures_per_year")
     parts = {"failures": rate * pl.col("repair_cost")}
     if strategy != "do_nothing" and "feeder_rounds" in tables:
-        faults = faults.with_columns(*tables["feeder_rounds"])
+        faults = tables["feeder_rounds"]
         parts = {
             "failures": parts["failures"] * pl.col("round_factor"),
             "inspection": pl.col("round_cost_per_year"),

@@ -12,18 +12,18 @@ _SCHEMA = {"asset": pl.Int64, "overhauls": pl.Int64, "replace_year": pl.Int64, "
 
 
 def as_table(work: Alternatives) -> pl.DataFrame:
-    return pl.DataFrame(asdict(work), schema=_SCHEMA)
+    """With their order, which settles ties, as a column."""
+    return pl.DataFrame(asdict(work), schema=_SCHEMA).with_row_index()
 
 
 def as_alternatives(table: pl.DataFrame) -> Alternatives:
+    table = table.sort("index")
     return Alternatives(*(table[field.name].to_numpy() for field in fields(Alternatives)))
 
 
 def offered(tables: Tables) -> Alternatives:
     """Every asset's alternatives; none when no asset has the costs for them."""
-    return as_alternatives(
-        tables["alternatives"] if "alternatives" in tables else pl.DataFrame(schema=_SCHEMA)
-    )
+    return as_alternatives(tables["alternatives"]) if "alternatives" in tables else Alternatives.joined([])
 
 
 def chosen_work(tables: Tables) -> Alternatives:

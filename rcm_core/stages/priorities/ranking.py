@@ -5,7 +5,7 @@ import polars as pl
 from rcm_core.formatting import expressions
 from rcm_core.formatting.numbers import counted
 from rcm_core.stages.fleet.stage import lacks_fleet
-from rcm_core.stages.plan.assets import fleet_assets
+from rcm_core.stages.plan.assets import ASSET_SETTINGS, ASSET_TABLES, fleet_assets
 from rcm_core.stages.priorities.actions import with_actions
 from rcm_core.stages.priorities.decision_map import decision_map
 from rcm_core.stages.priorities.facts import facts
@@ -85,4 +85,16 @@ def run(tables: Tables, settings: Settings) -> Tables:
     }
 
 
-STAGE = Stage("priorities", "Priorities", lacks_fleet, run)
+STAGE = Stage(
+    "priorities",
+    "Priorities",
+    lacks_fleet,
+    run,
+    reads=(
+        *ASSET_TABLES,
+        *("class_models", "frailties", "replacement_times", "inspection_intervals", "rcm_classes"),
+        *("rcmr_decisions", "replacement_benefits", "alternatives", "capital_plan", "strategy_work"),
+    ),
+    settings=(*ASSET_SETTINGS, "rcmr", "budget.years", "study.currency"),
+    writes=("maintenance_priorities", "risk_matrix", "decision_map"),
+)

@@ -24,6 +24,7 @@ from rcm_core.stages.failure.hazards import hazards
 from rcm_core.stages.fleet.register import table_or_empty
 from rcm_core.stages.fleet.stage import lacks_cost
 from rcm_core.stages.inspection.terms import ARRAYS, regime_of
+from rcm_core.stages.plan.assets import ASSET_TABLES
 from rcm_core.stages.replacement.life_shapes import life_shapes
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
@@ -169,4 +170,12 @@ def run(tables: Tables, settings: Settings) -> Tables:
     return results
 
 
-STAGE = Stage("replacement", "Replacement times", _lacks, run)
+STAGE = Stage(
+    "replacement",
+    "Replacement times",
+    _lacks,
+    run,
+    reads=(*ASSET_TABLES, "candidate_shapes", "fit_uncertainty", "forecast_errors"),
+    settings=("study.as_of", "study.discount_rate", "replacement", "inspection", "budget.years"),
+    writes=("replacement_times", "life_shapes"),
+)

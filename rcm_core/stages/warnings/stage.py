@@ -7,6 +7,7 @@ from rcm_core.stages.consequences import cost_warnings
 from rcm_core.stages.stage import NOTES, Stage, Tables
 from rcm_core.stages.warnings.findings import data_warnings
 from rcm_core.study.settings import Settings
+from rcm_core.study.tables import TABLES
 
 
 def _by_class(tables: Tables, settings: Settings) -> pl.DataFrame:
@@ -58,4 +59,11 @@ def run(tables: Tables, settings: Settings) -> Tables:
     return {"notes": ranked.select("topic", "note", "is_warning", "at_stake")}
 
 
-STAGE = Stage("warnings", "Warnings", lambda tables, settings: None, run, replaces_notes=True)
+STAGE = Stage(
+    "warnings",
+    "Warnings",
+    lambda tables, settings: None,
+    run,
+    reads=(*TABLES, "data_findings", "notes", "fleet", "asset_models", "forecast"),
+    settings=("budget.years",),
+)

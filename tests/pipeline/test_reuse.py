@@ -1,0 +1,209 @@
+"""A rerun takes the stages that nothing has changed for, and gives what a fresh run gives."""
+
+import shutil
+from typing import Literal, get_args, get_origin
+
+import numpy as np
+import polars as pl
+import pytest
+from threadpoolctl import threadpool_limits
+
+import rcm_core
+from rcm_core.pipeline import reuse
+from rcm_core.pipeline.declared import products
+from rcm_core.stages.graph import STAGES
+from rcm_core.stages.stage import notes
+from rcm_core.store.cache import Cache
+from rcm_core.store.workspace import Workspace
+from rcm_core.study.load import load_study
+from rcm_core.study.settings import Settings
+from rcm_core.study.tables import TABLES
+from tests.pipeline.studies import write_whole_study
+from tests.processes import rows, small_study
+
+# These act only on the reading and the report, which every run does anew.
+NOT_ANALYSED = {"inputs", "scores", "quality", "scenarios", "report"}
+# For the settings whose value and type suggest no other.
+OTHER_VALUES = {
+    "study.name": "Another",
+    "study.as_of": "2026-11-30",
+    "study.currency": "CAD",
+    "study.records_start": "2016-06-01",
+    "study.retirements_start": "2016-09-01",
+    "failure.covariates": ["make"],
+    "failure.unit_covariates": [],
+    "backtest.years": 4,
+    "consequence.value_of_lost_load_per_kwh": 12.0,
+    "consequence.damage_per_kw": {"residential": [1, 2, 3, 4, 5]},
+    "consequence.sector_mixes": {"commercial": {"residential": 1}},
+    "budget.mandatory_classes": ["critical"],
+    "generation.methods": ["risk"],
+    "generation.max_units_out": 2,
+    "generation.max_crew": 50,
+    "generation.max_weekly_lole_days": 6,
+    "generation.min_health": 0.01,
+    "generation.min_reserve_mw": 1,
+    "generation.outage_rates": {"G1": 0.1},
+    "generation.capacity_step_mw": 5,
+    "distribution.default_conductor": "cable",
+    "distribution.class_parts": {"breaker": "other"},
+    "distribution.methods": ["exact"],
+    "distribution.max_saifi": 0.2,
+    "distribution.max_saidi_hours": 1.0,
+    "distribution.max_spend_per_year": 5000,
+}
+CHANGED_COLUMNS = {
+    "asset_classes": "failure_cost",
+    "assets": "install_date",
+    "inspections": "score",
+    "failures": "failure_date",
+    "work_history": "work_date",
+    "lifetimes": "time",
+    "failure_rates": "failures_per_year",
+    "failure_modes": "task_interval_years",
+    "generators": "capacity_mw",
+    "load": "load_mw",
+    "components": "repair_h",
+    "sections": "length_km",
+    "load_points": "average_mw",
+    "ties": "capacity_mw",
+}
+KEYS = [
+    f"{section}.{name}"
+    for section, field in Settings.model_fields.items()
+    if section not in NOT_ANALYSED
+    for name in field.annotation.model_fields
+]
+
+
+def with_another_value(settings, key, random):
+    section, name = key.split(".")
+    values = settings.model_dump()
+    value, kind = values[section][name], type(getattr(settings, section)).model_fields[name].annotation
+    if key in OTHER_VALUES:
+        value = OTHER_VALUES[key]
+    elif get_origin(kind) is Literal:
+        value = next(choice for choice in get_args(kind) if choice != value)
+    elif isinstance(value, int):
+        value = not value if isinstance(value, bool) else value + 1
+    else:
+        value = (value or 0.1) * random.uniform(0.6, 0.9)
+    values[section][name] = value
+    return Settings.model_validate(values)
+
+
+def with_other_values(table, column, random):
+    if table[column].dtype == pl.Date:
+        return table.with_columns(pl.col(column) - pl.duration(days=int(random.integers(30, 200))))
+    return table.with_columns(pl.col(column) * random.uniform(0.5, 0.9))
+
+
+def rerun(folder, tables, settings, kept):
+    """The stages that were reused, and every saved result."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    (workspace := Workspace(folder)).save("inputs", tables)
+    reused = []
+    for stage in STAGES:
+        if reuse.reuse_stage(stage, workspace, settings, kept):
+            reused.append(stage.name)
+        else:
+            reuse.compute_stage(stage, workspace, settings, kept)
+    return reused, {name: pl.read_parquet(file) for name, file in workspace.files("results").items()}
+
+
+def fresh(inputs, settings):
+    """With every table and setting in sight of every stage, so that no declaration has a say."""
+    tables, results = dict(inputs, notes=notes()), {}
+    for stage in STAGES:
+        with threadpool_limits(1, "blas"):
+            found = {name: table.fill_nan(None) for name, table in stage.run(tables, settings).items()}
+        results |= {products(stage)[-1] if name == "notes" else name: t for name, t in found.items()}
+        if "notes" in found and stage is not STAGES[-1]:
+            found["notes"] = pl.concat([tables["notes"], found["notes"]]).unique(maintain_order=True)
+        tables |= found
+    return results
+
+
+def test_after_a_change_of_each_input_and_setting_in_turn_a_rerun_equals_a_fresh_run(tmp_path):
+    study, kept = load_study(write_whole_study(tmp_path / "study")), Cache(tmp_path)
+    tables, settings = study.tables | {"data_findings": study.findings}, study.settings
+    tables["components"] = pl.concat(
+        [tables["components"], tables["components"].with_columns(component=pl.lit("cable"), repair_h=30.0)]
+    )
+    assert not any(stage.lacks(tables, settings) for stage in STAGES)
+    assert rerun(tmp_path / "run", tables, settings, kept)[0] == []
+    random, reused = np.random.default_rng(15), {}
+    for change in random.permutation([*TABLES, *KEYS]):
+        if change in TABLES:
+            tables[change] = with_other_values(tables[change], CHANGED_COLUMNS[change], random)
+        else:
+            settings = with_another_value(settings, change, random)
+        reused[change], results = rerun(tmp_path / "run", tables, settings, kept)
+        expected = fresh(tables, settings)
+        assert results.keys() == expected.keys(), change
+        assert [name for name in results if not results[name].equals(expected[name])] == [], change
+    everything = [stage.name for stage in STAGES]
+    assert [change for change, names in reused.items() if names == everything] == sorted(
+        ("study.name", "study.synthetic"), key=list(reused).index
+    )
+    computed = set(everything) - set(reused["budget.per_year"])
+    assert (
+        {"budget", "forecast"}
+        <= computed
+        <= {"budget", "forecast", "priorities", "feeder_outlook", "warnings"}
+    )
+
+
+def said_reused(outcome):
+    return next((line for line in outcome.summary if line.startswith("Reused")), "")
+
+
+def test_a_rerun_says_what_it_reused_and_a_flag_turns_that_off(tmp_path, rcm):
+    study = small_study(tmp_path)
+    assert said_reused(rcm_core.run_study(study, report=False)) == ""
+    (study / "study.toml").write_text((study / "study.toml").read_text().replace("150_000", "250_000"))
+    said = said_reused(rcm_core.run_study(study, report=False))
+    assert ("Failure models" in said, "Budgeted plan" in said) == (True, False)
+    plan = rows(study, "SELECT * EXCLUDE (run_id) FROM capital_plan")
+    result = rcm("run", study, "--direct", "--no-report", "--no-reuse")
+    assert (result.status, "Reused" in result.out) == (0, False)
+    assert rows(study, "SELECT * EXCLUDE (run_id) FROM capital_plan") == plan
+    assert rows(study, "SELECT cost FROM capital_plan_summary") == [(1_000_000,)]
+
+
+@pytest.fixture
+def cached(tmp_path):
+    study, kept = load_study(small_study(tmp_path / "study")), Cache(tmp_path)
+    (workspace := Workspace(tmp_path)).save("inputs", study.tables)
+    reuse.compute_stage(STAGES[0], workspace, study.settings, kept)
+    assert reuse.reuse_stage(STAGES[0], workspace, study.settings, kept)
+    return lambda: reuse.reuse_stage(STAGES[0], workspace, study.settings, kept)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda old: old[:-30], lambda old: old[:200] + bytes([old[200] ^ 1]) + old[201:], lambda old: b""],
+    ids=["cut short", "one bit", "empty"],
+)
+def test_a_damaged_cache_is_not_used(cached, tmp_path, damage):
+    (file,) = tmp_path.glob(".cache/*")
+    file.write_bytes(damage(file.read_bytes()))
+    assert not cached()
+
+
+def test_other_code_is_not_served(cached, tmp_path, monkeypatch):
+    library = shutil.copytree(rcm_core.__path__[0], tmp_path / "copy", ignore=shutil.ignore_patterns("*.pyc"))
+    monkeypatch.setattr(rcm_core, "__file__", str(library / "__init__.py"))
+    monkeypatch.setattr(reuse, "code_digest", reuse.code_digest.__wrapped__)
+    assert cached()
+    with (library / "hazard" / "curve.py").open("a") as source:
+        source.write("CHANGED = 1\n")
+    assert not cached()
+
+
+def test_a_run_goes_on_where_it_cannot_keep_a_cache(tmp_path):
+    (small_study(tmp_path) / ".cache").write_text("someone's file")
+    rcm_core.run_study(tmp_path, report=False)
+    assert (tmp_path / ".cache").read_text() == "someone's file"
+    assert len(rcm_core.read_view(tmp_path, "capital_plan")) == 12
