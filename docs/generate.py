@@ -1,7 +1,9 @@
 """Write the manual's reference pages from the declarations that the product runs on."""
 
+import re
 from pathlib import Path
 
+from rcm_core.stages.graph import GRAPH, STAGES, ancestors
 from rcm_core.store.schema import result_tables
 from rcm_core.study.reference import inputs_page, settings_page
 
@@ -19,7 +21,25 @@ def views_page() -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-PAGES = {"inputs.md": inputs_page, "settings.md": settings_page, "views.md": views_page}
+def architecture_page() -> str:
+    """The page as it is, with its diagram drawn anew."""
+    lines = ["flowchart TD", *(f'    {stage.name}["{stage.title}"]' for stage in STAGES)]
+    for stage in STAGES:
+        nearest = set(GRAPH[stage]) - ancestors(GRAPH, GRAPH[stage])
+        if nearest:
+            lines.append(
+                f"    {' & '.join(other.name for other in STAGES if other in nearest)} --> {stage.name}"
+            )
+    page = Path(__file__).with_name("architecture.md").read_text(encoding="utf-8")
+    return re.sub(r"(?s)(?<=```mermaid\n).*?(?=```)", "\n".join(lines) + "\n", page)
+
+
+PAGES = {
+    "architecture.md": architecture_page,
+    "inputs.md": inputs_page,
+    "settings.md": settings_page,
+    "views.md": views_page,
+}
 
 if __name__ == "__main__":
     for name, page in PAGES.items():

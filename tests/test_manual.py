@@ -26,7 +26,8 @@ def blocks(page, *languages):
     ]
 
 
-@pytest.mark.parametrize("page", [page for page in MANUAL if blocks(page, "console", "python")])
+# A named Python file needs a server: tests/flows/test_own_flows.py runs it.
+@pytest.mark.parametrize("page", [page for page in MANUAL if blocks(page, "console")])
 def test_a_pages_commands_and_code_run(page, rcm, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for file, language, text in blocks(page, "console", "python", "csv", "toml"):
@@ -48,6 +49,11 @@ def test_a_pages_settings_are_valid(page):
     for _, _, text in blocks(page, "toml"):
         given = tomllib.loads(text)
         assert settings_from(given, page).model_fields_set == set(given)
+
+
+def test_no_code_in_the_manual_is_left_unrun():
+    unnamed = [page for page in MANUAL if any(not file for file, _, _ in blocks(page, "python"))]
+    assert [page for page in unnamed if not blocks(page, "console")] == []
 
 
 def test_links_lead_to_files():

@@ -1,10 +1,13 @@
 import socket
+import subprocess
 import sys
+import sysconfig
+import venv
 
 import httpx
 import pytest
 
-from tests.processes import environment, eventually, running
+from tests.processes import ROOT, environment, eventually, running
 
 
 @pytest.fixture(scope="package")
@@ -47,3 +50,18 @@ def server(tmp_path_factory):
 def on_server(server, tmp_path):
     """The environment of a user who has set that server."""
     return environment(PREFECT_HOME=tmp_path / "prefect", PREFECT_API_URL=str(server.base_url).rstrip("/"))
+
+
+@pytest.fixture(scope="package")
+def installed(tmp_path_factory):
+    """The command in an environment that has the wheel and its dependencies, but not this checkout."""
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True
+    )
+    venv.create(folder / "venv", symlinks=True)
+    pip = [sys.executable, "-m", "pip", "--python", folder / "venv" / "bin" / "python"]
+    subprocess.run([*pip, "install", "-q", "--no-deps", "--no-index", *folder.glob("*.whl")], check=True)
+    (packages,) = folder.glob("venv/lib/*/site-packages")
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    return folder / "venv" / "bin" / "rcm"

@@ -98,6 +98,18 @@ def test_a_locked_database_is_retried_and_the_summary_is_an_artifact(tmp_path, s
     (run,) = flow_runs(server, study)
     tasks = eventually(lambda: ended_tasks(server, run, "Publish the results"))
     assert tasks["Publish the results"]["run_count"] > tasks["Failure models"]["run_count"] == 1
+    names = {task["id"]: name for name, task in tasks.items()}
+    follows = {
+        name: {names[edge["id"]] for edge in task["task_inputs"].get("wait_for", [])}
+        for name, task in tasks.items()
+    }
+    assert follows["Assets in service"] == {"Read and check the inputs"}
+    assert follows["Overhaul or replace"] == {
+        "Assets in service",
+        "Failure models",
+        "Consequences of failure",
+    }
+    assert follows["Publish the results"] == {"Warnings"}
     (artifact,) = of_run(server, "artifacts", run)
     assert out.splitlines()[1] in artifact["data"]
 

@@ -9,6 +9,7 @@ import pytest
 from pypdf import PdfReader
 
 from rcm_core.errors import InputError
+from rcm_core.formatting.numbers import money
 from rcm_core.pipeline.annual import run_study
 from rcm_core.scenarios import compute, run_scenarios
 from rcm_core.store.schema import result_tables
@@ -244,6 +245,24 @@ def test_ctrl_c_while_the_workers_start_is_one_message(study):
     assert (status, "Interrupted" in err, "Traceback" in err) == (1, True, False)
 
 
+@pytest.mark.parametrize("lost", [False, True], ids=["cache kept", "cache lost"])
+def test_cases_reuse_the_run_and_print_their_spend_and_risk(tmp_path, rcm, lost):
+    study = small_study(tmp_path, TWO_CASES)
+    run_study(study, report=False)
+    if lost:
+        shutil.rmtree(study / ".cache")
+    out = rcm("scenarios", study, "--direct", "--no-report", "--workers", 1).out
+    reused = next(line for line in out.splitlines() if line.startswith("Reused"))
+    assert ("Failure models" in reused, "Budgeted plan" in reused) == (True, False)
+    for name, cost, risk in rows(study, "SELECT scenario, plan_cost, last_year_risk FROM scenarios"):
+        (line,) = (line for line in out.splitlines() if line.startswith(f"  {name}: "))
+        assert f"planned work {money(cost)} in all" in line
+        assert f"{money(risk)} in the plan's last year" in line
+    expected = stored(study)
+    out = rcm("scenarios", study, "--direct", "--no-report", "--workers", 1, "--no-reuse").out
+    assert ("Reused" in out, stored(study)) == (False, expected)
+
+
 def test_a_wrong_or_silent_dask_address_gets_a_plain_message(study, rcm):
     pytest.importorskip("distributed")
     assert rcm("scenarios", study, "--direct", "--dask", "nonsense://").status == 2
@@ -258,7 +277,7 @@ def test_cases_that_meet_a_writer_are_kept(tmp_path, rcm):
     study = small_study(tmp_path, TWO_CASES)
     run_study(study, report=False)
 
-    def with_a_writer_at_the_end(title, step, *arguments):
+    def with_a_writer_at_the_end(title, step, *arguments, after):
         if not title.startswith("Publish"):
             return step(*arguments)
         with analyst(study):
@@ -271,14 +290,14 @@ def test_cases_that_meet_a_writer_are_kept(tmp_path, rcm):
 
 
 def test_a_case_without_a_solution_is_named_and_has_no_say(tmp_path, rcm, monkeypatch):
-    study, run_stage = small_study(tmp_path, TWO_CASES), compute.run_stage
+    study, compute_stage = small_study(tmp_path, TWO_CASES), compute.compute_stage
 
-    def refusing_no_money(folder, name):
-        if compute.Workspace(folder).settings.budget.per_year == 0:
+    def refusing_no_money(stage, workspace, settings, kept):
+        if settings.budget.per_year == 0:
             raise InputError("No plan fits.")
-        run_stage(folder, name)
+        compute_stage(stage, workspace, settings, kept)
 
-    monkeypatch.setattr(compute, "run_stage", refusing_no_money)
+    monkeypatch.setattr(compute, "compute_stage", refusing_no_money)
     assert (
         "No results for 'Budget: budget_scale 0': No plan fits."
         in rcm("scenarios", study, "--direct", "--workers", 1).out

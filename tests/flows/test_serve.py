@@ -1,10 +1,6 @@
 """`rcm serve`, from the installed wheel."""
 
 import signal
-import subprocess
-import sys
-import sysconfig
-import venv
 from datetime import UTC, date, datetime, timedelta
 
 import httpx
@@ -13,7 +9,6 @@ import pytest
 from rcm_flows.schedule import Schedule
 from tests.flows.prefect_api import ended_tasks, flow_runs, of_run
 from tests.processes import (
-    ROOT,
     all_ended,
     descendants,
     environment,
@@ -24,21 +19,6 @@ from tests.processes import (
     running,
     small_study,
 )
-
-
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    """The command in an environment that has the wheel and its dependencies, but not this checkout."""
-    folder = tmp_path_factory.mktemp("wheel")
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True
-    )
-    venv.create(folder / "venv", symlinks=True)
-    pip = [sys.executable, "-m", "pip", "--python", folder / "venv" / "bin" / "python"]
-    subprocess.run([*pip, "install", "-q", "--no-deps", "--no-index", *folder.glob("*.whl")], check=True)
-    (packages,) = folder.glob("venv/lib/*/site-packages")
-    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    return folder / "venv" / "bin" / "rcm"
 
 
 @pytest.fixture

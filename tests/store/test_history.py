@@ -103,7 +103,7 @@ def test_bad_input_leaves_no_trace_unless_the_run_is_unattended(study, rcm):
 
 def test_a_bug_in_a_stage_shows_in_runs_and_the_views_keep_the_last_good_run(study, monkeypatch):
     good = rows(study, "FROM maintenance_priorities")
-    monkeypatch.setattr(steps, "run_stage", lambda folder, name: 1 / 0)
+    monkeypatch.setattr(steps, "run_stage", lambda folder, name, reuse: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         run_study(study)
     assert rows(study, "SELECT error FROM runs WHERE status = 'failed'") == [
