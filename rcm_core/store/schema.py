@@ -39,6 +39,7 @@ _INPUT_COMMENTS = {
     "covariates": "Values of the numeric covariates, in the order of the settings; null in place of a text one.",
     "covariate_values": "Values of all the covariates as text, in the order of the settings; null where blank.",
     "defaulted": "The columns that were blank, and have their value from the settings' defaults.",
+    "finding": "The grade or value as written, for an item of a checklist.",
     "source_file": "The file that the row came from.",
     "source_row": "Its row in that file.",
 }

@@ -70,4 +70,6 @@ class Table:
             declared["covariate_values"] = pl.List(pl.String)
         if self.name == "assets":
             declared["defaulted"] = pl.String()
+        if self.name == "inspections":
+            declared["finding"] = pl.String()
         return declared | {"source_file": pl.String(), "source_row": pl.Int64()}

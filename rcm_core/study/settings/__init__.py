@@ -12,6 +12,7 @@ from rcm_core.study.settings.assets import (
 )
 from rcm_core.study.settings.distribution import DistributionSettings
 from rcm_core.study.settings.generation import GenerationSettings
+from rcm_core.study.settings.health import HealthSettings
 from rcm_core.study.settings.inputs import Mappings, QualitySettings, ScoreSettings
 from rcm_core.study.settings.plan import BudgetSettings, RcmrSettings
 from rcm_core.study.settings.report import ReportSettings
@@ -24,6 +25,7 @@ class Settings(Section):
     inputs: dict[str, Mappings] = {}
     scores: ScoreSettings = ScoreSettings()
     quality: QualitySettings = QualitySettings()
+    health: HealthSettings = HealthSettings()
     failure: FailureSettings = FailureSettings()
     backtest: BacktestSettings = BacktestSettings()
     consequence: ConsequenceSettings = ConsequenceSettings()
