@@ -25,7 +25,7 @@ def yearly_scores(scores: Events) -> Events:
     last = scores.is_latest | (np.diff(year, append=1) != 0)
     number = np.cumsum(last) - last
     mean = np.bincount(number, scores.value) / np.bincount(number)
-    return Events(scores.asset[last], scores.time[last], floats((mean + scores.value[last]) / 2))
+    return replace(scores.where(last), value=floats((mean + scores.value[last]) / 2))
 
 
 def by_year(history: History) -> History:
@@ -41,6 +41,7 @@ class AssetYears:
     age: IntArray
     previous: IntArray  # the asset's row of the year before; for its first, len(rows) + its age
     reading: IntArray  # the place of the year's score among the chain's levels; -1 for none
+    weight: FloatArray  # of that score's evidence: the power of its likelihood
     inputs: FloatArray  # years served times size and level, inspections due, failures, whether inspected
     recorded: FloatArray  # the share of the years served in which a failure would have been recorded
     blocks: IntArray  # where each age begins
@@ -92,11 +93,16 @@ class AssetYears:
         np.add.at(inputs[:, FAILURES], rows_of(failures), failures.value)
         inputs[rows_of(scores), VISITED] = 1
         reading[rows_of(scores)] = np.searchsorted(chain.levels[:-1], np.rint(scores.value * RESOLUTION))
+        weight = np.ones(len(order))
+        if scores.weight is not None:
+            weight[rows_of(scores)] = scores.weight
         overhauled = np.zeros(len(order), bool)
         overhauled[rows_of(done)] = True
         blocks = np.concatenate([[0], np.cumsum(np.bincount(age))])
         last = place[firsts + counts - 1]
-        return cls(asset, year, age[order], previous, reading, inputs, recorded, blocks, last, overhauled)
+        return cls(
+            asset, year, age[order], previous, reading, weight, inputs, recorded, blocks, last, overhauled
+        )
 
     def after_overhaul(self) -> BoolArray:
         done = np.append(self.overhauled, np.zeros(self.ages, bool))

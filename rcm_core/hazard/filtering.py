@@ -28,6 +28,7 @@ class Filter:
         # A row's state a year later; then that of an asset of each age about which nothing is known.
         self.following = np.empty((count + rows.ages, STATES), _REAL)
         self._chance = np.empty(count, _REAL)
+        self._powers = rows.weight[:, None].astype(_REAL) if (rows.weight < 1).any() else None
         at = np.flatnonzero(rows.overhauled)
         self._overhauled = {int(age): at[rows.age[at] == age] for age in np.unique(rows.age[at])}
 
@@ -49,7 +50,8 @@ class Filter:
                 self.state[block],
             )
             np.exp(evidence.clip(-_MOST_LOG, _MOST_LOG, out=evidence), out=evidence)
-            evidence *= reading.take(rows.reading[block], axis=0)
+            read = reading.take(rows.reading[block], axis=0)
+            evidence *= read if self._powers is None else read ** self._powers[block]
             before = self.following.take(rows.previous[block], axis=0)
             self._chance[block] = chance = np.multiply(before, evidence, out=state) @ _ONES
             evidence *= (1 / chance)[:, None]
@@ -93,8 +95,11 @@ class Smoother(Filter):
         self._is_last = np.zeros(count, _REAL)
         self._is_last[rows.last] = weights[rows.last]
         self._reads, self._starts = (
-            csr_array((np.ones(len(at), _REAL), (key[at], at)), shape=(size, count))
-            for at, key, size in ((read, rows.reading, len(chain.levels)), (first, rows.age, rows.ages))
+            csr_array((weight.astype(_REAL), (key[at], at)), shape=(size, count))
+            for at, key, size, weight in (
+                (read, rows.reading, len(chain.levels), rows.weight[read]),
+                (first, rows.age, rows.ages, np.ones(len(first))),
+            )
         )
 
     def backward(self, tables: Tables) -> tuple[Tables, Tables, FloatArray]:

@@ -22,6 +22,7 @@ class Events:
     asset: IntArray
     time: FloatArray
     value: FloatArray
+    weight: FloatArray | None = None  # of a score's evidence, 0 to 1; None where all count in full
 
     def __len__(self) -> int:
         return len(self.asset)
@@ -30,15 +31,16 @@ class Events:
     def is_latest(self) -> BoolArray:
         return np.asarray(np.diff(self.asset, append=-1) != 0)
 
-    def where(self, kept: BoolArray) -> "Events":
-        return Events(self.asset[kept], self.time[kept], self.value[kept])
+    def where(self, kept: BoolArray | IntArray) -> "Events":
+        weight = None if self.weight is None else self.weight[kept]
+        return Events(self.asset[kept], self.time[kept], self.value[kept], weight)
 
     def of_assets(self, rows: IntArray) -> "Events":
         """Those of these assets, which may repeat, numbered in the order given."""
         first, after = (np.searchsorted(self.asset, rows, side) for side in ("left", "right"))
         asset = np.repeat(np.arange(len(rows)), after - first)
         at = np.arange(len(asset)) + (after - np.cumsum(after - first))[asset]
-        return Events(asset, self.time[at], self.value[at])
+        return replace(self.where(at), asset=asset)
 
     def latest_before(self, others: "Events") -> IntArray:
         """For each of the others, the last of these that its asset had strictly before it; -1 for none."""

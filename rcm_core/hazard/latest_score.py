@@ -46,7 +46,8 @@ class LatestScore:
         found = np.zeros(len(rows.asset) + rows.ages)
         for age, (first, after) in enumerate(pairwise(rows.blocks)):
             reading, carried = rows.reading[first:after], _FADING * found[rows.previous[first:after]]
-            found[first:after] = np.where(reading >= 0, self.ranks[reading] - self.usual[age], carried)
+            weight = rows.weight[first:after] * (reading >= 0)
+            found[first:after] = weight * (self.ranks[reading] - self.usual[age]) + (1 - weight) * carried
             found[first:after] *= ~rows.overhauled[first:after]
         return found
 

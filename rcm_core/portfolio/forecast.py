@@ -25,6 +25,7 @@ class Outlook:
     overhauls: FloatArray
     inspection_spend: FloatArray
     maintenance_spend: FloatArray  # on the defects that inspections find
+    lasting: FloatArray  # by asset alone: the chance that today's unit still serves at the end
 
 
 def _served(steps: Exposure) -> tuple[FloatArray, FloatArray]:
@@ -42,6 +43,7 @@ def outlook(assets: Assets, overhauls: IntArray, replace_year: IntArray, years: 
     alive, totals = _served(assets.old.in_years(floats(ages)))
     totals *= (replace_year < 0) | (year < replace_year)
     planned, ended = alive * (year == replace_year), totals[0]
+    lasting = (1 - (planned + ended).sum(axis=0)).clip(0)
 
     whole = np.broadcast_to(np.arange(years + 1.0)[:, None], (years + 1, len(assets)))
     renewed = assets.new.exposure(np.maximum(whole - 0.5, 0.0))
@@ -54,7 +56,7 @@ def outlook(assets: Assets, overhauls: IntArray, replace_year: IntArray, years: 
     for now in range(1, years):
         totals[:, now] += np.einsum("ij,kij->kj", ended[:now], after_failure[:, now - 1 :: -1])
     failures, repairs, *spend = (total + ended * part[0] for total, part in zip(totals, renewed, strict=True))
-    return Outlook(failures, repairs, planned, alive * overhauled, *spend)
+    return Outlook(failures, repairs, planned, alive * overhauled, spend[0], spend[1], lasting)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from rcm_core.stages.failure import backtest
 from rcm_core.stages.failure import stage as failure
 from rcm_core.stages.fleet import stage as fleet
 from rcm_core.stages.generation import scheduling
+from rcm_core.stages.health import outlook as health_outlook
+from rcm_core.stages.health import stage as health
 from rcm_core.stages.inspection import stage as inspection
 from rcm_core.stages.plan import budget, forecast, rcm_classes, rcmr
 from rcm_core.stages.priorities import ranking
@@ -18,8 +20,19 @@ from rcm_core.stages.warnings import stage as warnings
 from rcm_core.study.settings import Settings
 
 _ANALYSES = (
-    *(fleet, failure, backtest, effects, consequences, rcm_classes, inspection, policies, replacement),
-    *(rcmr, budget, forecast, ranking, outlook, scheduling, warnings),
+    *(
+        fleet,
+        health,
+        failure,
+        backtest,
+        effects,
+        consequences,
+        rcm_classes,
+        inspection,
+        policies,
+        replacement,
+    ),
+    *(rcmr, budget, forecast, ranking, health_outlook, outlook, scheduling, warnings),
 )
 
 Graph = Mapping[Stage, Collection[Stage]]

@@ -1,3 +1,7 @@
+ALTER TABLE history.maintenance_priorities ADD COLUMN action_before_finding VARCHAR;  -- Where an urgent finding has made the action inspect, what it would otherwise be. Planned work still stands.
+-- history.asset_models.inspection_date: The date of its latest score, from an inspection or an oil test.
+-- history.asset_models.inspected_score: That score: 1 less its health index over 100.
+
 -- The condition of each asset in service, from the latest finding of each item. A single score counts as one item.
 CREATE TABLE history.health_indices (
     run_id VARCHAR NOT NULL,

@@ -12,9 +12,9 @@ _COUNTS = f"""
     WITH idle AS (
         SELECT CASE WHEN asset_id IN ({IN_DOUBT}) THEN 'in_doubt'
                     WHEN expected_failures_per_year IS NULL THEN 'no_model'
-                    WHEN action = 'review' OR risk_per_year IS NULL THEN 'no_costs' END AS lack
-        FROM maintenance_priorities
-        WHERE action NOT IN ('replace', 'overhaul', 'plan_replacement', 'plan_overhaul', 'defer')
+                    WHEN planned = 'review' OR risk_per_year IS NULL THEN 'no_costs' END AS lack
+        FROM (SELECT *, coalesce(action_before_finding, action) AS planned FROM maintenance_priorities)
+        WHERE planned NOT IN ('replace', 'overhaul', 'plan_replacement', 'plan_overhaul', 'defer')
     )
     SELECT count(*) FILTER (lack = 'in_doubt') AS in_doubt, count(*) FILTER (lack = 'no_model') AS no_model,
            count(*) FILTER (lack = 'no_costs') AS no_costs,

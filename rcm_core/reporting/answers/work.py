@@ -120,9 +120,10 @@ def ask_for_work(run: StoredRun, answers: Answers) -> None:
     if inspections := _inspections(run):
         answers.asked.append(("Inspections", inspections))
     others = run.row(
-        """SELECT count(*) FILTER (action = 'redesign') AS redesigns,
-                  count(*) FILTER (action IN ('replace', 'plan_replacement') AND action_cost IS NULL) AS unpriced
-           FROM maintenance_priorities"""
+        """SELECT count(*) FILTER (planned = 'redesign') AS redesigns,
+                  count(*) FILTER (planned IN ('replace', 'plan_replacement')) AS unpriced
+           FROM (SELECT *, coalesce(action_before_finding, action) AS planned FROM maintenance_priorities)
+           WHERE planned = 'redesign' OR asset_id NOT IN (SELECT asset_id FROM rcmr_decisions)"""
     )
     kinds = ((others["unpriced"], "required replacement"), (others["redesigns"], "redesign"))
     if unpriced := joined(counted(count, name) for count, name in kinds if count):

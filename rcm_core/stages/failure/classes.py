@@ -26,6 +26,9 @@ from rcm_core.study.settings import Settings
 
 # A failure on the day of installation came some time during that day.
 _HALF_A_DAY = 0.5 / DAYS_PER_YEAR
+_NO_SCORES = pl.DataFrame(
+    schema={"asset_id": pl.String, "inspection_date": pl.Date, "score": pl.Float64, "weight": pl.Float64}
+)
 
 
 @dataclass(frozen=True)
@@ -108,26 +111,15 @@ def _failures(tables: Tables, register: pl.DataFrame, day: date) -> pl.DataFrame
     return log.join(pl.concat(days).drop("len"), on=("outcome", "failure_date"))
 
 
-def _scores(inspections: pl.DataFrame, register: pl.DataFrame, day: date) -> pl.DataFrame:
-    """One score per asset and day, the weighted mean of its items, summed in a fixed order."""
-    items = (
-        inspections.lazy()
+def _scores(tables: Tables, register: pl.DataFrame, day: date) -> pl.DataFrame:
+    return (
+        tables.get("scores", _NO_SCORES)
+        .lazy()
         .filter(pl.col("inspection_date") <= day)
         .join(register.lazy().select("asset_id", "position"), on="asset_id")
-        .select("position", "inspection_date", "score", "weight")
-        .sort("position", "inspection_date", "score", "weight")
+        .select("position", "inspection_date", "score", "weight", time=_time("inspection_date", day))
+        .sort("position", "inspection_date")
         .collect()
-    )
-    starts = items.select(
-        pl.any_horizontal(pl.col("position", "inspection_date").to_physical().diff().ne_missing(0))
-    )
-    is_first = starts.to_series().to_numpy()
-    inspection, weight = np.cumsum(is_first) - 1, column(items, "weight")
-    score = np.bincount(inspection, weight * column(items, "score")) / np.bincount(inspection, weight)
-    return (
-        items.drop("weight")
-        .filter(is_first)
-        .with_columns(score=pl.Series(score, dtype=pl.Float64).clip(0, 1), time=_time("inspection_date", day))
     )
 
 
@@ -195,7 +187,7 @@ def history(assets: pl.DataFrame, failures: pl.DataFrame, outcome: str) -> Histo
 def asset_classes(tables: Tables, settings: Settings, day: date) -> Iterator[AssetClass]:
     register = _register(tables, settings, day)
     failures = _failures(tables, register, day)
-    scores = _scores(table_or_empty(tables, "inspections"), register, day)
+    scores = _scores(tables, register, day)
     work = overhauls_by(tables, register, day)
     register = _in_order(register, failures, scores, work)
     number = register["position"].arg_sort().cast(pl.Int64)
@@ -203,7 +195,7 @@ def asset_classes(tables: Tables, settings: Settings, day: date) -> Iterator[Ass
         events.with_columns(asset=number.gather(events["position"])).sort("asset", "time")
         for events in (failures, work)
     )
-    scores = scores.select("time", "score", asset=number.gather(scores["position"])).sort(
+    scores = scores.select("time", "score", "weight", asset=number.gather(scores["position"])).sort(
         "asset", maintain_order=True
     )
     given, covariates = by_class(table_or_empty(tables, "lifetimes")), Covariates(tables, settings)
@@ -215,6 +207,8 @@ def asset_classes(tables: Tables, settings: Settings, day: date) -> Iterator[Ass
         assets = register.slice(first, size).with_columns(pl.col("asset") - first)
         failed, scored = (_of_assets(events, first, size) for events in (failures, scores))
         seen = Events(scored["asset"].to_numpy(), column(scored, "time"), column(scored, "score"))
+        if (scored["weight"] < 1).any():
+            seen = replace(seen, weight=column(scored, "weight"))
         ordinary, values = failed.filter(major_event=False), covariates.of(assets)
         per_km, lifetimes = assets["length_km"].is_not_null().any(), given.get(name)
         assumed = assumptions(

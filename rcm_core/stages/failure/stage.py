@@ -35,14 +35,7 @@ from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 
 # What `asset_classes` reads.
-RECORD_TABLES = (
-    *REGISTER_TABLES,
-    "asset_classes",
-    "inspections",
-    "work_history",
-    "failure_rates",
-    "lifetimes",
-)
+RECORD_TABLES = (*REGISTER_TABLES, "asset_classes", "scores", "work_history", "failure_rates", "lifetimes")
 RECORD_SETTINGS = (
     "study.as_of",
     "study.records_start",
@@ -111,6 +104,10 @@ def _add_class(
         found.assets.append(asset_rows(group, model, tables))
         caveats = list(class_caveats(group, model, found.assets[-1].rows, can_end, settings.study.as_of))
         caveats += overhaul_caveats(model)
+        if trend := model.trend:
+            found.rows["score_trends"].append(
+                {"asset_class": name, "ages": list(trend.ages), "scores": list(trend.scores)}
+            )
         for table, row in other_rows(group, model, settings.budget.years):
             found.rows[table].append(row)
     found.rows["class_priors"].append(
@@ -186,7 +183,7 @@ STAGE = Stage(
         *RATE_TABLES,
         *("class_models", "class_priors", "weibull_fits", "repair_fits", "condition_fits", "fit_points"),
         *("fit_uncertainty", "covariate_effects", "overhaul_effects", "forecast_errors", "log_gaps"),
-        *("candidate_shapes", "major_event_failures"),
+        *("candidate_shapes", "major_event_failures", "score_trends"),
     ),
     writes_per_asset=(*HAZARD_TABLES, "asset_models", "frailties"),
 )

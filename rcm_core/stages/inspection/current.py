@@ -35,8 +35,9 @@ def _by_asset(tables: Tables, settings: Settings) -> pl.DataFrame:
     return latest.join(gaps, on="position", how="left")
 
 
-def intervals_from_dates(tables: Tables, settings: Settings) -> pl.Series:
-    """For each asset in service, to the nearest month; null for never.
+def intervals_from_dates(tables: Tables, settings: Settings) -> pl.DataFrame:
+    """For each asset in service: its `last_inspected` date, and as `from_dates` its interval to the nearest
+    month, or null for never.
 
     It is the class's median, or the asset's own where that clearly differs. An asset that has missed two rounds by
     the class's latest inspection is no longer inspected. A single survey shows no interval.
@@ -54,9 +55,9 @@ def intervals_from_dates(tables: Tables, settings: Settings) -> pl.Series:
         .join(_by_asset(tables, settings), on="position", how="left", maintain_order="left")
         .with_columns(years=years, idle=idle)
         .select(
-            pl.when(pl.col("idle") <= 2 * pl.col("years") + 0.5).then(
+            last_inspected=last,
+            from_dates=pl.when(pl.col("idle") <= 2 * pl.col("years") + 0.5).then(
                 (pl.col("years") * 12).round().clip(1) / 12
-            )
+            ),
         )
-        .to_series()
     )

@@ -39,11 +39,10 @@ def _intervals(
         .then(pl.lit("as today"))
         .otherwise(pl.lit("shortest allowed"))
     )
-    last = pl.coalesce("inspection_date", "install_date", date.min)
+    last = pl.coalesce("last_inspected", "install_date", date.min)
     following = last + pl.duration(days=(interval * DAYS_PER_YEAR).round())
     never = regime.at(np.full(len(life), np.inf))
     rows = tables["regimes"].with_columns(
-        tables["asset_models"]["inspection_date"],
         tables["fleet"]["install_date"],
         economic=regime.economic_interval(life, repairs),
         interval_years=pl.coalesce("round_years", finite(regime.interval(life, repairs))),

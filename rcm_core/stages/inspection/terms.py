@@ -43,8 +43,8 @@ def _with_inputs(tables: Tables, settings: Settings) -> pl.DataFrame:
         tables["fleet"]
         .with_columns(
             *tables["consequences"].select(costs),
+            *intervals_from_dates(tables, settings),
             modelled=tables["asset_models"]["expected_failures_per_year"].is_not_null(),
-            from_dates=intervals_from_dates(tables, settings),
         )
         .join(tasks, on="asset_id", how="left", validate="1:1", maintain_order="left")
     )
@@ -90,7 +90,7 @@ def regimes(tables: Tables, settings: Settings) -> pl.DataFrame:
     kept = pl.when(~may_lengthen, current.is_not_null()).then(pl.max_horizontal(current, former, floor))
     longest = pl.min_horizontal("rule", kept).fill_null(np.inf)
     return assets.select(
-        *("asset_id", "priced", "rule", "detectable_basis"),
+        *("asset_id", "priced", "rule", "detectable_basis", "last_inspected"),
         listed=priced | pl.col("rule").is_not_null() | current.is_not_null(),
         has_price=pl.col("inspection_cost").is_not_null(),
         default_correcting=priced & stated_cost.is_null(),

@@ -17,6 +17,7 @@ _READ: dict[str, dict[str, type[pl.DataType]]] = {
         "next_inspection_date": pl.Date,
     },
     "rcm_classes": {"rcm_class": pl.String, "task": pl.String, "task_interval_years": pl.Float64},
+    "health_indices": {"urgent_finding": pl.String},
     "capital_plan": {"year": pl.Int64, "action": pl.String, "reason": pl.String},
 }
 
@@ -28,6 +29,7 @@ def facts(assets: Assets, tables: Tables, settings: Settings) -> pl.DataFrame:
         "asset_id",
         "replacement_cost",
         "overhaul_cost",
+        visit_cost="inspection_cost",
         stated_year=stated["latest_year"],
         stated_by=stated["limited_by"],
     )

@@ -10,6 +10,7 @@ from rcm_core.stages.priorities.actions import with_actions
 from rcm_core.stages.priorities.decision_map import decision_map
 from rcm_core.stages.priorities.facts import facts
 from rcm_core.stages.priorities.matrix import risk_matrix
+from rcm_core.stages.priorities.urgent import urgent_warning, with_urgent_findings
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
@@ -17,7 +18,7 @@ _COLUMNS = (
     *("rank", "asset_id", "asset_class", "site", "feeder", "age_years", "score"),
     *("expected_failures_per_year", "consequence_cost", "risk_per_year"),
     *("action", "action_year", "action_cost", "reason", "model_basis", "latitude", "longitude"),
-    *("age_assumed", "review_reason"),
+    *("age_assumed", "review_reason", "action_before_finding"),
 )
 
 
@@ -76,12 +77,13 @@ def run(tables: Tables, settings: Settings) -> Tables:
         )
         .with_columns(rank=pl.int_range(1, pl.len() + 1))
     )
-    ranked = with_actions(ranked, settings)
+    planned = with_actions(ranked, settings)
+    ranked = with_urgent_findings(planned, settings)
     return {
         "maintenance_priorities": ranked.select(_COLUMNS),
         **risk_matrix(arrays, tables, settings),
-        "decision_map": decision_map(ranked, settings),
-        "notes": _notes(ranked),
+        "decision_map": decision_map(planned, settings),
+        "notes": pl.concat([_notes(ranked), *urgent_warning(ranked)]),
     }
 
 
@@ -92,6 +94,7 @@ STAGE = Stage(
     run,
     reads=(
         *ASSET_TABLES,
+        "health_indices",
         *("class_models", "frailties", "replacement_times", "inspection_intervals", "rcm_classes"),
         *("rcmr_decisions", "replacement_benefits", "alternatives", "capital_plan", "strategy_work"),
     ),

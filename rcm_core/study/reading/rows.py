@@ -219,6 +219,7 @@ class Rows:
         return (
             self.frame.with_columns(covariates=numbers, covariate_values=values, source_file=self.file())
             .with_columns(defaulted=names if "defaulted" in job.table.schema else None)
+            .with_columns(finding=pl.lit(None, pl.String))
             .select(*job.table.schema)
             .rechunk()
         )
