@@ -1,4 +1,7 @@
-"""Failure models: Weibull lives, power-law repairs and the effect of condition."""
+"""Failure models: Weibull lives, power-law repairs and the effect of condition.
+
+scipy's subpackages are slow to import and a plain Weibull fit needs none, so they load on first use.
+"""
 
 from rcm_core.failure.condition import ConditionCurve, fit_condition_curve
 from rcm_core.failure.empirical import fit_p_value, kaplan_meier

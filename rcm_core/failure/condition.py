@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import exprel
+import scipy
 
 from rcm_core.errors import InputError
 from rcm_core.numerics.arrays import FloatArray, Floats, floats
@@ -15,7 +14,7 @@ MIN_FAILURES = 10
 
 def _rise(score: Floats, exponent: float) -> FloatArray:
     """(e^(Bx) − 1)/(e^B − 1), in a form that is the straight line at B = 0."""
-    return floats(score * exprel(exponent * floats(score)) / exprel(exponent))
+    return floats(score * scipy.special.exprel(exponent * floats(score)) / scipy.special.exprel(exponent))
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def maximise_poisson(score: FloatArray, years: FloatArray, failures: FloatArray)
         return float(np.log(years @ rates / years.sum()) - failures @ np.log(rates) / total)
 
     searches = (
-        minimize(
+        scipy.optimize.minimize(
             loss, start, method="L-BFGS-B", bounds=[(-8, 9), (-8, 12)], options={"ftol": 1e-14, "gtol": 1e-9}
         )
         for start in ([1.0, 0.0], [3.0, 4.0])

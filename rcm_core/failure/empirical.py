@@ -1,9 +1,9 @@
 """What the records say without a model, and how well a curve agrees with them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
 from rcm_core.failure.estimate import Z95
 from rcm_core.failure.lifetimes import Lifetimes
@@ -72,6 +72,19 @@ def age_bands(data: Lifetimes, curve: Weibull, bands: int) -> AgeBands:
     return AgeBands(edges, np.histogram(ages, edges, weights=count)[0], expected, exposure)
 
 
+def chi_square_tail(statistic: float, degrees: int) -> float:
+    """P(χ² > statistic), by Q(a + 1, x) = Q(a, x) + x^a e^-x / Γ(a + 1) from a = 0 or 1/2, with x = statistic / 2.
+
+    Importing scipy.special for it would take longer than all the rest of a small fit.
+    """
+    half = statistic / 2
+    if half in (0, math.inf):
+        return float(half == 0)
+    powers = np.arange(degrees % 2 / 2, degrees / 2)
+    terms = (math.exp(a * math.log(half) - half - math.lgamma(a + 1)) for a in powers)
+    return math.fsum(terms) + math.erfc(math.sqrt(half)) * (degrees % 2)
+
+
 def fit_p_value(data: Lifetimes, curve: Weibull) -> float:
     """Chi-square test of a fitted curve over age bands (after Akritas, 1988); small means a poor fit.
 
@@ -83,4 +96,4 @@ def fit_p_value(data: Lifetimes, curve: Weibull) -> float:
     if len(bands.expected) < 3 or not bands.expected.all():
         return np.nan
     statistic = ((bands.observed - bands.expected) ** 2 / bands.expected).sum()
-    return float(chdtrc(len(bands.expected) - 2, statistic))
+    return chi_square_tail(float(statistic), len(bands.expected) - 2)

@@ -5,7 +5,7 @@ and standardised covariates. That keeps the search well scaled whatever the user
 """
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from rcm_core.failure import estimate
 from rcm_core.failure.estimate import WeibullFit
@@ -84,7 +84,7 @@ def _maximise(likelihood: _Likelihood, start: FloatArray, failures: float) -> Fl
         hessian[0, 0] += gradient[0] * theta[0]
         return -value / failures, -gradient * chain / failures, -hessian / failures
 
-    found = minimize(
+    found = scipy.optimize.minimize(
         lambda point: objective(point)[:2],
         start,
         jac=True,

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
-from scipy.special import gammaln, xlogy
 
 from rcm_core.failure.estimate import WeibullFit
 from rcm_core.failure.fitting import fit_weibull
@@ -41,6 +39,8 @@ class RepairRecords:
 
 def _log_age_moment(curve: Weibull, start: FloatArray, end: FloatArray) -> FloatArray:
     """∫ ln(age)·hazard between the two ages."""
+    from scipy.special import xlogy
+
     first, last = curve.cumulative_hazard(start), curve.cumulative_hazard(end)
     return np.asarray(xlogy(last, end) - xlogy(first, start) - (last - first) / curve.shape)
 
@@ -69,6 +69,9 @@ def fit_power_law(records: RepairRecords) -> WeibullFit:
 
 def fit_frailty_variance(counts: FloatArray, expected: FloatArray) -> float:
     """Variance of the assets' own multipliers, from the negative binomial likelihood of their counts."""
+    from scipy.optimize import minimize_scalar
+    from scipy.special import gammaln
+
     if not counts.any():
         return 0.0
     repaired = counts[counts > 0]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from rcm_core.numerics.arrays import FloatArray, Floats, floats
 
@@ -52,7 +52,7 @@ def fit_score_trend(age: FloatArray, score: FloatArray) -> ScoreTrend:
         power = point[2] if free == 3 else 1.0
         return floats(np.minimum(1, point[0] + point[1] * (at / oldest) ** power))
 
-    found = least_squares(
+    found = scipy.optimize.least_squares(
         lambda point: weight * (curve(point, mean_age) - mean_score),
         [0.05, 0.5, 1.0][:free],
         bounds=([0, 0, 0.3][:free], [1, 50, 5][:free]),

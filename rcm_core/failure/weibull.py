@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import gamma
+import scipy
 
 from rcm_core.numerics.arrays import FloatArray, Floats, floats
 
@@ -33,7 +33,7 @@ class Weibull:
 
     @property
     def mean(self) -> FloatArray:
-        return floats(self.scale * gamma(1 + 1 / floats(self.shape)))
+        return floats(self.scale * scipy.special.gamma(1 + 1 / floats(self.shape)))
 
     def times(self, factor: Floats) -> "Weibull":
         """The curve whose hazard is `factor` times this one's at every age."""

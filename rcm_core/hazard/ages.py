@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from rcm_core.hazard.curve import Curve
 from rcm_core.hazard.history import History
@@ -122,4 +122,4 @@ def _tilt(history: History) -> tuple[float, bool]:
     left = floats([unexplained(tilt) for tilt in tilts])
     if left.min() > 0:
         return float(tilts[left.argmin()]), bool(left.min() < error)
-    return float(brentq(unexplained, 0, tilts[np.argmax(left <= 0)], xtol=1e-4)), True
+    return float(scipy.optimize.brentq(unexplained, 0, tilts[np.argmax(left <= 0)], xtol=1e-4)), True

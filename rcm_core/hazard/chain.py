@@ -4,11 +4,11 @@ Each year the state may worsen by an exponential distance, jump to severe, or re
 logistic noise, the chance of an inspection may rise with it, and so does the hazard.
 """
 
+import math
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import expit, logit
 
 from rcm_core.hazard.overhaul_moves import overhaul_moves, with_surprises
 from rcm_core.numerics.arrays import FloatArray, IntArray, floats
@@ -27,8 +27,8 @@ _PRIORS = {
     "worsening_with_age": (0.5, 1.0),
     "step": (np.log(0.1), 0.6),
     "step_with_state": (0.0, 0.7),
-    "jump": (logit(0.001), 1.2),
-    "recovery": (logit(0.01), 1.5),
+    "jump": (math.log(0.001 / 0.999), 1.2),
+    "recovery": (math.log(0.01 / 0.99), 1.5),
     "recovery_step": (np.log(0.1), 0.7),
     "spread_when_new": (np.log(0.02), 0.8),
     "noise": (np.log(0.025), 0.6),
@@ -90,6 +90,8 @@ class Chain:
     @property
     def prior(self) -> tuple[FloatArray, FloatArray]:
         """The means and standard deviations of its parameters."""
+        from scipy.special import logit
+
         if self.overhaul_effect is None:
             return PRIOR_MEAN, PRIOR_DEVIATION
         means = logit(np.clip(self.overhaul_effect, 0.2, 0.8)), np.log(_OVERHAUL_SPREAD)
@@ -110,6 +112,8 @@ class Chain:
 
     def tables(self, points: FloatArray, ages: int) -> Tables:
         """For each row of parameters, and the ages below `ages`."""
+        from scipy.special import expit
+
         named = dict(zip(_PRIORS, points.T[: len(_PRIORS), :, None], strict=True))
         ranks, warp = np.linspace(0, 1, STATES), expit(named["warp"])
         place = (1 - warp) * self.states + warp * ranks
@@ -142,6 +146,8 @@ class Chain:
 
     def _reading(self, warp: float, noise: float) -> FloatArray:
         """The chance that logistic noise takes each state to within half a gap of each score."""
+        from scipy.special import expit
+
         scores, ranks = self.levels / RESOLUTION, np.linspace(0, 1, STATES)
         edges = floats([scores - self.half_gap, scores + self.half_gap])
         warped = (1 - warp) * edges + warp * np.interp(edges, self.states, ranks)
@@ -151,6 +157,8 @@ class Chain:
 
     def _moves(self, named: dict[str, FloatArray], place: FloatArray) -> FloatArray:
         """From state to state, when new and at the oldest age."""
+        from scipy.special import expit, logit
+
         knots = np.hstack([named[f"worsening_{knot}"] for knot in range(_KNOTS)])
         pace = logit(min(0.7 / 0.1 / self.life_years, 0.8)) + named["worsening"] + knots @ _HATS
         worsens = expit(pace + np.multiply.outer([-0.5, 0.5], named["worsening_with_age"]))[..., None]

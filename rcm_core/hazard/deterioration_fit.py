@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from rcm_core.failure.repairs import fit_frailty_variance
 from rcm_core.hazard.asset_years import YEARS_READ, AssetYears, by_year, yearly_scores
@@ -164,5 +164,5 @@ def _gain_of_frailty(counts: FloatArray, expected: FloatArray) -> float:
     if not counts.any():
         return 0.0
     size = 1 / fit_frailty_variance(counts, expected)
-    repeats = gammaln(counts + size) - gammaln(size) - counts * np.log(size)
+    repeats = scipy.special.gammaln(counts + size) - scipy.special.gammaln(size) - counts * np.log(size)
     return float((repeats - (counts + size) * np.log1p(expected / size) + expected).sum())

@@ -10,10 +10,7 @@ frailty for each asset, so that a run of them which ends by itself is not put do
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.linalg import block_diag
-from scipy.sparse import csr_array
-from scipy.special import gammaln
+import scipy
 
 from rcm_core.failure.repairs import fit_frailty_variance
 from rcm_core.hazard.curve import BASE, STEEPNESS
@@ -61,14 +58,16 @@ class _Profile:
         self.design = np.hstack([np.eye(_PERIODS)[period], np.eye(_BANDS)[band]])
         self.counts = failed.totals(len(history))
         at = np.arange(self.pieces)
-        self.by_asset = csr_array((np.ones(len(at)), (self.asset[at], at)), shape=(len(history), len(at)))
+        self.by_asset = scipy.sparse.csr_array(
+            (np.ones(len(at)), (self.asset[at], at)), shape=(len(history), len(at))
+        )
 
         self.free = self.curve.form.free[self.curve.form.free < BASE]
         known = np.linalg.pinv(self.curve.covariance[np.ix_(self.free, self.free)])
         weak = np.diag(np.where(self.free == STEEPNESS, 1.0, _WEAK_PRECISION))
         level = process.fitted.level
         drift, swing = (max(level.drift, _LEAST_DRIFT), level.swing) if level else (_LEAST_DRIFT, 0.0)
-        self.precision = block_diag(
+        self.precision = scipy.linalg.block_diag(
             (1 - process.fitted.records_weight) * known + weak,
             _walk(_PERIODS, _PERIOD_YEARS * drift**2 + 2 * swing**2 / _PERIOD_YEARS),
             _walk(_BANDS, _DEPARTURE**2),
@@ -89,7 +88,11 @@ class _Profile:
         value = self.history.failures.value @ logs[self.pieces :] - change @ self.precision @ change / 2
         if not variance:
             return float(value - due.sum())
-        repeats = gammaln(counts + 1 / variance) - gammaln(1 / variance) + counts * np.log(variance)
+        repeats = (
+            scipy.special.gammaln(counts + 1 / variance)
+            - scipy.special.gammaln(1 / variance)
+            + counts * np.log(variance)
+        )
         return float(value + repeats.sum() - (counts + 1 / variance) @ np.log1p(variance * due))
 
     def _step(self, change: FloatArray, credit: FloatArray, logs: FloatArray, variance: float) -> FloatArray:
@@ -145,4 +148,4 @@ def likelihood_from_failures(process: Process) -> FloatArray | None:
         values.append(value)
     # Lives that end in batches say less than their number. The frailty has seen to that for repairs.
     dispersion = process.fitted.cells.dispersion if history.ending else 1.0
-    return floats(CubicSpline(_GRID, values)(EFFECTS) / dispersion)
+    return floats(scipy.interpolate.CubicSpline(_GRID, values)(EFFECTS) / dispersion)

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from rcm_core.hazard.asset_years import FAILURES, SERVED, VISITED, VISITS_DUE, AssetYears
 from rcm_core.hazard.chain import STATES, Chain, Tables
@@ -93,7 +93,7 @@ class Smoother(Filter):
         self._is_last = np.zeros(count, _REAL)
         self._is_last[rows.last] = weights[rows.last]
         self._reads, self._starts = (
-            csr_array((np.ones(len(at), _REAL), (key[at], at)), shape=(size, count))
+            scipy.sparse.csr_array((np.ones(len(at), _REAL), (key[at], at)), shape=(size, count))
             for at, key, size in ((read, rows.reading, len(chain.levels)), (first, rows.age, rows.ages))
         )
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
-from scipy.special import softmax
+import scipy
 
 from rcm_core.hazard.asset_years import AssetYears
 from rcm_core.hazard.chain import RESOLUTION, STATES, Chain
@@ -78,7 +78,7 @@ class LatestScore:
             expected @ np.exp(np.outer(MARKS, _COEFFICIENTS)) / expected.sum(axis=1, keepdims=True)
         )
         gains = _COEFFICIENTS * (failures.sum(axis=0) @ MARKS) - failures.sum(axis=1) @ totals
-        posterior = softmax(gains - _COEFFICIENTS / _PRIOR_MEAN)
+        posterior = scipy.special.softmax(gains - _COEFFICIENTS / _PRIOR_MEAN)
         coefficient = records_weight * float(posterior @ _COEFFICIENTS)
         log_mean = float(np.log(today @ np.exp(coefficient * MARKS) / today.sum()))
         return replace(self, coefficient=coefficient, log_mean=log_mean), max(float(posterior @ gains), 0.0)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
-from scipy.special import gammaln, pdtrc
+import scipy
 
 from rcm_core.numerics.arrays import FloatArray, floats
 
@@ -74,7 +74,9 @@ def _extreme_year(failures: FloatArray, expected: FloatArray) -> tuple[int | Non
     ratios = failures[years] / expected[years]
     near = [np.delete(ratios, at)[max(min(at - 3, len(years) - 7), 0) :][:6] for at in range(len(years))]
     usual = np.maximum(np.median(near, axis=1) * expected[years], 1)
-    excess = np.where(pdtrc(np.maximum(failures[years] - 1, 0), usual) < 1e-4, failures[years] / usual, 0)
+    excess = np.where(
+        scipy.special.pdtrc(np.maximum(failures[years] - 1, 0), usual) < 1e-4, failures[years] / usual, 0
+    )
     if excess.max() < _EXTREME or np.count_nonzero(excess > 0.7 * _EXTREME) > 1:
         return None, 0.0
     return int(years[excess.argmax()]), float(usual[excess.argmax()])
@@ -124,7 +126,10 @@ def _posterior(
             break
         walk += step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
     counts = (
-        gammaln(failures + size) - gammaln(size) + failures * np.log(share) - size * np.log1p(mean / size)
+        scipy.special.gammaln(failures + size)
+        - scipy.special.gammaln(size)
+        + failures * np.log(share)
+        - size * np.log1p(mean / size)
     )
     moves = (np.diff(walk, axis=1) / drift) ** 2 / 2 + np.log(drift)
     root = np.linalg.cholesky(information).diagonal(axis1=1, axis2=2)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import gamma
+import scipy
 
 from rcm_core.failure import ConditionCurve, ScoreTrend, Weibull, fit_score_trend
 from rcm_core.failure.defaults import EquipmentDefaults
@@ -24,7 +24,7 @@ _NO_EFFECT = OverhaulEffect.assumed(0.0, is_stated=False)
 def weibull_with_mean(mean_years: float, shape: float | None) -> Weibull:
     """scale = mean / Γ(1 + 1/shape)."""
     shape = shape or USUAL_SHAPE
-    return Weibull(shape, float(mean_years / gamma(1 + 1 / shape)))
+    return Weibull(shape, float(mean_years / scipy.special.gamma(1 + 1 / shape)))
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import logsumexp, softmax
 
 from rcm_core.numerics.arrays import FloatArray, floats
 
@@ -36,6 +34,9 @@ class OverhaulEffect:
 
     def _log_prior(self) -> FloatArray:
         """A normal round the assumed effect, a mass at 0 and a uniform; tilted so that its mean is that effect."""
+        from scipy.optimize import brentq
+        from scipy.special import softmax
+
         spread = _STATED_SPREAD if self.is_stated else _BUILT_IN_SPREAD
         near = softmax(-(((EFFECTS - self.prior) / spread) ** 2) / 2)
         log = np.log((1 - _USELESS - _ANYTHING) * near + _USELESS * (EFFECTS == 0) + _ANYTHING / len(EFFECTS))
@@ -46,6 +47,8 @@ class OverhaulEffect:
 
     def given(self, log_likelihood: FloatArray, evidence: str) -> Self:
         """The posterior. The records' weight is 1 − its variance / the prior's mean square about its mean."""
+        from scipy.special import softmax
+
         log_prior = self._log_prior()
         prior, posterior = softmax(log_prior), softmax(log_prior + log_likelihood)
         mean = float(posterior @ EFFECTS)
@@ -67,6 +70,8 @@ def with_model_error(effects: FloatArray, log_likelihood: FloatArray, relative_e
 
     However many the records, an overhaul is not exactly a step back in age, so the bounds keep this width.
     """
+    from scipy.special import logsumexp
+
     error = _LEAST_ERROR + relative_error * effects
     kernel = -(((EFFECTS[:, None] - effects) / error) ** 2) / 2 - np.log(error)
     return floats(logsumexp(kernel + log_likelihood, axis=1) - logsumexp(kernel, axis=1))

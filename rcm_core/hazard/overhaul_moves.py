@@ -1,17 +1,23 @@
 """An overhaul in the chain of condition: when it is taken to happen, and what it does to the state."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
-from scipy.special import expit, ndtri
+import scipy
 
 from rcm_core.hazard.history import Events, History, year_of
 from rcm_core.numerics.arrays import FloatArray, floats
 
-_JOBS = ndtri((np.arange(9) + 0.5) / 9)  # equally likely standard normal values
 _ANY_STATE = 0.01
 _ONE_JOB_YEARS = 0.9  # records this close are orders of one job, or its date in both the log and the register
 _ASIDE = 0.01  # years from a boundary, so that a score is clearly on one side
+
+
+@cache
+def _jobs() -> FloatArray:
+    """Equally likely standard normal values."""
+    return floats(scipy.special.ndtri((np.arange(9) + 0.5) / 9))
 
 
 def overhaul_moves(states: FloatArray, log_odds: FloatArray, spread: FloatArray) -> FloatArray:
@@ -19,7 +25,7 @@ def overhaul_moves(states: FloatArray, log_odds: FloatArray, spread: FloatArray)
 
     A score between two states is shared between them.
     """
-    after = expit(-log_odds - spread * _JOBS)[:, :, None, None] * states[:, None]
+    after = scipy.special.expit(-log_odds - spread * _jobs())[:, :, None, None] * states[:, None]
     beyond = ((after - states[:-1]) / np.diff(states)).clip(0, 1).mean(axis=1)
     return floats(-np.diff(beyond, axis=-1, prepend=1.0, append=0.0))
 
@@ -31,7 +37,7 @@ def with_surprises(moves: FloatArray) -> FloatArray:
 
 def mean_share(log_odds: FloatArray, spread: float) -> FloatArray:
     """The mean of q."""
-    return floats(expit(log_odds[:, None] + spread * _JOBS).mean(axis=1))
+    return floats(scipy.special.expit(log_odds[:, None] + spread * _jobs()).mean(axis=1))
 
 
 def on_year_boundaries(history: History, years_read: int) -> History:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from rcm_core.failure import Weibull
 from rcm_core.hazard import covariates
@@ -222,4 +222,4 @@ def _is_rejected(cells: Cells, curve: Curve) -> bool:
         return False
     statistic = ((seen - expected) ** 2 / expected).sum() / cells.dispersion
     misplaced = np.abs(seen - expected).sum() / 2 / seen.sum()
-    return bool(chdtrc(len(seen) - 2, statistic) < _REJECTED_P and misplaced > _REJECTED_SHARE)
+    return bool(scipy.special.chdtrc(len(seen) - 2, statistic) < _REJECTED_P and misplaced > _REJECTED_SHARE)

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaincc, gammainccinv, log_ndtr, ndtri_exp
 
 from rcm_core.numerics.arrays import FloatArray, floats
 
@@ -27,11 +26,21 @@ def _weibull(age: FloatArray, height: float, steepness: float) -> FloatArray:
 
 def _lognormal(age: FloatArray, height: float, steepness: float) -> FloatArray:
     """−ln Φ(−height − k·ln age)."""
+    from scipy.special import log_ndtr
+
     return floats(-log_ndtr(-height - np.exp(steepness) * np.log(np.maximum(age, 1e-300))))
+
+
+def _lognormal_start(height: float, steepness: float) -> tuple[float, float]:
+    from scipy.special import ndtri_exp
+
+    return -float(ndtri_exp(-np.exp(height))), steepness - 0.5
 
 
 def _gamma(age: FloatArray, height: float, steepness: float) -> FloatArray:
     """−ln Q(k, k·e^height·age), with Q the regularised upper incomplete gamma function."""
+    from scipy.special import gammaincc, gammainccinv
+
     shape = np.exp(steepness)
     scaled = shape * np.exp(height) * age
     # Where Q underflows, its logarithm is as good as straight.
@@ -47,6 +56,8 @@ def _gompertz(age: FloatArray, height: float, steepness: float) -> FloatArray:
 
 
 def _gamma_start(height: float, steepness: float) -> tuple[float, float]:
+    from scipy.special import gammainccinv
+
     shape = np.exp(1.5 * max(steepness, -1))
     return float(np.log(gammainccinv(shape, np.exp(-np.exp(np.clip(height, -12, 3)))) / shape)), float(
         np.log(shape)
@@ -56,7 +67,7 @@ def _gamma_start(height: float, steepness: float) -> tuple[float, float]:
 WEIBULL = Shape("Weibull", _weibull, lambda height, steepness: (height, steepness))
 SHAPES = (
     WEIBULL,
-    Shape("lognormal", _lognormal, lambda height, steep: (-float(ndtri_exp(-np.exp(height))), steep - 0.5)),
+    Shape("lognormal", _lognormal, _lognormal_start),
     Shape("gamma", _gamma, _gamma_start),
     Shape("Gompertz", _gompertz, lambda height, steepness: (height, steepness)),
 )

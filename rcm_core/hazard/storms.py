@@ -1,8 +1,8 @@
 """Major event days: those with far more failures than the rest of the log allows."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import pdtrc
 
 from rcm_core.numerics.arrays import BoolArray, FloatArray
 
@@ -33,7 +33,7 @@ def major_event_days(days: NDArray[np.datetime64], counts: FloatArray) -> BoolAr
     covered = np.minimum(number + _NEARBY_DAYS, number[-1]) - np.maximum(number - _NEARBY_DAYS, number[0]) + 1
     running = np.concatenate([[0], np.cumsum(counts * ~unusual)])
     rate = np.maximum((running[after] - running[first]) / covered, running[-1] / span)
-    found = unusual & (pdtrc(counts - 1, rate) < _FALSE_ALARM / span)
+    found = unusual & (scipy.special.pdtrc(counts - 1, rate) < _FALSE_ALARM / span)
 
     months = days.astype("datetime64[M]")
     day_of_month = (days - months).astype(np.int64)

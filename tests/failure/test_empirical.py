@@ -1,8 +1,12 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from rcm_core.failure import Lifetimes, fit_median_ranks, fit_p_value, fit_weibull, kaplan_meier
+from rcm_core.failure.empirical import chi_square_tail
 from rcm_core.failure.ranking import capture
 from tests.failure.samples import truncated_sample
 
@@ -52,3 +56,22 @@ def test_capture_shares_failures_among_tied_assets():
     assert capture(np.arange(10.0)[::-1], failures) == pytest.approx(0.8)
     assert capture(np.array([5.0, 5, 5, 5, 1, 1, 1, 1, 1, 1]), failures) == pytest.approx(0.2)
     assert capture(np.zeros(10), failures) == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("degrees", range(1, 9))
+def test_the_chi_square_tail_matches_scipy(degrees):
+    statistics = [0, 1e-9, 0.3, 2, 15, 400, 1e6, np.inf]
+    tails = [chi_square_tail(statistic, degrees) for statistic in statistics]
+    assert tails == pytest.approx(stats.chi2.sf(statistics, degrees), rel=1e-12, abs=0)
+
+
+@pytest.mark.processes
+def test_a_plain_fit_loads_none_of_scipys_subpackages(tmp_path):
+    (file := tmp_path / "lives.csv").write_text("time,event\n" + "".join(f"{t},1\n" for t in range(1, 41)))
+    command = [sys.executable, "-X", "importtime", "-m", "rcm_flows", "fit", file]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "test of fit" in done.stdout
+    assert "scipy._lib" in done.stderr
+    assert [
+        name for name in ("special", "optimize", "linalg", "sparse") if f"scipy.{name}" in done.stderr
+    ] == []

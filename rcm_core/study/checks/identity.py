@@ -4,7 +4,6 @@ from typing import get_args
 
 import polars as pl
 
-from rcm_core.distribution.topology import SOURCE
 from rcm_core.errors import InputError
 from rcm_core.formatting.lists import quoted
 from rcm_core.study.checks.period import DATED
@@ -21,7 +20,7 @@ class Spellings:
     """The spelling that the study uses for each name: that of the first table to have it."""
 
     def __init__(self) -> None:
-        self._known = {"node": pl.DataFrame({"key": [SOURCE.lower()], "spelling": [SOURCE]})}
+        self._known: dict[str, pl.DataFrame] = {}
 
     def respell(self, rows: Rows) -> None:
         table = rows.job.table
@@ -36,6 +35,10 @@ class Spellings:
 
     def _unify(self, rows: Rows, column: Column) -> None:
         space = column.namespace or column.name
+        if space == "node" and space not in self._known:
+            from rcm_core.distribution.topology import SOURCE  # its package loads scipy's solvers
+
+            self._known[space] = pl.DataFrame({"key": [SOURCE.lower()], "spelling": [SOURCE]})
         counts = rows.frame.select(id=column.name).drop_nulls().group_by("id", maintain_order=True).len()
         written = counts.sort("len", descending=True, maintain_order=True).select("id", key=word_key(_ID))
         own = written.select("key", spelling=_tidy(written["id"]))
