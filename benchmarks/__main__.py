@@ -6,7 +6,17 @@ import subprocess
 import sys
 from importlib.metadata import version
 
-NAMES = ("peers", "reading", "forecast", "overhauls", "plan", "generation", "distribution", "pipeline")
+NAMES = (
+    "peers",
+    "reading",
+    "forecast",
+    "overhauls",
+    "plan",
+    "generation",
+    "distribution",
+    "pipeline",
+    "release",
+)
 LIBRARIES = (
     "numpy",
     "scipy",
