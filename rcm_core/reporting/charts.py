@@ -1,8 +1,5 @@
 """The look of every chart, and its way into the page."""
 
-import base64
-import io
-import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rcm_core.formatting import numbers
+from rcm_core.reporting.drawing.collection import drawn_later
+from rcm_core.reporting.drawing.recording import POINTS_PER_INCH
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -28,23 +27,21 @@ PAGE_WIDTH_CM = 17.4
 @dataclass(frozen=True)
 class Chart:
     title: str  # states the finding
-    image: str  # a data URI
+    image: str  # its address, which the finished page replaces with the picture
     caption: str = ""
 
 
 @contextmanager
 def chart_style() -> Iterator[None]:
     with matplotlib.rc_context(), warnings.catch_warnings():
-        # Text stays text in the SVG, so the page's fonts draw it and the PDF step reports what is missing.
+        # Text stays text, so the page's fonts draw it and the PDF step reports what is missing.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         matplotlib.rcdefaults()
-        matplotlib.rc("font", size=8, family=["DejaVu Sans", "sans-serif"])
+        matplotlib.rc("font", size=8, family="DejaVu Sans")
         matplotlib.rc("text", parse_math=False, color=INK)
-        matplotlib.rc("savefig", format="svg")
-        matplotlib.rc("svg", fonttype="none", hashsalt="rcm")
         matplotlib.rc("axes.spines", top=False, right=False)
         matplotlib.rc("axes", prop_cycle=cycler(color=PALETTE), edgecolor=GREY, labelcolor=INK, titlesize=8.5)
-        matplotlib.rc("axes", axisbelow=True)
+        matplotlib.rc("axes", axisbelow=True, titley=1)  # finding a title's height measures every tick
         matplotlib.rc("grid", color="#E4E7EB", linewidth=0.6)
         matplotlib.rc("legend", frameon=False, fontsize=7.5)
         for ticks in ("xtick", "ytick"):
@@ -53,31 +50,12 @@ def chart_style() -> Iterator[None]:
 
 
 def new_figure(height_cm: float, width_cm: float = PAGE_WIDTH_CM) -> Figure:
-    return Figure(figsize=(width_cm / 2.54, height_cm / 2.54), dpi=72, layout="constrained")
-
-
-def _wrap_tall_labels(figure: Figure) -> bool:
-    """The layout makes no room for an upright label that is longer than its axis. Says if there was one."""
-    tall = [
-        axes.yaxis.label
-        for axes in figure.axes
-        if axes.get_ylabel() and axes.yaxis.label.get_window_extent().height > 1.1 * axes.bbox.height
-    ]
-    for label in tall:
-        label.set_text(textwrap.fill(label.get_text(), int(0.65 * len(label.get_text()))))
-    return bool(tall)
+    return Figure(figsize=(width_cm / 2.54, height_cm / 2.54), dpi=POINTS_PER_INCH, layout="constrained")
 
 
 def chart(figure: Figure, title: str, caption: str = "") -> Chart:
-    """Draw anything with thousands of marks with rasterized=True: they are slow as SVG."""
-    svg = io.BytesIO()
-    if engine := figure.get_layout_engine():  # left to savefig, the layout costs a whole extra drawing
-        engine.execute(figure)
-        if _wrap_tall_labels(figure):
-            engine.execute(figure)
-        figure.set_layout_engine(None)
-    figure.savefig(svg, dpi=200, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return Chart(title, "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode(), caption)
+    """Draw anything with thousands of marks with rasterized=True: they are slow to draw and to show."""
+    return Chart(title, drawn_later(figure), caption)
 
 
 def compact(value: float, _: object = None) -> str:

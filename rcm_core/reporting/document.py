@@ -11,6 +11,9 @@ from rcm_core.errors import InputError
 from rcm_core.reporting import house_style
 from rcm_core.reporting.chapter import Chapter, Context
 from rcm_core.reporting.charts import chart_style
+from rcm_core.reporting.drawing.address import embedded
+from rcm_core.reporting.drawing.collection import Drawings
+from rcm_core.reporting.drawing.marks import Drawing
 from rcm_core.reporting.labels import shortened
 from rcm_core.store.runs import StoredRun
 from rcm_core.study.settings.report import ReportSettings
@@ -46,9 +49,19 @@ class Document:
             "run_date": run.started_at.date(),
             "product_version": run.product_version,
         }
+        self._run, self._drawings = run, Drawings()
+        self._chapters: list[tuple[Chapter, Context]] = []
+        self.add(chapters)
+
+    def add(self, chapters: Sequence[Chapter]) -> None:
+        with chart_style(), self._drawings.collecting():
+            built = [(chapter, chapter.build(self._run)) for chapter in chapters]
+        self._chapters += [(chapter, context) for chapter, context in built if context is not None]
+
+    def charts(self) -> dict[str, Drawing]:
+        """By address. They are drawn at the first call."""
         with chart_style():
-            built = [(chapter, chapter.build(run)) for chapter in chapters]
-        self._chapters = [(chapter, context) for chapter, context in built if context is not None]
+            return self._drawings.drawn()
 
     def _render(self, name: str, context: Context, for_print: bool) -> str:
         try:
@@ -62,11 +75,12 @@ class Document:
             ) from error
 
     def html(self, for_print: bool, first_page_scale: float = 1.0, *, only_first: bool = False) -> str:
-        """A chapter whose template gives nothing is left out."""
+        """A chapter whose template gives nothing is left out. For print, the charts are only addresses."""
         size = {"first_page_scale": first_page_scale}
         chapters = [
             {"name": chapter.name, "title": chapter.title, "body": body}
             for chapter, context in self._chapters[: 1 if only_first else None]
             if (body := self._render(f"chapters/{chapter.name}.html", {**context, **size}, for_print))
         ]
-        return self._render("report.html", {"chapters": chapters}, for_print)
+        page = self._render("report.html", {"chapters": chapters}, for_print)
+        return page if for_print else embedded(page, self.charts())

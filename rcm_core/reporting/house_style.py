@@ -143,8 +143,7 @@ def readable_on_white(colour: str) -> str:
         channels = [0.95 * c for c in channels]
 
 
-def check_house_style(study: Path, options: ReportSettings) -> None:
-    """Raises InputError for a logo or template that the report could not use, before any analysis runs."""
+def check(study: Path, options: ReportSettings) -> None:
     try:
         logo(study, options)
         environment(own_templates(study, options), "")

@@ -1,5 +1,6 @@
 """Writing a run's three reports."""
 
+import logging
 import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,10 +10,13 @@ from pathlib import Path
 from rcm_core.errors import InputError, RcmError
 from rcm_core.reporting.chapters import CHAPTERS
 from rcm_core.reporting.document import Document
-from rcm_core.reporting.first_page import for_print
-from rcm_core.reporting.pdf import Printer
+from rcm_core.reporting.first_page import first_page_scale
+from rcm_core.reporting.printer_process import RemotePrinter
+from rcm_core.reporting.remembering import RememberingRun
 from rcm_core.reporting.workbook import write_workbook
 from rcm_core.store.runs import StoredRun, open_run
+
+log = logging.getLogger("rcm")
 
 
 @contextmanager
@@ -26,26 +30,40 @@ def _replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def _write_workbook(run: StoredRun, path: Path) -> list[Path]:
-    with _replacing(path) as draft:
-        return write_workbook(run, [sheet for chapter in CHAPTERS for sheet in chapter.sheets], draft)
+def _write(run: StoredRun, printer: RemotePrinter, pdf: Path, html: Path, workbook: Path) -> list[Path]:
+    """The printer gets each piece of work as soon as it can start on it. The thread only waits for it."""
+    with ThreadPoolExecutor(1) as in_turn:
+        try:
+            document = Document(run, CHAPTERS[:1])
+            scale = in_turn.submit(first_page_scale, document, printer.page_of)
+            document.add(CHAPTERS[1:])
+            # The page and the workbook are written even if the printer has failed.
+            for_print = document.html(True, 1.0 if scale.exception() else scale.result())
+            laid_out = in_turn.submit(printer.lay_out, for_print)
+            painted = in_turn.submit(printer.paint, document.charts())
+            with _replacing(html) as draft:
+                draft.write_text(document.html(for_print=False), encoding="utf-8")
+            with _replacing(workbook) as draft:
+                lists = write_workbook(run, [sheet for part in CHAPTERS for sheet in part.sheets], draft)
+            scale.result()
+            laid_out.result()
+            printed = painted.result()
+        finally:
+            printer.stop()  # or an interrupt would wait for the thread
+    with _replacing(pdf) as draft:
+        draft.write_bytes(printed.pdf)
+    for warning in printed.warnings:
+        log.warning("Warning: %s", warning)
+    return lists
 
 
-def render(study: Path, run_id: str | None) -> list[Path]:
+def render(study: Path, run_id: str | None, printer: RemotePrinter) -> list[Path]:
     with open_run(study, run_id) as run:
         folder = study / "reports" / run.run_id
         pdf, html, workbook = (folder / f"plan.{kind}" for kind in ("pdf", "html", "xlsx"))
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            document = Document(run, CHAPTERS)
-            with _replacing(html) as draft:
-                draft.write_text(document.html(for_print=False), encoding="utf-8")
-            with ThreadPoolExecutor(1) as beside:  # the PDF makes no more queries
-                overflow = beside.submit(_write_workbook, run, workbook)
-                with _replacing(pdf) as draft:
-                    printer = Printer()
-                    printer.write(for_print(document, printer), draft)
-            lists = overflow.result()
+            lists = _write(RememberingRun(run), printer, pdf, html, workbook)
         except (RcmError, OSError) as error:
             raise (InputError if isinstance(error, InputError) else RcmError)(
                 f"The results are stored, but the reports are not finished. {error}\n"

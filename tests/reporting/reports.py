@@ -15,6 +15,7 @@ from pypdf import PdfReader
 from rcm_core.pipeline.annual import run_study
 from rcm_core.reporting.chapters import CHAPTERS
 from rcm_core.reporting.document import Document
+from rcm_core.reporting.pdf import Printer
 from rcm_core.store.runs import open_run
 
 
@@ -32,6 +33,12 @@ def page_of(folder, *names, for_print=True):
     """The HTML of the latest run, with only these chapters."""
     with open_run(folder) as run:
         return Document(run, [chapter for chapter in CHAPTERS if chapter.name in names]).html(for_print)
+
+
+def printed(html, charts=None):
+    printer = Printer()
+    printer.lay_out(html)
+    return printer.paint(charts or {})
 
 
 def cells_of(html, heading):
@@ -75,13 +82,13 @@ class Report:
 
 
 def reported(folder):
-    overhangs, save = [], Figure.savefig
+    overhangs, draw = [], Figure.draw
 
-    def measured(figure, *arguments, **options):
+    def measured(figure, renderer):
         box, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
         overhangs.append(max(-box.x0, -box.y0, box.x1 - width, box.y1 - height))
-        save(figure, *arguments, **options)
+        draw(figure, renderer)
 
-    with mock.patch.object(Figure, "savefig", measured):
+    with mock.patch.object(Figure, "draw", measured):
         outcome = run_study(folder)
     return Report(folder, *outcome.reports, outcome.summary, overhangs)

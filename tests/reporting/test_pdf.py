@@ -1,11 +1,11 @@
+import io
 import re
 
 import pytest
 from pypdf import PdfReader
 
-from rcm_core.reporting.pdf import Printer
 from tests.reporting import studies
-from tests.reporting.reports import words_of
+from tests.reporting.reports import printed, words_of
 from tests.support import query
 
 STUDIES = (
@@ -57,6 +57,13 @@ def test_no_chart_label_is_clipped(report_of, name):
     assert [inches for inches in report_of(name).overhang_inches if inches > 0.01] == []
 
 
+@every_study
+def test_every_chart_is_drawn_and_embedded_in_the_page(report_of, name):
+    report = report_of(name)
+    sources = re.findall(r'<img src="([^",]*)', report.page)
+    assert sources == ["data:image/svg+xml;base64"] * len(report.overhang_inches)
+
+
 def test_the_chapters_come_in_the_order_that_a_director_needs(report_of):
     names = re.findall(r'<section id="(\w+)"', report_of("fleet").page)
     assert names[:5] == ["decisions", "plan_jobs", "priorities", "risk_maps", "plan_budget"]
@@ -98,12 +105,18 @@ def test_users_text_shows_as_typed(report_of):
     assert [name for name in studies.AWKWARD_CLASSES if name not in labelled] == []
 
 
-def test_a_missing_font_is_named(tmp_path, caplog):
-    Printer().write("<p style='font-family: DejaVu Sans'>Łódź Жук", tmp_path / "plain.pdf")
-    assert "Warning" not in caplog.text
-    Printer().write("<p style='font-family: DejaVu Sans'>変圧器", tmp_path / "japanese.pdf")
-    if "Warning" not in caplog.text:
-        assert "変圧器" in PdfReader(tmp_path / "japanese.pdf").pages[0].extract_text()
+def test_a_missing_font_is_named():
+    assert printed("<p style='font-family: DejaVu Sans'>Łódź Жук").warnings == []
+    japanese = printed("<p style='font-family: DejaVu Sans'>変圧器")
+    if not japanese.warnings:
+        assert "変圧器" in PdfReader(io.BytesIO(japanese.pdf)).pages[0].extract_text()
     else:
-        assert "変圧器" in caplog.text
-        assert "Install Noto Sans CJK" in caplog.text
+        assert "変圧器" in japanese.warnings[0]
+        assert "Install Noto Sans CJK" in japanese.warnings[0]
+
+
+def test_the_first_chapter_starts_below_the_contents(report_of):
+    pdf = PdfReader(report_of("fleet").pdf)
+    first_chapter = [mark for mark in pdf.outline if isinstance(mark, dict)][2]
+    assert pdf.get_destination_page_number(first_chapter) == 1
+    assert first_chapter.top < min(min(link["/Rect"][1::2]) for link in pdf.pages[1].annotations)

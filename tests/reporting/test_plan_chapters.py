@@ -3,8 +3,9 @@
 import openpyxl
 import pytest
 
+from rcm_core import portfolio
 from rcm_core.formatting.numbers import money
-from rcm_core.reporting.chapters import plan_jobs
+from rcm_core.reporting.chapters import plan_classes, plan_jobs
 from tests.reporting.reports import altered, cells_of, number, page_of, words_of
 from tests.support import query
 
@@ -75,3 +76,8 @@ def test_intervals_and_overhaul_effects_show_what_they_rest_on(report_of, tmp_pa
     assert rest == ["5.0 stated", "2.0", assets, "0", "30% built-in"]
     assert "breaker 40 35%, stated 12% 2.0% to 25% 80% on recorded failures" in words_of(page)
     assert "pole 0 30%, built-in 30% not fitted The assumption alone" in words_of(page)
+
+
+def test_the_report_knows_the_rcm_classes_that_the_plan_gives():
+    assert plan_classes.RCM_CLASSES == portfolio.RCM_CLASSES
+    assert plan_classes.PROTECTED_CLASSES == portfolio.PROTECTED_CLASSES

@@ -6,7 +6,7 @@ from pypdf import PdfReader
 from rcm_core.pipeline.annual import run_study
 from rcm_core.reporting.chapters import decisions
 from rcm_core.reporting.document import Document
-from rcm_core.reporting.first_page import for_print
+from rcm_core.reporting.first_page import first_page_scale
 from rcm_core.reporting.headlines import run_summary
 from rcm_core.reporting.pdf import Printer
 from rcm_core.store.runs import open_run
@@ -86,7 +86,8 @@ def test_page_one_stays_one_page(report_of, tmp_path, name, count, words):
     with open_run(with_warnings(report_of(name), tmp_path, count, words)) as run:
         document = Document(run, [decisions.CHAPTER])
     assert printer.page_of("end-of-first-page", document.html(for_print=True)) == 2
-    printer.write(for_print(document, printer), tmp_path / "first.pdf")
+    printer.lay_out(document.html(True, first_page_scale(document, printer.page_of)))
+    (tmp_path / "first.pdf").write_bytes(printer.paint({}).pdf)
     first, second = (squeezed(page.extract_text()) for page in PdfReader(tmp_path / "first.pdf").pages)
     assert second.startswith("Contents")
     assert first.count("Beware") == first.count("Settle") == 4

@@ -4,11 +4,14 @@ import polars as pl
 from matplotlib.patches import Rectangle
 
 from rcm_core.formatting.numbers import counted, whole
-from rcm_core.portfolio import PROTECTED_CLASSES, RCM_CLASSES
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.charts import Chart, chart, new_figure
 from rcm_core.store.runs import StoredRun
+
+# As in rcm_core.portfolio, whose import would load scipy's solvers for every report.
+RCM_CLASSES = ("critical", "potentially_critical", "commitment", "economic", "run_to_failure")
+PROTECTED_CLASSES = RCM_CLASSES[:3]
 
 _DRAWN = 4000
 _REGIONS = {
