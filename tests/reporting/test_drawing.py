@@ -7,7 +7,7 @@ import pytest
 from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from PIL import Image
+from PIL import Image, ImageFilter
 from pypdf import PdfReader
 
 from rcm_core.reporting import charts
@@ -42,10 +42,12 @@ def page_with(make):
 
 
 def pixels(pdf):
+    """Blurred, so that an edge may lie a pixel to one side."""
     picture = subprocess.run(
         ["pdftoppm", "-r", "100", "-png", "-"], input=pdf, capture_output=True, check=True
     )
-    return np.asarray(Image.open(io.BytesIO(picture.stdout)), dtype=int)[:235, :470]
+    blurred = Image.open(io.BytesIO(picture.stdout)).filter(ImageFilter.GaussianBlur(2))
+    return np.asarray(blurred, dtype=int)[:235, :470]
 
 
 @pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs Poppler")
@@ -56,7 +58,7 @@ def test_a_chart_looks_as_matplotlib_draws_it(form):
     with charts.chart_style():
         FigureCanvasPdf(figure).print_figure(theirs := io.BytesIO(), format="pdf", dpi=200)
     differences = abs(pixels(ours.pdf) - pixels(theirs.getvalue())).max(axis=2)
-    assert (differences > 100).mean() < 0.012
+    assert differences.max() < 70  # of 255; a missing label or clip gives more
 
 
 @pytest.mark.parametrize("title", ["Łódź <&> (Жук)", LETTERS])
