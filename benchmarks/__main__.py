@@ -4,7 +4,7 @@ import os
 import platform
 import subprocess
 import sys
-from importlib.metadata import version
+from importlib.metadata import distributions
 
 NAMES = (
     "peers",
@@ -32,7 +32,8 @@ LIBRARIES = (
 print(
     f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, {os.cpu_count()} cores"
 )
-print(", ".join(f"{name} {version(name)}" for name in LIBRARIES))
+installed = {found.name.lower().replace("_", "-"): found.version for found in distributions()}
+print(", ".join(f"{name} {installed.get(name, 'not installed')}" for name in LIBRARIES))
 for name in sys.argv[1:] or NAMES:
     print(f"\n== {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
