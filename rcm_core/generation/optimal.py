@@ -18,10 +18,10 @@ from rcm_core.generation.state_space import SearchSpace, StateSpace
 from rcm_core.numerics.arrays import BoolArray, IntArray
 
 # The work of each step at an effort of 1. Work, not time, ends a search, so that it can be repeated.
-_SET_WORK = 3e9
-_STEPS_PER_PAIR = 20
+_SET_WORK = 3e9  # updates of a level of an outage table, to price every set of units
+_STEPS_PER_PAIR = 20  # of annealing, for each pair of outages that can move
 _MOST_STEPS = 20_000
-_DESCENT_WORK = 6e8
+_DESCENT_WORK = 6e8  # the same updates, to try moves of one outage
 _BRANCH_STATES = 2500
 _BRANCH_NODES = 200
 _PROVEN = 1e-7

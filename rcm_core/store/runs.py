@@ -17,6 +17,7 @@ from rcm_core.study.tables import TABLES
 
 Columns = dict[tuple[str, str], dict[str, str]]  # each column's type, by schema and table
 
+_SHORT_ROWS = 1000
 _KINDS = {"history": "result", "inputs": "input"}
 
 
@@ -64,6 +65,7 @@ class StoredRun:
 
     def __init__(self, connection: Connection, study: Path, run_id: str) -> None:
         self._connection, self.study, self.run_id = connection, study, run_id
+        self._answers: dict[tuple[str, str], pl.DataFrame] = {}
         present = _run_tables(connection)
         lacking = _lacking(present)
         self.views = {name for _, name in present | lacking}
@@ -83,10 +85,15 @@ class StoredRun:
         self.product_version: str = record["product_version"]
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
-        """DuckDB sums integers into decimals; here they are integers again."""
+        """DuckDB sums integers into decimals; here they are integers again. A short answer is worked out once."""
+        if (question := (sql, repr(list(parameters)))) in self._answers:
+            return self._answers[question].clone()
         frame: pl.DataFrame = self._connection.sql(sql, params=parameters).pl()
         decimals = {name: kind.scale for name, kind in frame.schema.items() if isinstance(kind, pl.Decimal)}
-        return frame.cast({name: pl.Float64 if scale else pl.Int64 for name, scale in decimals.items()})
+        frame = frame.cast({name: pl.Float64 if scale else pl.Int64 for name, scale in decimals.items()})
+        if len(frame) <= _SHORT_ROWS:
+            self._answers[question] = frame.clone()
+        return frame
 
     def row(self, sql: str, parameters: Sequence[object] = ()) -> dict[str, Any]:
         """The first row of a query, or {} if it has none."""

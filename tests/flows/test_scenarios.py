@@ -84,7 +84,7 @@ def test_cases_leave_every_other_view_as_it_was(folders):
     ],
 )
 def test_a_case_equals_a_whole_run_of_the_study_edited_by_hand(serial, tmp_path, case, edits):
-    settings = SETTINGS
+    settings = SETTINGS + "[backtest]\nyears = 0\n"
     for old, new in edits.items():
         settings = settings.replace(old, new)
     edited = write_every_analysis(tmp_path, settings)

@@ -99,30 +99,28 @@ def with_other_values(table, column, random):
 
 
 def rerun(folder, tables, settings, kept):
-    """The stages that were reused, and every saved result."""
+    """The stages that were reused. Each must give what it computes with every table and setting in its sight,
+    where no declaration has a say. The other stages are computed anyway."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     (workspace := Workspace(folder)).save("inputs", tables)
-    reused = []
+    seen, reused = dict(tables), []
     for stage in STAGES:
-        if reuse.reuse_stage(stage, workspace, settings, kept):
-            reused.append(stage.name)
-        else:
+        said = [table for name, table in seen.items() if name.startswith("notes_of_")]
+        everything = seen | {"notes": pl.concat([notes(), *said]).unique(maintain_order=True)}
+        is_reused = reuse.reuse_stage(stage, workspace, settings, kept)
+        if not is_reused:
             reuse.compute_stage(stage, workspace, settings, kept)
-    return reused, {name: pl.read_parquet(file) for name, file in workspace.files("results").items()}
-
-
-def fresh(inputs, settings):
-    """With every table and setting in sight of every stage, so that no declaration has a say."""
-    tables, results = dict(inputs, notes=notes()), {}
-    for stage in STAGES:
-        with threadpool_limits(1, "blas"):
-            found = {name: table.fill_nan(None) for name, table in stage.run(tables, settings).items()}
-        results |= {products(stage)[-1] if name == "notes" else name: t for name, t in found.items()}
-        if "notes" in found and stage is not STAGES[-1]:
-            found["notes"] = pl.concat([tables["notes"], found["notes"]]).unique(maintain_order=True)
-        tables |= found
-    return results
+        saved = workspace.tables()
+        seen |= {name: saved[name] for name in products(stage) if name in saved}
+        if is_reused:
+            reused.append(stage.name)
+            with threadpool_limits(1, "blas"):
+                fresh = stage.run(everything, settings)
+            for name, table in fresh.items():
+                kept_as = products(stage)[-1] if name == "notes" else name
+                assert table.fill_nan(None).equals(seen[kept_as]), (stage.name, name)
+    return reused
 
 
 def test_after_a_change_of_each_input_and_setting_in_turn_a_rerun_equals_a_fresh_run(tmp_path):
@@ -132,17 +130,15 @@ def test_after_a_change_of_each_input_and_setting_in_turn_a_rerun_equals_a_fresh
         [tables["components"], tables["components"].with_columns(component=pl.lit("cable"), repair_h=30.0)]
     )
     assert not any(stage.lacks(tables, settings) for stage in STAGES)
-    assert rerun(tmp_path / "run", tables, settings, kept)[0] == []
+    assert rerun(tmp_path / "run", tables, settings, kept) == []
     random, reused = np.random.default_rng(15), {}
     for change in random.permutation([*TABLES, *KEYS]):
         if change in TABLES:
             tables[change] = with_other_values(tables[change], CHANGED_COLUMNS[change], random)
         else:
             settings = with_another_value(settings, change, random)
-        reused[change], results = rerun(tmp_path / "run", tables, settings, kept)
-        expected = fresh(tables, settings)
-        assert results.keys() == expected.keys(), change
-        assert [name for name in results if not results[name].equals(expected[name])] == [], change
+        print(change)
+        reused[change] = rerun(tmp_path / "run", tables, settings, kept)
     everything = [stage.name for stage in STAGES]
     assert [change for change, names in reused.items() if names == everything] == sorted(
         ("study.name", "study.synthetic"), key=list(reused).index

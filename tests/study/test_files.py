@@ -212,7 +212,7 @@ def test_files_that_are_doubled_missing_or_misnamed(tmp_path):
     assert 'set file = "failure.csv"' in refusal(tmp_path, "[inputs.failures]")
     assert "there is no file 'log.csv'" in refusal(tmp_path, "[inputs.failures]\nfile = 'log.csv'")
     write_workbook(tmp_path / "assets.xlsx", {"Sheet1": CLEAN["assets"]})
-    assert "'assets.csv', 'assets.xlsx'" in refusal(tmp_path)
+    assert "'assets.csv' or 'assets.xlsx'" in refusal(tmp_path)
 
 
 def test_a_misnamed_sheet_is_reported(tmp_path):

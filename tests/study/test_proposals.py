@@ -77,5 +77,5 @@ def test_a_ramp_rate_is_never_a_capacity(tmp_path):
 
 def test_headers_that_match_equally_are_listed_and_neither_is_proposed(tmp_path):
     message = refusal(tmp_path, assets="asset_id,asset_class,Year built,Commissioned\nA,pole,1990,1991\n")
-    assert "install_date could be 'Year built', 'Commissioned'" in message
+    assert "install_date could be 'Year built' or 'Commissioned'" in message
     assert 'install_date = "?"' in message

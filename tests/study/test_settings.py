@@ -94,7 +94,7 @@ def test_a_near_miss_of_an_optional_column_is_reported(tmp_path):
 
 
 def test_headers_that_are_doubled_or_absent(tmp_path):
-    assert "'time', 'Time' could each be" in refusal(tmp_path, lifetimes="time,event,Time\n1,1,2")
+    assert "'time' and 'Time' could each be" in refusal(tmp_path, lifetimes="time,event,Time\n1,1,2")
     settings = "[inputs.lifetimes]\ncolumns = { time = 'Time' }"
     assert load(tmp_path, settings).tables["lifetimes"]["time"][0] == 2
     assert "no column 'Age'" in refusal(tmp_path, "[inputs.lifetimes]\ncolumns = { time = 'Age' }")

@@ -105,6 +105,6 @@ def _sheets(workbook: Book, job: Job) -> list[SheetGrid]:
 
 def _which_sheet(workbook: Book, names: list[str], job: Job) -> InputError:
     return InputError(
-        f"{workbook.label}: the {job.table.name} table could be on the sheets {quoted(names, 20)}. "
+        f"{workbook.label}: the {job.table.name} table could be on the sheets {quoted(names, 20, word='or')}. "
         f"To say which, {job.advise('sheet', names[0])}; several may be given."
     )

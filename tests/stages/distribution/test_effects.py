@@ -144,7 +144,7 @@ def test_the_order_of_the_rows_does_not_matter(tmp_path):
     ("table", "key", "values", "message"),
     [
         ("sections", "S10", {"to_node": "B8"}, r"loop: S14 \(sections.csv, row 15\), S12 .*S10 .*S1 "),
-        ("sections", "S10", {"from_node": "B55"}, r"island.*S10 \(sections.csv, row 11\), S11 .*'B55'"),
+        ("sections", "S10", {"from_node": "B55"}, r"island.*S10 \(sections.csv, row 11\) and S11 .*'B55'"),
         ("sections", "S11", {"to_node": "X"}, r"LP7 \(load_points.csv, row 8\) has no supply"),
         ("ties", "BS2", {"node_b": "B61"}, r"Tie BS2 \(ties.csv, row 3\) ends at an unknown node.*'B61'"),
         ("ties", "BS2", {"node_b": "B12"}, "row 3, column node_b: both ends"),

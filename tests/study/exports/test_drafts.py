@@ -75,7 +75,7 @@ def test_follow_up_orders_add_their_costs_and_overhauls_are_work(tmp_path):
 def test_order_types_that_are_not_known_are_asked_about_and_not_guessed(tmp_path):
     fleets.sap_english(tmp_path)
     (tmp_path / "IW28.csv").unlink()
-    assert "which of 'PM01', 'PM02' are failures?" in draft(tmp_path)
+    assert "which of 'PM01' and 'PM02' are failures?" in draft(tmp_path)
     unanswered = load_study(tmp_path)
     assert "failures" not in unanswered.tables
     assert "filter_matches_nothing" in unanswered.findings.filter("is_warning")["finding"]
