@@ -220,6 +220,6 @@ def test_every_unread_column_sheet_and_file_is_named(tmp_path):
     assert said.select("description", "is_warning").rows() == [
         ("Book.xlsx [assets] has columns that are not read: 'Colour'; with no header, column 5.", False),
         ("No table is read from 'Book.xlsx [Oil]', 'old.xlsb' and 'trips.csv'.", True),
-        ("No table is read from 'Book.xlsx [Read me]', 'map.geojson'.", False),
+        ("No table is read from 'Book.xlsx [Read me]' and 'map.geojson'.", False),
     ]
     assert not warned(load(tmp_path, '[quality]\nignore = ["Book.xlsx [Oil]", "old.xlsb", "trips.csv"]'))

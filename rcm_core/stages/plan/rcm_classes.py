@@ -21,7 +21,9 @@ def _lacks(tables: Tables, settings: Settings) -> str | None:
         return missing
     # With its answers under other headers, a worksheet would class every mode as run to failure.
     answered = any(tables["failure_modes"][name].is_not_null().any() for name in _DECIDING)
-    return None if answered else f"needs an answer to one of {listed(_DECIDING)} in the failure_modes table"
+    return (
+        None if answered else f"needs an answer to {listed(_DECIDING, word='or')} in the failure_modes table"
+    )
 
 
 def _worksheet(tables: Tables) -> pl.DataFrame:

@@ -126,7 +126,8 @@ def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
     for draft in filter(None, drafts):
         if rivals:
             draft.doubt = (
-                f"These ids could be those of {quoted([prefix, *rivals], word='or')}. Uncomment this section and give its "
+                f"These ids could be those of {quoted([prefix, *rivals], word='or')}. "
+                "Uncomment this section and give its "
                 "id_prefix; for several kinds, repeat it with an include for each."
             )
         elif share < 0.9:
