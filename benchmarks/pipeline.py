@@ -63,6 +63,15 @@ def whole_run(size: int) -> float:
             )
         seconds, gigabytes = timed("run", name, "--direct", show_steps=True)
         print(f"  {seconds:.0f} s, {gigabytes:.2f} GB (target {TARGETS.get(size, 'none')})")
+        settings = Path(name, "study.toml")
+        full, _ = timed("run", name, "--direct", "--no-report", "--no-reuse")
+        settings.write_text(
+            settings.read_text().replace(f"per_year = {500 * size}", f"per_year = {400 * size}")
+        )
+        again, _ = timed("run", name, "--direct", "--no-report")
+        print(
+            f"  without reports {full:.0f} s; with another budget {again:.0f} s, {again / full:.0%} (target 60%)"
+        )
         print(f"  rcm sql: {min(timed('sql', name, 'top_risks')[0] for _ in range(5)):.2f} s (target 1 s)")
         return seconds
 

@@ -8,6 +8,19 @@ from tests.support import run_rcm
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes each file, and the whole of a folder whose files share a server or finished reports."""
+    for item in items:
+        shared = item.path.parent.name in ("flows", "reporting")
+        item.add_marker(
+            pytest.mark.xdist_group(
+                item.path.parent.name if shared else f"{item.path.parent.name}-{item.path.stem}"
+            )
+        )
+    items.sort(key=lambda item: item.path.parent.name not in ("flows", "reporting"))  # the longest first
+
+
 @pytest.fixture
 def rcm(capsys):
     """The command, in this process: rcm("run", folder, "--direct") has .status, .out and .err."""

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from rcm_core.hazard.asset_years import FAILURES, SERVED, VISITED, VISITS_DUE, AssetYears
 from rcm_core.hazard.chain import STATES, Chain, Tables
@@ -95,7 +95,7 @@ class Smoother(Filter):
         self._is_last = np.zeros(count, _REAL)
         self._is_last[rows.last] = weights[rows.last]
         self._reads, self._starts = (
-            csr_array((weight.astype(_REAL), (key[at], at)), shape=(size, count))
+            scipy.sparse.csr_array((weight.astype(_REAL), (key[at], at)), shape=(size, count))
             for at, key, size, weight in (
                 (read, rows.reading, len(chain.levels), rows.weight[read]),
                 (first, rows.age, rows.ages, np.ones(len(first))),

@@ -162,12 +162,12 @@ def test_a_chain_of_5000_sections_matches_its_closed_form():
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        (["SOURCE A P", "A B", "B C", "C D", "D B"], "form a loop: S5, S4, S3\\."),
-        (["SOURCE A P", "SOURCE B P", "A B"], "form a loop: S3, S2, S1\\."),
+        (["SOURCE A P", "A B", "B C", "C D", "D B"], "form a loop: S5, S4 and S3\\."),
+        (["SOURCE A P", "SOURCE B P", "A B"], "form a loop: S3, S2 and S1\\."),
         (["SOURCE A P", "A A"], "form a loop: S2\\."),
-        (["SOURCE A P", "A B", "A B"], "form a loop: S3, S2\\."),
-        (["SOURCE A P", "C D", "B C"], "island.*: S2, S3\\. Nothing supplies from_node 'B' of S3"),
-        (["SOURCE A P", "B C", "C B"], "island.*: S2, S3\\."),
+        (["SOURCE A P", "A B", "A B"], "form a loop: S3 and S2\\."),
+        (["SOURCE A P", "C D", "B C"], "island.*: S2 and S3\\. Nothing supplies from_node 'B' of S3"),
+        (["SOURCE A P", "B C", "C B"], "island.*: S2 and S3\\."),
         (["SOURCES A P"], "island.*Did you mean 'SOURCE'"),
         (["SOURCE A P", "B A P"], "would not protect them: S2\\. Swap"),
         (["SOURCE B P"], "A has no supply: no section leads to node 'A'"),

@@ -92,7 +92,7 @@ def test_retire_reasons(tmp_path):
     counts = [findings(study)[f"retire_reason_{name}"] for name in ("unknown", "without_date", "disagrees")]
     assert counts == [2, 1, 1]
     unknown = study.findings.filter(finding="retire_reason_unknown").row(0, named=True)
-    assert "'Road works', 'Rot'" in unknown["description"]
+    assert "'Road works' and 'Rot'" in unknown["description"]
     assert "values.retire_reason" in unknown["action_taken"]
     study = load(tmp_path, "[inputs.assets]\nvalues.retire_reason.Rot = 'condition'")
     assert column(study, "retire_reason")[1] == "condition"

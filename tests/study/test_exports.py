@@ -171,7 +171,7 @@ def test_a_filter_that_matches_nothing_lists_the_values(tmp_path):
     log = "asset_id,failure_date,State\nA,2020-01-05,CAN\nA,2021-01-05,CLOSE\n"
     tables = {"assets": REGISTER, "failures": log}
     study = load(tmp_path, '[inputs.failures]\nexclude.State = ["Cancelled"]', **tables)
-    assert "'CAN', 'CLOSE'" in warned(study)["filter_matches_nothing"]
+    assert "'CAN' and 'CLOSE'" in warned(study)["filter_matches_nothing"]
     study = load(tmp_path, '[inputs.failures]\ninclude.State = ["close", "COMP"]', **tables)
     assert aside(study) == [(2, "State", "excluded")]
     assert "filter_matches_nothing" in findings(study).keys() - warned(study).keys()
@@ -219,7 +219,7 @@ def test_every_unread_column_sheet_and_file_is_named(tmp_path):
     said = study.findings.filter(pl.col("finding").is_in(["other_columns", "file_not_used"]))
     assert said.select("description", "is_warning").rows() == [
         ("Book.xlsx [assets] has columns that are not read: 'Colour'; with no header, column 5.", False),
-        ("No table is read from 'Book.xlsx [Oil]', 'old.xlsb', 'trips.csv'.", True),
-        ("No table is read from 'Book.xlsx [Read me]', 'map.geojson'.", False),
+        ("No table is read from 'Book.xlsx [Oil]', 'old.xlsb' and 'trips.csv'.", True),
+        ("No table is read from 'Book.xlsx [Read me]' and 'map.geojson'.", False),
     ]
     assert not warned(load(tmp_path, '[quality]\nignore = ["Book.xlsx [Oil]", "old.xlsb", "trips.csv"]'))

@@ -94,7 +94,9 @@ def mapping_advice(
         if len(texts) == 1 and match(name, texts[0]) >= Match.LIKELY
     }
     choices = "".join(
-        f"{name} could be {quoted(texts)}. " for name, texts in found.items() if name not in proposed
+        f"{name} could be {quoted(texts, word='or')}. "
+        for name, texts in found.items()
+        if name not in proposed
     )
     # A lone file is fitted in whatever unit it has. In a study, a mapping would misread the figures.
     misfits = {

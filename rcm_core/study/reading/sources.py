@@ -107,7 +107,7 @@ class Folder:
         years = {header_key(path.stem) for path in named} - {header_key(name)}
         if len(paths) > 1 and len(years) < len(paths):
             raise InputError(
-                f"The {name} table could be in {quoted([path.name for path in paths])}. "
+                f"The {name} table could be in {quoted([path.name for path in paths], word='or')}. "
                 f"Keep one, or {job.advise('file', paths[0].name)}; a list there reads several."
             )
         if not paths and name in job.settings.inputs:
