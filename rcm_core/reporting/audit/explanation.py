@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rcm_core.errors import InputError, did_you_mean
 from rcm_core.formatting.numbers import counted, figure, percent
 from rcm_core.reporting.audit.asset import Asset, Row
+from rcm_core.reporting.audit.health import health
 from rcm_core.reporting.audit.likelihood import likelihood, model
 from rcm_core.reporting.audit.options import options
 from rcm_core.reporting.labels import label
@@ -27,6 +28,7 @@ def _sources(asset: Asset) -> Iterator[str]:
     rows += asset.rows("inspections", "inspection_date, source_row") + asset.rows(
         "failures", "failure_date, source_row"
     )
+    rows += asset.rows("oil_tests", "sample_date, source_row")
     rows += asset.rows("work_history", "work_date, source_row")
     asset_id, asset_class = asset.register["asset_id"], asset.register["asset_class"]
     modes = "SELECT * FROM failure_modes WHERE asset_id = ? OR (asset_id IS NULL AND asset_class = ?)"
@@ -104,6 +106,8 @@ def explain(run: StoredRun, asset_id: str) -> dict[str, list[str]]:
     if not asset.row("maintenance_priorities"):
         gone = f"It was not in service on {run.settings.study.as_of}. Its records inform its class's model."
         return sections | {"Decision": [gone]}
+    if condition := list(health(asset)):
+        sections["Health"] = condition
     return sections | {
         "Failure model": list(model(asset)),
         "Likelihood in the coming year": list(likelihood(asset)),

@@ -171,7 +171,8 @@ def _by_condition(run: StoredRun, names: list[str], drawable: set[Panel]) -> Ite
             "Blue line: the model. Red: the observed rate after each score, with 95% bounds."
             + _undrawn(linked, _CONDITION_CLASSES),
         )
-    if scored and run.has("inspections"):  # without any, the curves are built-in and show nothing
+    # Without any finding, the curves are built-in and show nothing.
+    if scored and (run.has("inspections") or run.has("oil_tests")):
         ends = run.row(
             """SELECT arg_min(fitted, position) AS new, max(fitted) AS old FROM fit_points
                WHERE curve = 'score' AND asset_class = ?""",

@@ -45,7 +45,7 @@ def _build(run: StoredRun) -> Context | None:
         "fleet": fleet,
         "today": _today(run),
         "top": top.hstack(run.query(_STANDING, [_TOP])).to_dicts(),
-        "scored": run.has("inspections"),
+        "scored": run.has("inspections") or run.has("oil_tests"),
         "by_score_and_age": has_hazard_parts(run),
         "measure": words,
         "top_share": top[column].sum() / total if total else None,
