@@ -5,11 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from rcm_core.errors import InputError
+from rcm_core.study.checks.checklists import name_oil_items
 from rcm_core.study.checks.covariates import settle_kinds
 from rcm_core.study.checks.identity import classes_of
 from rcm_core.study.checks.lifetimes import respell_lifetimes
 from rcm_core.study.reading.cells import read_cells
 from rcm_core.study.reading.extract import Part, extract
+from rcm_core.study.reading.items import Checklists
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.sources import Folder
@@ -17,8 +19,9 @@ from rcm_core.study.reading.spelling import header_key
 from rcm_core.study.schema import Table
 from rcm_core.study.settings import Settings
 
-# The failure log may name generating units, whose ids are spelled as in the register.
-_READ_FIRST = ("asset_classes", "assets", "generators")
+# The failure log may name generating units, whose ids are spelled as in the register. A checklist says how
+# findings are read, and which of its items they can have depends on whether there are oil tests.
+_READ_FIRST = ("asset_classes", "assets", "condition_items", "oil_tests", "generators")
 _OF_A_SCORE = ("asset_id", "score", "inspection_date")
 _OF_THE_FILE = ("filter_matches_nothing", "encoding_guessed")  # findings that the register has made already
 
@@ -31,14 +34,18 @@ def ledgers_of(
     def extracted(name: str) -> list[Rows]:
         jobs = Job.each(tables[name], settings)
         if name == "inspections" and "assets" in read:
-            jobs = [replace(job, classes_of=partial(classes_of, read["assets"])) for job in jobs]
+            jobs = [
+                replace(job, classes_of=partial(classes_of, read["assets"]), checklists=lists) for job in jobs
+            ]
         return [Rows(job, *extract(files.sources(job), job)) for job in jobs]
 
-    ahead = {}
+    ahead, lists = {}, Checklists()
     if settings.failure.covariates:  # these tables must agree on which covariates are text
         ahead = {name: extracted(name) for name, table in tables.items() if table.takes_covariates}
         settle_kinds([rows for each in ahead.values() for rows in each])
     for name in sorted(tables, key=lambda name: name not in _READ_FIRST):
+        if name == "inspections" and "condition_items" in read:
+            lists = Checklists.of(read["condition_items"].frame, has_oil_tests="oil_tests" in read)
         each = ahead.pop(name, None) or extracted(name)
         for rows in each:
             if rows.frame.height:
@@ -49,6 +56,8 @@ def ledgers_of(
             has_none = not any(rows.frame.width for rows in each)
             for part in read["assets"].parts:
                 each += _scores_in_register(part, each[0].job, by_name=has_none)
+        if name == "inspections" and lists.items:
+            name_oil_items(read["condition_items"], lists)
         yield Rows.joined(each)
 
 

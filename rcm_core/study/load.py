@@ -7,7 +7,7 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.formatting.lists import quoted
-from rcm_core.study.checks import ages, history, identity, orders, period, status
+from rcm_core.study.checks import ages, checklists, history, identity, orders, period, status
 from rcm_core.study.checks.covariates import note_lacking
 from rcm_core.study.checks.lifetimes import check_lifetimes
 from rcm_core.study.checks.register import RECORDS, check_register
@@ -62,6 +62,8 @@ def load_study(folder: Path, *, strict: bool = False, settings: Settings | None 
             read[name] = rows
             if name not in RECORDS:
                 rows.close(strict)
+            if name == "condition_items":
+                checklists.check_checklists(rows, read.get("assets"))
     settings = check_register(read, early_failures, settings, strict)
     with_covariates = [rows for rows in read.values() if rows.job.covariates]
     not_found = note_lacking(with_covariates, settings.failure.covariates)
@@ -91,6 +93,8 @@ def _check(rows: Rows, spellings: identity.Spellings, read: dict[str, Rows]) -> 
     identity.match_references(rows, read)
     if rows.job.table.name == "assets":
         key_by_site(rows)
+    if rows.job.table.name == "condition_items":
+        checklists.tidy_items(rows)
     if rows.job.table.name == "failures":
         orders.merge_orders(rows)
         if "assets" in read:
@@ -102,6 +106,9 @@ def _check(rows: Rows, spellings: identity.Spellings, read: dict[str, Rows]) -> 
     if rows.job.table.name == "assets":
         history.retire_after_installation(rows)
     check_rules(rows)
+    if rows.job.table.name == "oil_tests":
+        in_ppm = (pl.col("furan_ppb") / 1000).round_sig_figs(14)
+        rows.frame = rows.frame.with_columns(pl.col("furan_ppm").fill_null(in_ppm))
     if rows.job.table.name == "lifetimes":
         check_lifetimes(rows)
     if rows.job.table.name not in RECORDS:

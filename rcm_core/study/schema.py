@@ -37,6 +37,7 @@ class Column:
     lenient: bool = False  # its bad cells never stop the run, however many
     decisive: bool = False  # though optional, a blank in place of a bad cell would turn the row's meaning
     is_kept: bool = True  # false for another way to write what other columns hold once the table is read
+    is_laboratory_result: bool = False  # it has a laboratory's usual headers, and cells such as "<1"
     selects_rows: bool = False  # a row with a word outside the choices is about something else, not invalid
 
 

@@ -36,16 +36,6 @@ def test_assets_that_only_the_log_takes_out_of_service_are_counted(tmp_path):
     assert (findings(study)["replaced_not_retired"], findings(study)["retires_later"]) == (2, 1)
 
 
-def test_a_bad_item_that_a_later_partial_inspection_hides_is_reported(tmp_path):
-    study = load(
-        tmp_path,
-        assets=REGISTER + "A,unit,1970-01-01,\nB,unit,1970-01-01,\n",
-        inspections="asset_id,inspection_date,item,score\nA,2026-01-05,oil,0.9\nA,2026-02-05,paint,0.1\n"
-        "B,2025-01-05,oil,0.9\nB,2026-01-05,oil,0.2\nB,2026-02-05,paint,0.3\n",
-    )
-    assert findings(study)["items_not_repeated"] == 1
-
-
 @pytest.mark.parametrize("header", ["load_kw", "Load (GW)", "LoadKW"])
 def test_no_mapping_is_proposed_across_units(tmp_path, header):
     message = refusal(tmp_path, load=f"date,{header}\n2027-01-01,5\n")

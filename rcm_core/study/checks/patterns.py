@@ -85,38 +85,6 @@ def note_work(work: Rows) -> None:
         )
 
 
-def note_partial_inspections(inspections: Rows) -> None:
-    """Items tested on different days are different inspections, and the latest alone gives the condition."""
-    key, day = ("asset_id", "item", "inspection_date"), pl.col("inspection_date")
-    scores = inspections.frame.select(*key, "score")
-    itemised = scores.drop_nulls("item")
-    if itemised.is_empty():
-        return
-    scores = scores.join(itemised, on="asset_id", how="semi")
-    latest = (
-        scores.join(scores.group_by("asset_id").agg(day.max()), on=("asset_id", "inspection_date"))
-        .group_by("asset_id")
-        .agg(latest=day.max(), worst=pl.col("score").max(), items=pl.col("item").count())
-    )
-    hidden = (
-        itemised.join(itemised.group_by("asset_id", "item").agg(day.max()), on=key)
-        .join(latest, on="asset_id")
-        .filter(day < pl.col("latest"), pl.col("items") > 0, pl.col("score") > pl.col("worst"))
-        .select(*key, hidden=True)
-        .unique()
-    )
-    if hidden.height:
-        marked = inspections.frame.select(key).join(hidden, on=key, how="left", maintain_order="left")
-        rows = marked["hidden"].fill_null(False)
-        inspections.job.note(
-            "items_not_repeated",
-            int(rows.sum()),
-            f"{inspections.first('item', rows)} scored worse than anything in the asset's latest inspection, "
-            "which does not have that item.",
-            "The latest inspection alone gives the condition. Give the items of one round the same date.",
-        )
-
-
 def _note_prices(assets: Rows, classes: Rows) -> None:
     """An asset's own price prevails over its class's, so one in thousands would pass for a bargain."""
     own = assets.frame.group_by("asset_class").agg(

@@ -11,6 +11,7 @@ DATED = {
     "inspections": "inspection_date",
     "failures": "failure_date",
     "work_history": "work_date",
+    "oil_tests": "sample_date",
 }
 GAP_DAYS = 365
 

@@ -4,12 +4,17 @@ import polars as pl
 
 from rcm_core.study.checks import ages, history, identity, patterns, period, purge
 from rcm_core.study.checks.scales import note_scales
+from rcm_core.study.reading.item_ranges import note_codes_on_scales
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.settings import Settings
 
-RECORDS = ("inspections", "failures", "work_history")
+RECORDS = ("inspections", "failures", "work_history", "oil_tests")
 """The tables whose checks end here, since they wait for the lives to be known."""
-_ONE_EVENT = {"inspections": ("inspection_date", "item"), "failures": ("failure_date",)}
+_ONE_EVENT = {
+    "inspections": ("inspection_date", "item"),
+    "failures": ("failure_date",),
+    "oil_tests": ("sample_date",),
+}
 
 
 def check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Settings, strict: bool) -> Settings:
@@ -39,7 +44,7 @@ def check_register(read: dict[str, Rows], early: pl.DataFrame, settings: Setting
     if "work_history" in records:
         patterns.note_work(records["work_history"])
     if inspections:
-        patterns.note_partial_inspections(inspections)
+        note_codes_on_scales(inspections)
         if assets:
             note_scales(inspections, assets)
     start = settings.study.records_start

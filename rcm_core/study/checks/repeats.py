@@ -25,7 +25,7 @@ def check_repeats(rows: Rows) -> None:
     if table.rows_may_repeat or not values:
         return
     # With a key, rows that agree in all that is read are one thing, whatever their other columns say.
-    compared = values if table.key else [*values, "rest"]
+    compared = values if table.key else [*values, "rest", *["finding"] * ("finding" in rows.frame)]
     copies = repeated(rows.frame, compared).with_columns(
         other_part=pl.col("part").first().over(compared),
         other_row=pl.col("source_row").first().over(compared),

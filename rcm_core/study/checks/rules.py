@@ -58,6 +58,25 @@ _RULES: dict[str, list[tuple[pl.Expr, str, str]]] = {
         ),
         _INSPECTION_LIMITS,
     ],
+    "oil_tests": [
+        (
+            (pl.col("furan_ppm") - pl.col("furan_ppb") / 1000).abs() > 0.05 * pl.col("furan_ppm") + 0.005,
+            "furan_ppb",
+            "Disagrees with furan_ppm. Give only one of them.",
+        )
+    ],
+    "gas_limits": [
+        (
+            pl.col("test").str.starts_with(test) & ~pl.col("band").str.starts_with(bands),
+            "band",
+            f"A {test} {takes}. Correct it, or leave it blank.",
+        )
+        for test, bands, takes in (
+            ("level", "age", "goes by the unit's age, so its band starts with age_"),
+            ("rate", "months", "goes by the span of its samples, so its band starts with months_"),
+            ("rise", "none", "has no bands"),
+        )
+    ],
 }
 
 

@@ -5,6 +5,7 @@ import math
 import polars as pl
 
 from rcm_core.formatting.lists import quoted
+from rcm_core.study.reading.item_scores import OWN_SCALE
 from rcm_core.study.reading.job import toml_string
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import word_keys
@@ -22,13 +23,13 @@ def piled_at_worst(scores: pl.Series) -> int:
     return worst * (worst >= max(_FEWEST, _PILED * near) and scores.n_unique() > _FINE_SCALE)
 
 
-def _note_short_files(inspections: Rows, step: int) -> None:
+def _note_short_files(inspections: Rows, scores: pl.DataFrame, step: int) -> None:
     """An earlier survey may have used another scale, for the same assets."""
     scale = inspections.job.settings.scores
     if len(inspections.parts) < 2 or scale.classes or max(scale.best, scale.worst) < _LONG_SCALE:
         return
     written = scale.best + pl.col("score") * (scale.worst - scale.best)
-    files = inspections.frame.select("part", "score").gather_every(step).group_by("part", maintain_order=True)
+    files = scores.group_by("part", maintain_order=True)
     found = files.agg(pl.len(), top=written.max().round(6))
     short = found.filter(pl.col("top") <= _SHORT_SCALE, pl.col("len") >= _FEWEST)
     for part, rows, top in short.rows() if len(short) < len(found) else ():
@@ -41,6 +42,56 @@ def _note_short_files(inspections: Rows, step: int) -> None:
         )
 
 
+def _sampled(frame: pl.DataFrame, where: pl.Series, register: pl.DataFrame) -> tuple[pl.DataFrame, int]:
+    """About one in `step` of such rows, with their assets. Every n-th row would miss items that come in turn."""
+    positions = where.arg_true()
+    step = len(positions) // _SAMPLE + 1
+    sample = frame[positions.filter(positions.hash(0) % step == 0)]
+    return sample.join(register, on="asset_id", maintain_order="left"), step
+
+
+def _trends(scores: pl.DataFrame, step: int, *groups: str) -> pl.DataFrame:
+    age = (pl.col("inspection_date") - pl.col("install_date")).dt.total_days()
+    return (
+        scores.group_by(*groups, "asset_id")
+        .agg(pl.len(), pl.col("score").mean(), age=age.mean(), low=pl.min("score"), high=pl.max("score"))
+        .group_by(groups)
+        .agg(
+            rows=pl.col("len").sum() * step,
+            dated=pl.col("age").count(),
+            trend=pl.corr("age", "score", method="spearman").fill_nan(None),
+            low=pl.col("low").min(),
+            high=pl.col("high").max(),
+        )
+        .sort(groups)
+    )
+
+
+def _note_items(inspections: Rows, scores: pl.DataFrame, step: int) -> None:
+    """The items that have scales of their own."""
+    each = scores.partition_by("asset_class", "item", as_dict=True)
+    for row in _trends(scores, step, "asset_class", "item").iter_rows(named=True):
+        name = f"'{row['item'][:60]}' of '{row['asset_class'][:60]}'"
+        if piled := piled_at_worst(each[row["asset_class"], row["item"]]["score"]):
+            inspections.job.note(
+                "scores_piled_at_worst",
+                piled * step,
+                f"{piled * step:,} findings of {name} are the worst of its scale, and hardly any is near it, so "
+                "that value may stand for no inspection.",
+                "Read as the worst condition. If it is a code, blank it, or list it in not_inspected under [scores].",
+                warn=True,
+            )
+        if _improves_with_age(row["trend"], row["dated"]):
+            inspections.job.note(
+                "scores_improve_with_age",
+                row["rows"],
+                f"The older assets have the better findings of {name} (rank correlation {row['trend']:.2f}), so "
+                "its scale may be upside down.",
+                "Read as stated. If it is, reverse the item's ends, grades or thresholds in condition_items.",
+                warn=True,
+            )
+
+
 def note_scales(inspections: Rows, assets: Rows) -> None:
     job, scales = inspections.job, inspections.job.settings.scores
     register = assets.frame.select("asset_id", "asset_class", "install_date")
@@ -51,8 +102,10 @@ def note_scales(inspections: Rows, assets: Rows) -> None:
         job.note(
             "scale_not_used", 0, description, "Not used. Write the class as the register has it.", warn=True
         )
-    step = inspections.frame.height // _SAMPLE + 1
-    scores = inspections.frame.select("asset_id", "inspection_date", "score").gather_every(step)
+    own = pl.col(OWN_SCALE).fill_null(False) if OWN_SCALE in inspections.frame else pl.lit(False)
+    frame = inspections.frame.select("part", "asset_id", "inspection_date", "item", "score", own=own)
+    _note_items(inspections, *_sampled(frame, frame["own"], register))
+    scores, step = _sampled(frame, ~frame["own"], register)
     if piled := piled_at_worst(scores["score"]):
         job.note(
             "scores_piled_at_worst",
@@ -62,28 +115,8 @@ def note_scales(inspections: Rows, assets: Rows) -> None:
             "Read as the worst condition. If it is a code, list it in not_inspected under [scores].",
             warn=True,
         )
-    _note_short_files(inspections, step)
-    age = (pl.col("inspection_date") - pl.col("install_date")).dt.total_days()
-    by_class = (
-        scores.join(register, on="asset_id")
-        .group_by("asset_class", "asset_id")
-        .agg(
-            pl.len(),
-            pl.col("score").mean(),
-            age=age.mean(),
-            low=pl.col("score").min(),
-            high=pl.col("score").max(),
-        )
-        .group_by("asset_class")
-        .agg(
-            rows=pl.col("len").sum() * step,
-            dated=pl.col("age").count(),
-            trend=pl.corr("age", "score", method="spearman").fill_nan(None),
-            low=pl.col("low").min(),
-            high=pl.col("high").max(),
-        )
-        .sort("asset_class")
-    )
+    _note_short_files(inspections, scores, step)
+    by_class = _trends(scores, step, "asset_class")
     for row, key in zip(
         by_class.iter_rows(named=True), word_keys(by_class["asset_class"].to_list()), strict=True
     ):

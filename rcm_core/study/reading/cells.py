@@ -17,7 +17,9 @@ from rcm_core.study.reading.faults import (
 )
 from rcm_core.study.reading.formulas import note_not_calculated
 from rcm_core.study.reading.grid import ERROR, NOT_CALCULATED
+from rcm_core.study.reading.item_scores import read_findings, set_aside_findings
 from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.laboratory import as_figures
 from rcm_core.study.reading.not_data import set_aside_other_kinds, set_aside_totals, set_aside_unread
 from rcm_core.study.reading.numbers import read_numbers
 from rcm_core.study.reading.rows import Rows
@@ -42,9 +44,10 @@ def read_cells(rows: Rows) -> None:
     job = rows.job
     note_not_calculated(rows)
     set_aside_unread(rows)
-    for column in job.columns.values():
+    for column in sorted(job.columns.values(), key=lambda column: column.kind == "score"):  # after its item
         _read_column(rows, column)
     set_aside_totals(rows)
+    set_aside_findings(rows)
     set_aside_other_kinds(rows)
     for column in job.columns.values():
         if not is_spared(job, column):
@@ -70,10 +73,17 @@ def _read_column(rows: Rows, column: Column) -> None:
     """Add the column's values and, under `fault_of`, which cells could not be read."""
     name = column.name
     value, fault = pl.lit(None, DTYPES[column.kind]), pl.lit(False)
-    if text_of(name) in rows.frame:
+    if column.kind == "score" and rows.job.checklists.items and text_of(name) in rows.frame:
+        if "item" in rows.job.options.defaults:
+            rows.frame = rows.frame.with_columns(pl.col("item").fill_null(rows.job.options.defaults["item"]))
+        value, fault = map(pl.lit, read_findings(rows, column, lambda rest: _read_term(rest, column, name)))
+    elif text_of(name) in rows.frame:
         headers = rows.job.options.headers.get(name, ())
         is_sum = len(headers) > 1 and column.kind in ("number", "integer")
-        read = [_read_term(rows, column, term) for term in (terms(name, headers) if is_sum else [name])]
+        read = [
+            tuple(map(pl.lit, _read_term(rows, column, term)))
+            for term in (terms(name, headers) if is_sum else [name])
+        ]
         value, fault = read[0]
         if is_sum:
             fault = pl.any_horizontal(bad for _, bad in read)
@@ -84,17 +94,18 @@ def _read_column(rows: Rows, column: Column) -> None:
     rows.frame = rows.frame.with_columns(value.alias(name), fault.alias(fault_of(name)))
 
 
-def _read_term(rows: Rows, column: Column, term: str) -> tuple[pl.Expr, pl.Expr]:
+def _read_term(rows: Rows, column: Column, term: str) -> tuple[pl.Series, pl.Series]:
     texts = rows.frame[text_of(term)]
     words = rows.job.options.values.get(column.name, {})
     masks = {word: pl.select(is_one_of(pl.lit(texts), (word,))).to_series() for word in words}
     for mask in masks.values():
         texts = texts.set(mask, None)
     values, bad = (_parse_leniently if column.lenient else _parse)(rows, replace(column, name=term), texts)
-    value = pl.lit(values)
     for word, mask in masks.items():
-        value = pl.when(mask).then(_setting(rows.job, column, words[word], "values")).otherwise(value)
-    return value, pl.lit(bad)
+        if mask.any() or not rows.job.checklists.items:  # a word may stand for a grade of one item
+            meant = _setting(rows.job, column, words[word], "values")
+            values = pl.select(pl.when(mask).then(meant).otherwise(values)).to_series()
+    return values, bad
 
 
 def _default(rows: Rows, column: Column) -> pl.Expr | None:
@@ -163,6 +174,9 @@ def without_blanks(job: Job, column: Column, texts: pl.Series) -> pl.Series:
 def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The values, and which cells are neither blank nor readable."""
     texts = without_blanks(rows.job, column, texts)
+    if column.is_laboratory_result:
+        units = {part.options.units.get(column.name, column.unit) for part in rows.parts}
+        texts = as_figures(texts, column, units.pop() if len(units) == 1 else "")
     filled = texts.is_not_null()
     match column.kind:
         case "text":

@@ -16,6 +16,7 @@ from rcm_core.study.reading.headers import best_header_row
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.lifetime_headers import with_usual_headers
 from rcm_core.study.reading.mapping import map_columns
+from rcm_core.study.reading.oil_sheets import note_other_oils, with_laboratory_headers
 from rcm_core.study.reading.opening import Source, open_grids
 from rcm_core.study.reading.several import combine, stored_number_of, terms, text_of, unpivot_scores
 from rcm_core.study.reading.spelling import header_key, trimmed
@@ -67,7 +68,8 @@ def extract(sources: list[Source], job: Job) -> tuple[list[Part], pl.DataFrame]:
         with source.path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         for grid in grids:
-            part, frame = _extract(grid, digest, with_usual_headers(grid, job))
+            with_headers = with_laboratory_headers if job.table.name == "oil_tests" else with_usual_headers
+            part, frame = _extract(grid, digest, with_headers(grid, job))
             if frame.height:
                 frames.append(frame.with_columns(part=pl.lit(len(parts), pl.UInt32)))
             parts.append(
@@ -107,6 +109,8 @@ def _extract(grid: Grid, digest: str, job: Job) -> tuple[Part, pl.DataFrame]:
     _check_cell_lengths(frame, shown, grid.label)
     if frame.height:
         _note_doubts(grid, headers, frame.height, job)
+        if job.table.name == "oil_tests":
+            note_other_oils(grid, header_row, set().union(*columns.values()), job)
     elif not grid.label.endswith("]"):  # one sheet among others is often left unfilled
         job.note("no_rows", 0, f"{grid.label} has a header and no rows.", "Nothing is read from it.")
     unread = unread_columns(grid, header_row, columns, set(tested.values()), job) if frame.height else {}

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from rcm_core.errors import InputError, did_you_mean
 from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.laboratory import results_in
 from rcm_core.study.reading.spelling import header_key
 
 
@@ -21,6 +22,7 @@ def matches(row: list[str], job: Job) -> dict[str, list[list[int]]]:
     mapped = {header_key(header) for headers in job.options.headers.values() for header in headers}
     mapped |= set(map(header_key, job.options.ignore))
     found = {}
+    results = results_in(_unmapped(row, mapped)) if job.table.name == "oil_tests" else {}
     for name, column in job.columns.items():
         if name in job.options.columns:
             places = [
@@ -28,10 +30,28 @@ def matches(row: list[str], job: Job) -> dict[str, list[list[int]]]:
             ]
         else:
             unit = job.settings.study.currency if column.unit == "currency" else column.unit
-            places = [_places(row, "\0", {header_key(name), header_key(name + unit)} - mapped, by_key)]
+            places = [
+                _places(row, "\0", {header_key(name), header_key(name + unit)} - mapped, by_key)
+                or results.get(name, [])
+            ]
         if all(places):
             found[name] = places
-    return found | _by_year(row, job, found)
+    return found | (_by_item(_unmapped(row, mapped), job, found) or _by_year(row, job, found))
+
+
+def _unmapped(row: list[str], mapped: set[str]) -> list[str]:
+    return ["" if header_key(text[:200]) in mapped else text.strip() for text in row]
+
+
+def _by_item(row: list[str], job: Job, found: dict[str, list[list[int]]]) -> dict[str, list[list[int]]]:
+    """Inspections may have a column for each item of a checklist."""
+    if job.table.name != "inspections" or {"score", "item"} & {*found, *job.options.columns}:
+        return {}
+    taken = {position for places in found.values() for positions in places for position in positions}
+    items = [
+        [at] for at, text in enumerate(row) if text and at not in taken and job.checklists.named_by(text)
+    ]
+    return {"score": items} if items else {}
 
 
 def _by_year(row: list[str], job: Job, found: dict[str, list[list[int]]]) -> dict[str, list[list[int]]]:

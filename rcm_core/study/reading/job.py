@@ -8,6 +8,7 @@ from functools import cached_property
 import polars as pl
 
 from rcm_core.study.findings import Finding
+from rcm_core.study.reading.items import Checklists
 from rcm_core.study.reading.units import factor
 from rcm_core.study.schema import Column, Table
 from rcm_core.study.settings import Settings
@@ -32,6 +33,7 @@ class Job:
     findings: list[Finding] = field(default_factory=list)
     text_covariates: frozenset[str] = frozenset()
     classes_of: Callable[[pl.Series], pl.Series] | None = None  # the class of each asset id as written
+    checklists: Checklists = field(default_factory=Checklists)
     options: InputSettings = field(default_factory=InputSettings)  # those of the files that this job reads
 
     @classmethod

@@ -78,11 +78,14 @@ def read_numbers(rows: Rows, column: Column, texts: pl.Series) -> pl.Series:
         texts = pl.select(pl.when(stored.is_null()).then(texts)).to_series()
     pieces, start = [pl.Series(dtype=pl.Float64)], 0
     for length, part in rows.frame["part"].rle().struct.unnest().rows():
-        pieces.append(_read_part(rows, part, column, texts.slice(start, length)))
+        piece = _read_part(rows, part, column, texts.slice(start, length))
+        if stored is not None:
+            piece = stored.slice(start, length).fill_null(piece)
+        if unit := rows.parts[part].options.units.get(column.name.partition(", part ")[0]):
+            piece = (piece * (factor(column, unit) or 1.0)).round_sig_figs(14)
+        pieces.append(piece)
         start += length
-    values = pl.concat(pieces) if stored is None else stored.fill_null(pl.concat(pieces))
-    if unit := rows.job.options.units.get(column.name.partition(", part ")[0]):
-        values = (values * (factor(column, unit) or 1.0)).round_sig_figs(14)
+    values = pl.concat(pieces)
     if column.unit == "hours" and (values.is_null() & texts.is_not_null()).any():
         values = values.fill_null(hours_in(texts))
     return pl.select(pl.when(values.is_finite()).then(values + 0.0)).to_series()
@@ -113,7 +116,10 @@ def _decide(rows: Rows, part: int, column: Column, readings: pl.DataFrame, doubt
     # One mistyped 1,5 must not turn the 1.234 of a plain CSV file into a thousand.
     if marks == {"."} or (marks == {","} and not (by_commas and doubtful.str.contains(r"\.").any())):
         return marks.pop()
-    where = (pl.col("part") == part) & rows.text(column.name).is_in(doubtful.implode())
+    written = rows.text(column.name)
+    if column.is_laboratory_result:
+        written = written.str.extract(r"([+-]?[0-9][0-9.,]*)")
+    where = (pl.col("part") == part) & written.is_in(doubtful.implode())
     if not marks and by_commas:
         if not doubtful.str.contains(",").any():
             return "."

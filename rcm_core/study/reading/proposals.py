@@ -5,6 +5,7 @@ import polars as pl
 from rcm_core.formatting.lists import quoted
 from rcm_core.study.reading.date_forms import split_dates
 from rcm_core.study.reading.job import Job, as_toml, toml_string
+from rcm_core.study.reading.laboratory import result_mentioned
 from rcm_core.study.reading.spelling import is_blank
 from rcm_core.study.reading.units import hours_in, other_unit
 from rcm_core.study.reading.vocabulary import Match, match
@@ -12,7 +13,7 @@ from rcm_core.study.schema import Column
 
 # These only label a row, so no figure changes when one is left unread.
 _LABELS = {"site", "feeder", "latitude", "longitude", "failure_mode", "order_id"}
-_ALTERNATIVES = ({"length_km", "length_m"},)
+_ALTERNATIVES = ({"length_km", "length_m"}, {"furan_ppm", "furan_ppb"})
 _NUMBER = r"^\D{0,4}\d[\d\s.,'’]*(?:[eE][+-]?\d+)?\D{0,4}$"
 
 
@@ -48,6 +49,8 @@ def _candidates(
             continue
         for name, column in job.columns.items():
             level = Match.NONE if name in columns else match(name, text)
+            if column.is_laboratory_result:  # the words of "C2H2 ppm/day" are nearly those of c2h2_ppm
+                level = Match.LIKELY if name not in columns and result_mentioned(text) == name else Match.NONE
             if level >= (Match.POSSIBLE if name in needed else least):
                 cells = [cells[position].strip() for cells in below if position < len(cells)]
                 if could_hold(column, pl.Series(cells, dtype=pl.String)):

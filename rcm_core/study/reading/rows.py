@@ -41,6 +41,7 @@ _CAUSES = {
     "duplicate_rows": "Duplicates of an earlier row.",
     "conflicting_rows": "Rows that give one id different values.",
     "unknown_reference": "Rows that name an unknown asset, or another id that its table does not have.",
+    "unknown_item": "Findings of an item that the class's checklist does not have.",
     "reference_set_aside": "Rows that belong to a row that was itself set aside.",
     "before_installation": "Records dated before the asset's installation.",
     "after_retirement": "Records dated after the asset's retirement.",
@@ -219,6 +220,7 @@ class Rows:
         return (
             self.frame.with_columns(covariates=numbers, covariate_values=values, source_file=self.file())
             .with_columns(defaulted=names if "defaulted" in job.table.schema else None)
+            .with_columns(**{} if "finding" in self.frame else {"finding": pl.lit(None, pl.String)})
             .select(*job.table.schema)
             .rechunk()
         )

@@ -40,7 +40,7 @@ def combine(frame: pl.DataFrame, column: Column, headers: list[str]) -> pl.DataF
     return frame if column.kind in ("number", "integer") else frame.drop(names)
 
 
-def _what_headers_say(headers: list[str], has_date: bool) -> dict[str, list[str | None]]:
+def what_headers_say(headers: list[str], has_date: bool) -> dict[str, list[str | None]]:
     """The date or the item, or both, of the scores under each header."""
     if has_date or not are_dates(headers):
         return {"item": list(headers)} if len(headers) > 1 else {}
@@ -53,9 +53,13 @@ def _what_headers_say(headers: list[str], has_date: bool) -> dict[str, list[str 
 
 def unpivot_scores(frame: pl.DataFrame, headers: list[str], job: Job) -> pl.DataFrame:
     """A row for each score. A row of the file that has none, or is no data, stays as one row."""
-    said = _what_headers_say(headers, text_of("inspection_date") in frame)
-    if len(headers) == 1 and "inspection_date" in job.options.defaults:
-        return frame
+    said = what_headers_say(headers, text_of("inspection_date") in frame)
+    if len(headers) == 1:
+        has_item = text_of("item") in frame or "item" in job.options.defaults
+        if not has_item and job.checklists.named_by(headers[0]):
+            said = {"item": [headers[0]]}
+        elif not said or "inspection_date" in job.options.defaults:
+            return frame
     names = terms("score", headers)
     no_score = pl.all_horizontal(is_blank(pl.col(text_of(name))) for name in names) | pl.col("is_header")
     pieces = []

@@ -31,11 +31,23 @@ _UNITS: tuple[dict[str, float | None], ...] = (
         "minutes mins min minuten minutos": 1 / 60,
     },
     {"currency": 1, "thousands": 1e3, "millions": 1e6},
+    {"ppm ppmv ppmw µl/l μl/l ul/l mg/kg": 1, "ppb ppbv ppbw µg/kg μg/kg ug/kg nl/l": 1e-3, "% percent": 1e4},
+)
+_CONCENTRATIONS = {
+    "ppm": r"ppm[vw]?|[µμu]l ?/ ?l|mg ?/ ?kg|[µμu]g ?/ ?g",
+    "ppb": r"ppb[vw]?|[µμu]g ?/ ?kg|nl ?/ ?l|ng ?/ ?g",
+    "%": r"%|per ?cent|pct",
+}
+# The units of a checklist's measured values.
+MEASURED_IN = (
+    r"(?i:%|° ?[cf]?|[pnµμumckg]?(?:[smvawngfcΩΩ]|ohms?|pa|hz|bar|sec)|pp[mb]v?|psig?|in|inch(?:es)?|ft|db|min|h|"
+    r"ops|years?|%/y(?:ea)?r|m/s|mg ?koh/g)"
 )
 UNIT_CELL = (
     r"(?i)^(\[[^\]]*\]|\([^)]*\p{L}[^)]*\)|([ydmjta]{2,4}[-/. ]){1,2}[ydmjta]{2,4}|yyyy|jjjj|aaaa|date|datum|fecha|"
     r"years?|yrs?|jahre?|ans?|années?|años?|hours?|hrs?|h|days?|min|k?m|ft|[km]?w|[km]va|kv|%|"
     r"(?:[ktm]|mio\.? ?|tsd\.? ?)?(?:\p{Sc}|usd|cad|eur|gbp|aud|nzd|chf)|\p{Sc} ?(?:k|m|'?000s?)|thousands|millions|"
+    r"pp[mb][vw]?(?: ?\(?[vw]/[vw]\)?)?|[µμun]l ?/ ?l|[mµμu]g ?/ ?kg|mg ?(?:koh)? ?/ ?g|% ?(?:vol|sat|rs)\w*|vol\.? ?%|"
     r"[01] ?[-–] ?(?:[3-9]|10|100)|currency|degrees|deg|°|per year|1/(a|y|yr|year))$"
 )
 # Excel holds a duration as a time on one of its first days.
@@ -46,13 +58,24 @@ def _family(column: Column) -> dict[str, tuple[str, float | None]]:
     """By spelling, the units that measure what the column does, with their sizes."""
     for units in _UNITS:
         found = {spelling: (unit, size) for unit, size in units.items() for spelling in unit.split()}
-        if column.unit.lower() in found:
+        if column.unit.lower() in found and column.unit != "%":
             return found
     return {}
 
 
+def concentration_in(text: str) -> tuple[str | None, str]:
+    """Which of ppm, ppb and % a header gives, and the rest of the header."""
+    for unit, spellings in _CONCENTRATIONS.items():
+        rest, found = re.subn(rf"(?i)(?:{spellings})(?:(?<=%)|(?![a-z]))", " ", text)
+        if found:
+            return unit, rest
+    return None, text
+
+
 def other_unit(column: Column, header: str) -> str | None:
     """The unit that the header gives, if the column measures the same thing in another."""
+    if column.is_laboratory_result:  # its file's unit is always honoured
+        return None
     header = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200]).lower()
     if column.unit == "currency":
         return next((name for name, form in _MULTIPLES.items() if re.search(form, header)), None)

@@ -1,6 +1,7 @@
 """The columns of a file that a table does not read, and which of them look as if they matter."""
 
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 from rcm_core.study.reading.grid import Grid
 from rcm_core.study.reading.job import Job, toml_string
@@ -11,6 +12,7 @@ from rcm_core.study.tables.register import ASSET_CLASSES
 
 # They describe an asset or a record, and change no result.
 DESCRIPTIVE = frozenset({"site", "latitude", "longitude", "failure_mode", "order_id", "status_date"})
+_NEAR_AN_ITEM = 0.8
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,12 @@ def _judged(header: str, name: str | None, job: Job) -> Unread:
                 return Unread(header, "is read for a whole class only", remedy, True)
         if header_key(header) in ("score", "condition", "conditionscore", "healthindex"):
             return Unread(header, "may be a score", f"If it is, {job.advise('columns.score', header)}.", True)
+    items = {item.name.casefold(): item.name for item in job.checklists.items}
+    if near := get_close_matches(header[:200].casefold(), items, 1, _NEAR_AN_ITEM):
+        remedy = (
+            "If it is, head it so, and list every item's header in columns.score; if not, list it in ignore."
+        )
+        return Unread(header, f"may be the item '{items[near[0]]}'", remedy, True)
     if name is None or name in job.options.defaults:
         return Unread(header)
     unit = job.columns[name].unit

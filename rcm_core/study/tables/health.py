@@ -1,8 +1,9 @@
 """Checklists, oil tests and the limits for dissolved gases."""
 
+from dataclasses import replace
+
 from rcm_core.health import GASES
 from rcm_core.study.schema import Column, Table
-from rcm_core.study.tables.parameters import amount
 
 _GAS_NAMES = {
     "h2": "Hydrogen",
@@ -49,15 +50,18 @@ CONDITION_ITEMS = Table(
     key=("asset_class", "item"),
 )
 
+
+def _result(name: str, unit: str, description: str) -> Column:
+    return Column(name, "number", description, unit=unit, minimum=0, is_laboratory_result=True)
+
+
 _MEASURED = (
-    *(amount(f"{gas}_ppm", "ppm", f"{name}, dissolved.") for gas, name in _GAS_NAMES.items()),
-    amount("furan_ppm", "ppm", "2-furaldehyde."),
-    Column(
-        "furan_ppb", "number", "The same in ppb, in place of furan_ppm.", unit="ppb", minimum=0, is_kept=False
-    ),
-    amount("moisture_ppm", "ppm", "Water in the oil."),
-    amount("acidity_mg_koh_per_g", "mg KOH/g", "Acid number."),
-    amount("breakdown_kv", "kV", "Breakdown voltage."),
+    *(_result(f"{gas}_ppm", "ppm", f"{name}, dissolved.") for gas, name in _GAS_NAMES.items()),
+    _result("furan_ppm", "ppm", "2-furaldehyde."),
+    replace(_result("furan_ppb", "ppb", "The same in ppb, in place of furan_ppm."), is_kept=False),
+    _result("moisture_ppm", "ppm", "Water in the oil."),
+    _result("acidity_mg_koh_per_g", "mg KOH/g", "Acid number."),
+    _result("breakdown_kv", "kV", "Breakdown voltage."),
 )
 
 OIL_TESTS = Table(

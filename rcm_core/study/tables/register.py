@@ -121,9 +121,16 @@ INSPECTIONS = Table(
     (
         _ASSET,
         Column("inspection_date", "date", "When it was inspected.", required=True),
-        Column("score", "score", "0 as new to 1 worst, or on the scale set under [scores].", required=True),
-        Column("item", "text", "The part or test scored. An inspection's items give a weighted mean."),
-        Column("weight", "number", "Weight of the item in that mean.", above=0, default=1.0),
+        Column(
+            "score",
+            "score",
+            "0 as new to 1 worst, or on its item's scale in condition_items, or on that under [scores].",
+            required=True,
+        ),
+        Column("item", "text", "The part or test scored. Blank: the score is an overall one."),
+        Column(
+            "weight", "number", "Weight of the item, in a class that has no checklist.", above=0, default=1.0
+        ),
     ),
     bad_rows="set_aside",
     spares_rows=True,
