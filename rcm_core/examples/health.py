@@ -49,7 +49,7 @@ def _findings(
     columns = {
         name: pl.Series(values).cast(pl.String).str.strip_suffix(".0") for name, values in items.items()
     }
-    rows = visits.with_columns(**columns).unpivot(
+    rows = visits.select("asset_id", "inspection_date", **columns).unpivot(
         list(items), index=("asset_id", "inspection_date"), variable_name="item", value_name="score"
     )
     return rows.filter(rng.random(len(rows)) < 0.9).sort("asset_id", "inspection_date", maintain_order=True)
