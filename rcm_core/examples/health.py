@@ -15,7 +15,7 @@ _CHECKLISTS = (
     (TRANSFORMER, "main tank", 3, 10, 0, None, None, "no"),
     (TRANSFORMER, "bushings", 2, None, None, "A; B; C; D; E", None, "yes"),
     (TRANSFORMER, "tap changer", 2, 10, 0, None, None, "no"),
-    (TRANSFORMER, "dissolved gas", 3, None, None, None, None, "no"),
+    (TRANSFORMER, "dissolved gas", 3, None, None, None, None, "yes"),
     (TRANSFORMER, "paper", 2, None, None, None, None, "yes"),
     (TRANSFORMER, "moisture", 1, None, None, None, "20; 30", "no"),
     (POLE, "remaining strength", 3, None, None, None, "92; 85; 78; 72; 66; 60; 52", "yes"),
@@ -27,7 +27,7 @@ _USUAL_PPM = {"h2": 15.0, "ch4": 9.0, "c2h6": 7.0, "c2h4": 5.0, "co": 220.0, "co
 _FAULTS = (
     {"h2": 70, "ch4": 22, "c2h4": 30, "c2h2": 38},
     {"h2": 40, "ch4": 90, "c2h6": 25, "c2h4": 170, "c2h2": 2},
-    {"h2": 300, "ch4": 25},
+    {"h2": 900, "ch4": 160},
 )
 _OIL_YEARS = 8
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from rcm_core.examples.fleet import AS_OF, RECORDS_START
+from rcm_core.stages.health.stage import STAGE as HEALTH
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES
 
@@ -32,4 +33,10 @@ def _whole(table, frame):
 
 
 def as_read(tables):
-    return {name: _whole(TABLES[name], frame) for name, frame in tables.items()}
+    """With the scores that the failure models take from the inspections."""
+    tables = {name: _whole(TABLES[name], frame) for name, frame in tables.items()}
+    return (
+        tables
+        if HEALTH.lacks(tables, SETTINGS)
+        else tables | {"scores": HEALTH.run(tables, SETTINGS)["scores"]}
+    )

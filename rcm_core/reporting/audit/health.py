@@ -17,7 +17,9 @@ _TESTS = {
 def _oil(sample: Row) -> str:
     parts = [f"status {sample['status']}"] if sample["status"] else []
     if sample["gas"]:
-        against = _TESTS[sample["test"]].format(f"{sample['value']:,.6g}", f"{sample['limit']:,.6g}")
+        against = _TESTS[sample["test"]].format(
+            *(f"{round(sample[name], 2):,.10g}" for name in ("value", "limit"))
+        )
         parts.append(f"{sample['gas'].upper()} {against}")
     if sample["duval_zone"]:
         parts.append(f"Duval zone {sample['duval_zone']}, {sample['fault']}")

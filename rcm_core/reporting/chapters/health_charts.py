@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from rcm_core.formatting.lists import joined
 from rcm_core.formatting.numbers import counted, whole
 from rcm_core.health.oil import FAULTS
 from rcm_core.numerics.arrays import FloatArray, floats
@@ -177,22 +178,26 @@ def gas_chart(run: StoredRun) -> charts.Chart | None:
         [shown["asset_id"].to_list()],
     )
     units = shown.head(_TRENDS).to_dicts()
-    figure = charts.new_figure(max(5.5, 1 + 2.3 * len(units)))
-    grid = figure.add_gridspec(len(units), 2, width_ratios=(1.15, 1))
+    figure = charts.new_figure(max(5.5, 1 + 2.2 * len(units)))
+    figure.set_layout_engine("none")
+    height_cm = figure.get_figheight() * 2.54
+    grid = figure.add_gridspec(
+        len(units), left=0.085, right=0.52, bottom=1.3 / height_cm, top=1 - 0.5 / height_cm, hspace=0.75
+    )
     for row, unit in enumerate(units):
-        _trend(figure.add_subplot(grid[row, 0]), samples.filter(asset_id=unit["asset_id"]).tail(40), unit)
+        _trend(figure.add_subplot(grid[row]), samples.filter(asset_id=unit["asset_id"]).tail(40), unit)
     lines = {line.get_label(): line for axes in figure.axes for line in axes.lines}
-    figure.legend(handles=list(lines.values()), loc="outside lower left", ncols=6, columnspacing=1)
+    figure.legend(handles=list(lines.values()), loc="lower left", ncols=6, columnspacing=1)
     zoned = shown.drop_nulls("duval_zone").join(
         samples, on=("asset_id", "sample_date"), maintain_order="left"
     )
-    _triangle(figure.add_subplot(grid[:, 1]), zoned)
-    worst = len(flagged.filter(status=3))
+    _triangle(figure.add_axes((0.55, 0, 0.45, 1)), zoned)
+    counts = flagged["status"].value_counts().sort("status", descending=True)
+    statuses = (f"{counted(count, 'unit')} at gas status {status}" for status, count in counts.iter_rows())
     zones = "; ".join(f"{zone} {FAULTS[zone]}" for zone in sorted(set(zoned["duval_zone"])))
     return charts.chart(
         figure,
-        f"The latest oil sample puts {counted(worst, 'unit')} at gas status 3, "
-        f"and {whole(len(flagged) - worst)} at status 2",
+        f"The latest oil sample puts {joined(statuses)}",
         "Left: the gases of the units furthest above a limit. Right: Duval's triangle 1 for each flagged unit's "
         f"latest sample, red at status 3{f', of the first {_POINTS}' * (len(flagged) > _POINTS)}. It names a kind of "
         f"fault whether or not there is one{': ' * bool(zones)}{zones}.",

@@ -12,7 +12,7 @@ from rcm_core.study.checklists import GAS, OIL_ITEMS, PAPER, scale_of
 OVERALL = "overall score"
 # Each oil item's weight, as a multiple of all the inspection items together, and its scale.
 BUILT_IN = {
-    GAS: (1.0, ItemScale(1, 3)),
+    GAS: (1.0, ItemScale(1, 4)),  # status 3 is a percentile of a fleet, and short of a proven fault
     PAPER: (1 / 2, ItemScale(thresholds=(600, 450, 300, 200))),
     "moisture": (1 / 6, ItemScale(thresholds=(25, 35))),
     "acidity": (1 / 6, ItemScale(thresholds=(0.1, 0.2))),
@@ -48,7 +48,7 @@ def _oil_items(
             )
         elif oil in tested:
             title = f"{oil} (oil test)" if is_taken else oil
-            yield Item(name, title, "built-in", multiple * inspection_weight, oil == PAPER, oil, scale)
+            yield Item(name, title, "built-in", multiple * inspection_weight, oil in (GAS, PAPER), oil, scale)
 
 
 def _items_of(
