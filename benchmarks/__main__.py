@@ -11,6 +11,7 @@ NAMES = (
     "reading",
     "forecast",
     "overhauls",
+    "health",
     "plan",
     "generation",
     "distribution",

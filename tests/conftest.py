@@ -1,11 +1,13 @@
 import os
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 import rcm_flows.prefect_setup  # noqa: F401  (telemetry off, before anything imports Prefect)
 from tests.support import run_rcm
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+threadpool_limits(1, "blas")  # for the libraries that are loaded already
 
 
 @pytest.hookimpl(tryfirst=True)

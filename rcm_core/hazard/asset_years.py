@@ -41,7 +41,7 @@ class AssetYears:
     age: IntArray
     previous: IntArray  # the asset's row of the year before; for its first, len(rows) + its age
     reading: IntArray  # the place of the year's score among the chain's levels; -1 for none
-    weight: FloatArray  # of that score's evidence: the power of its likelihood
+    weight: FloatArray  # of that score's evidence, 0 to 1
     inputs: FloatArray  # years served times size and level, inspections due, failures, whether inspected
     recorded: FloatArray  # the share of the years served in which a failure would have been recorded
     blocks: IntArray  # where each age begins

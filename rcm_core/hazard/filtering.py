@@ -11,6 +11,7 @@ from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
 # Single precision is three times as fast. This limit, with those on the tables, keeps it from underflow.
 _REAL = np.float32
+Reals = np.typing.NDArray[_REAL]
 _MOST_LOG = 28
 _ONES = np.ones(STATES, _REAL)
 
@@ -28,9 +29,15 @@ class Filter:
         # A row's state a year later; then that of an asset of each age about which nothing is known.
         self.following = np.empty((count + rows.ages, STATES), _REAL)
         self._chance = np.empty(count, _REAL)
-        self._powers = rows.weight[:, None].astype(_REAL) if (rows.weight < 1).any() else None
+        self._thin = rows.weight[:, None].astype(_REAL) if (rows.weight < 1).any() else None
         at = np.flatnonzero(rows.overhauled)
         self._overhauled = {int(age): at[rows.age[at] == age] for age in np.unique(rows.age[at])}
+
+    def _in_part(self, read: Reals, weight: Reals, unread: Reals) -> Reals:
+        """A score's likelihood, such that the state is `weight` times what the score would make it, and for the
+        rest what it was `unread`. That is Jeffrey's rule, or a credibility weight."""
+        chance = (unread * read).sum(axis=1, keepdims=True) / unread.sum(axis=1, keepdims=True)
+        return np.asarray((weight * read / chance + 1 - weight) * chance**weight, _REAL)
 
     def forward(self, tables: Tables, log_ratio: FloatArray) -> FloatArray:
         """Gives each row's log-likelihood. `log_ratio` is that of a multiplier of each row's hazard."""
@@ -51,8 +58,10 @@ class Filter:
             )
             np.exp(evidence.clip(-_MOST_LOG, _MOST_LOG, out=evidence), out=evidence)
             read = reading.take(rows.reading[block], axis=0)
-            evidence *= read if self._powers is None else read ** self._powers[block]
             before = self.following.take(rows.previous[block], axis=0)
+            evidence *= (
+                read if self._thin is None else self._in_part(read, self._thin[block], before * evidence)
+            )
             self._chance[block] = chance = np.multiply(before, evidence, out=state) @ _ONES
             evidence *= (1 / chance)[:, None]
             np.matmul(np.multiply(before, evidence, out=state), self._moves[age], out=self.following[block])
@@ -101,6 +110,10 @@ class Smoother(Filter):
                 (first, rows.age, rows.ages, np.ones(len(first))),
             )
         )
+
+    def _in_part(self, read: Reals, weight: Reals, unread: Reals) -> Reals:
+        """A fit needs slopes, so here the weight is that of the score's log-likelihood."""
+        return read**weight
 
     def backward(self, tables: Tables) -> tuple[Tables, Tables, FloatArray]:
         """After `forward`: the slope in the log of each entry of the tables, by Fisher's identity.

@@ -107,7 +107,7 @@ class Visits:
         return Assessment(
             np.where(governed | (np.isnan(mean) & (floor == 0)), floor, mean).clip(0, 1),
             (self._total(share[single], single, self.until) + rest).round(9).clip(0, 1),
-            np.maximum(recent_share.round(9).clip(0, 1), floor * (governed & is_news)),
+            np.maximum(recent_share.round(9).clip(0, 1), np.minimum(2 * floor, 1) * (governed & is_news)),
             governed,
             rest,
         )
@@ -130,7 +130,7 @@ class Assessment:
     score: FloatArray  # nan where only items without a weight have a finding
     availability: FloatArray  # Σ w with a finding / Σ w
     recent_share: (
-        FloatArray  # the same for findings of the last year; at least the score that one of them governs
+        FloatArray  # the same of the last year's findings; at least twice the score of one that governs
     )
     governed: BoolArray
     overall_share: FloatArray  # the weight of the overall score

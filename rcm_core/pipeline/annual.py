@@ -103,6 +103,6 @@ def run_study(
     except DatabaseBusy:  # a writer has come since, and the run is none the less done
         summary = [f"Run {workspace.run_id}"]
     if reused:
-        which = "every analysis" if len(reused) == len(possible) else "; ".join(reused)
-        summary.insert(2, f"Reused from earlier runs, as nothing that they use has changed: {which}.")
+        which = "all the analyses" if len(reused) == len(possible) else "; ".join(reused)
+        summary.insert(2, f"Reused, since their inputs are unchanged: {which}.")
     return RunOutcome(workspace.run_id, study / FILE_NAME, reports, summary)

@@ -32,4 +32,6 @@ def run_summary(study: Path, run_id: str) -> list[str]:
             lines += [heading] * bool(said) + [f"  {name}: {words}" for name, words in said]
         lines += answers.tested
         lines += [f"Not run: {', '.join(titles)} ({lacks})." for titles, lacks in analyses_not_run(run)]
+        if run.settings.scenarios.cases or run.settings.scenarios.grids:
+            lines.append("The what-if cases are not part of a run: rcm scenarios computes them for this one.")
         return lines + warning_lines(list(map(str, run_warnings(run))))

@@ -29,17 +29,20 @@ def decisions_held(decisions: pl.DataFrame) -> list[dict[str, Any]]:
 def _figures(case: dict[str, Any], currency: str) -> str:
     """Those that the study has."""
     amounts = {
-        "plan_cost": "planned work {} in all",
-        "next_year_cost": "{} on replacements and overhauls in the coming year",
-        "risk_per_year": "risk {} a year now",
-        "last_year_risk": "{} in the plan's last year",
-        "feeder_cost_per_year": "feeders cost {} a year",
+        "plan_cost": "planned work {}",
+        "total_spend": "total spend {}",
+        "total_risk": "risk {}",
+        "plan_benefit": "net benefit {}",
     }
     parts = [
         words.format(money(case[name], currency))
         for name, words in amounts.items()
-        if case.get(name) is not None
+        if case.get(name) is not None and case.get("total_risk")
     ]
+    if parts:
+        parts = [f"to the end of {case['last_year']}, {', '.join(parts)}"]
+    if case.get("feeder_cost_per_year") is not None:
+        parts.append(f"feeders cost {money(case['feeder_cost_per_year'], currency)} a year")
     if case.get("lole_days") is not None:
         parts.append(f"loss of load {figure(case['lole_days'])} days a year")
     return "; ".join(parts) or "no spend or risk is known"

@@ -108,6 +108,12 @@ def _figures(tables: Tables, details: Tables, base: Tables) -> dict[str, Any]:
         row |= {f"plan_{name}": _total(tables["capital_plan_summary"][name]) for name in ("cost", "benefit")}
     if "plan_comparison" in tables:
         row["last_year_risk"] = _total(tables["plan_comparison"].filter(strategy="plan")["last_year_risk"])
+    if "spend_by_year" in tables:
+        strategies = tables["spend_by_year"]["strategy"].unique()
+        proposed = min(strategies, key=lambda name: name == "do_nothing")
+        spend, forecast = (tables[name].filter(strategy=proposed) for name in ("spend_by_year", "forecast"))
+        row |= {"last_year": spend["year"].max(), "total_spend": _total(spend["total"])}
+        row["total_risk"] = _total(forecast["risk"])
     if "adequacy_summary" in tables:
         row["lole_days"] = _total(_recommended(tables)["lole_days"])
     if "feeder_policies" in details:

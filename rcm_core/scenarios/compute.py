@@ -29,6 +29,8 @@ COMPARED = {
     ),
     "capital_plan": ("asset_id", "year", "action", "cost", "benefit"),
     "capital_plan_summary": ("cost", "benefit", "overspend"),
+    "spend_by_year": ("strategy", "year", "total"),
+    "forecast": ("strategy", "risk"),
     "plan_comparison": ("strategy", "last_year_risk"),
     "feeder_policies": (
         "feeder",

@@ -254,10 +254,17 @@ def test_cases_reuse_the_run_and_print_their_spend_and_risk(tmp_path, rcm, lost)
     out = rcm("scenarios", study, "--direct", "--no-report", "--workers", 1).out
     reused = next(line for line in out.splitlines() if line.startswith("Reused"))
     assert ("Failure models" in reused, "Budgeted plan" in reused) == (True, False)
-    for name, cost, risk in rows(study, "SELECT scenario, plan_cost, last_year_risk FROM scenarios"):
+    for name, cost, risk in rows(study, "SELECT scenario, total_spend, total_risk FROM scenarios"):
         (line,) = (line for line in out.splitlines() if line.startswith(f"  {name}: "))
-        assert f"planned work {money(cost)} in all" in line
-        assert f"{money(risk)} in the plan's last year" in line
+        assert f"total spend {money(cost)}, risk {money(risk)}" in line
+    (own,) = rows(
+        study,
+        """SELECT (SELECT sum(total) FROM spend_by_year WHERE strategy = 'plan'), risk
+           FROM plan_comparison WHERE strategy = 'plan'""",
+    )
+    assert rows(study, "SELECT total_spend, total_risk FROM scenarios ORDER BY position")[0] == pytest.approx(
+        own
+    )
     expected = stored(study)
     out = rcm("scenarios", study, "--direct", "--no-report", "--workers", 1, "--no-reuse").out
     assert ("Reused" in out, stored(study)) == (False, expected)

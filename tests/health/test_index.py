@@ -42,13 +42,13 @@ def test_every_visit_equals_a_walk_through_the_findings():
         for pair in walked(list(zip(*(x[asset == one] for x in (day, item, score)), strict=True)))
     ]
     np.testing.assert_allclose(np.column_stack([found.score, found.availability]), expected, atol=1e-8)
-    assert (found.recent_share <= np.maximum(found.availability, found.score) + 1e-9).all()
+    assert (found.recent_share <= np.maximum(found.availability, 2 * found.score) + 1e-9).all()
 
 
 def test_only_the_last_years_findings_are_new_evidence():
     item, day = np.array([0, 0, 1, 2]), np.array([0, 800, 2000, 100])
     found = Findings(np.zeros(4, int), item, day, np.array([0, 0, 0.9, 0]), ITEMS.share[item])
-    assert Visits.of(found, ITEMS).assess().recent_share.tolist() == [0.1, 0.4, 0.1, 0.9]
+    assert Visits.of(found, ITEMS).assess().recent_share.tolist() == [0.1, 0.4, 0.1, 1]
 
 
 @pytest.mark.parametrize(

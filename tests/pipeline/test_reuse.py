@@ -30,6 +30,7 @@ OTHER_VALUES = {
     "study.currency": "CAD",
     "study.records_start": "2016-06-01",
     "study.retirements_start": "2016-09-01",
+    "health.bands": {"sound": 60, "unsound": 0},
     "failure.covariates": ["make"],
     "failure.unit_covariates": [],
     "backtest.years": 4,
@@ -58,6 +59,9 @@ CHANGED_COLUMNS = {
     "inspections": "score",
     "failures": "failure_date",
     "work_history": "work_date",
+    "condition_items": "weight",
+    "oil_tests": "h2_ppm",
+    "gas_limits": "limit",
     "lifetimes": "time",
     "failure_rates": "failures_per_year",
     "failure_modes": "task_interval_years",
@@ -147,7 +151,7 @@ def test_after_a_change_of_each_input_and_setting_in_turn_a_rerun_equals_a_fresh
     assert (
         {"budget", "forecast"}
         <= computed
-        <= {"budget", "forecast", "priorities", "feeder_outlook", "warnings"}
+        <= {"budget", "forecast", "priorities", "feeder_outlook", "health_outlook", "warnings"}
     )
 
 

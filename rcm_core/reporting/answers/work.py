@@ -95,7 +95,9 @@ def _inspection_spend(run: StoredRun) -> str:
     planned, today = (
         money(spend[name], currency) if spend[name] else "nothing" for name in ("planned", "today")
     )
-    return f" Inspections in {first} cost {planned}, against {today} at today's intervals."
+    return (
+        f" At the intervals of {first} they average {planned} a year, against {today} at today's intervals."
+    )
 
 
 def _inspections(run: StoredRun) -> str:

@@ -40,7 +40,7 @@ _PLAN = """
     )
     SELECT CASE WHEN b.year IS NULL THEN 'added' WHEN a.year IS NULL THEN 'dropped'
                 WHEN a.action <> b.action THEN 'other work'
-                WHEN a.year < b.year THEN 'brought forward' WHEN a.year > b.year THEN 'put back'
+                WHEN a.year < b.year THEN 'brought forward' WHEN a.year > b.year THEN 'deferred'
                 ELSE 'unchanged' END AS change,
            count(*) AS assets, sum(coalesce(a.cost, b.cost)) AS cost
     FROM (FROM work WHERE run_id = $1) b FULL JOIN (FROM work WHERE run_id = $2) a USING (asset_id)
@@ -49,8 +49,10 @@ _FIRST_YEAR = "FROM forecast WHERE strategy = 'do_nothing' AND year = (SELECT mi
 _TOTALS = {
     "Assets in service": "SELECT nullif(count(*), 0) FROM maintenance_priorities",
     "Expected failures a year": f"SELECT sum(failure_replacements + repairs) {_FIRST_YEAR}",
-    "Risk a year": f"SELECT sum(risk) {_FIRST_YEAR}",
+    "Risk a year, doing nothing": f"SELECT sum(risk) {_FIRST_YEAR}",
     "Cost of the budgeted plan": "SELECT max(cost) FROM capital_plan_summary",
+    "Risk over the plan's years, with the plan": "SELECT max(risk) FROM plan_comparison WHERE strategy = 'plan'",
+    "Net benefit of the plan": "SELECT max(benefit) FROM plan_comparison WHERE strategy = 'plan'",
     "SAIDI, hours a year": "SELECT max(saidi_hours) FROM feeder_indices WHERE feeder = 'system'",
     "Loss of load, days a year": "SELECT max(lole_days) FROM adequacy_summary WHERE recommended",
 }
@@ -81,7 +83,12 @@ def _flattened(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 def _settings(before: StoredRun, after: StoredRun) -> list[dict[str, Any]]:
     old, new = (
-        dict(_flattened(run.settings.model_dump(mode="json") | {"rcm version": run.product_version}))
+        dict(
+            _flattened(
+                run.settings.model_dump(mode="json", exclude={"scenarios"})
+                | {"rcm version": run.product_version}
+            )
+        )
         for run in (before, after)
     )
     changed = (key for key in old | new if old.get(key) != new.get(key))

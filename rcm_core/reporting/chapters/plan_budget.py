@@ -57,7 +57,7 @@ def _finish(axes: Axes, ylabel: str, *, years: bool = True) -> None:
         axes.margins(x=0.01)
 
 
-def _by_budget(axes: Axes, run: StoredRun, unit: str) -> str:
+def _by_budget(axes: Axes, run: StoredRun, unit: str, idle: float) -> str:
     curve = run.query("SELECT * FROM risk_by_budget ORDER BY budget_share")
     axes.plot(curve["budget_per_year"], curve["risk"], color=charts.INK, marker="o", ms=3)
     stated = curve.filter(budget_share=1.0)
@@ -65,10 +65,10 @@ def _by_budget(axes: Axes, run: StoredRun, unit: str) -> str:
     axes.set_xlabel(f"Budget, {unit} a year")
     compact_ticks(axes.xaxis)
     _finish(axes, f"Risk over all the years, {unit}", years=False)
-    further = 1 - curve.filter(budget_share=2.0)["risk"].item() / stated["risk"].item()
-    return (
-        f"; twice the budget would take off {f'a further {percent(further)}' if further > 0 else 'no more'}"
-    )
+    doubled = curve.filter(budget_share=2.0)["risk"].item()
+    if doubled >= min(idle, stated["risk"].item()):
+        return "; twice the budget would cut it no further"
+    return f"; twice the budget would cut it by {percent(1 - doubled / idle)}"
 
 
 def _outlook(run: StoredRun, strategy: str, unit: str) -> Chart | None:
@@ -103,7 +103,9 @@ def _outlook(run: StoredRun, strategy: str, unit: str) -> Chart | None:
         title = f"The plan {verb} the {words} by {percent(abs(1 - chosen / idle))}"
     if with_curve:
         return chart(
-            figure, title + _by_budget(panels[1], run, unit), "On the right, the large mark is this plan."
+            figure,
+            title + _by_budget(panels[1], run, unit, idle),
+            "On the right, the large mark is this plan.",
         )
     return chart(figure, title)
 

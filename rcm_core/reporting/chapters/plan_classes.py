@@ -70,7 +70,7 @@ def _map(run: StoredRun) -> Chart | None:
             clip_on=False,
         )
     axes.set(xlim=(0, 1), ylim=(0, 1), ylabel="Condition: 0 as new, 1 worst")
-    axes.set_xlabel("Importance: share of the fleet whose failure costs no more")
+    axes.set_xlabel("Importance: percentile of the cost of a failure")
     figure.legend(loc="outside upper center", ncols=2, markerscale=2 if len(assets) > 100 else 1)
     title = "No important asset is in poor condition"
     if worst := counts.get("replace"):

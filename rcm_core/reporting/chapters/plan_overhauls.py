@@ -15,7 +15,7 @@ from rcm_core.store.runs import StoredRun
 _STRATEGIES = {
     "no_overhaul": ("No overhaul", charts.ORANGE, "-"),
     "overhaul": ("Overhauls chosen first", charts.PURPLE, "--"),
-    "joint": ("Chosen together (recommended)", charts.BLUE, "-"),
+    "joint": ("Joint optimum (recommended)", charts.BLUE, "-"),
 }
 _YEARS_NAMED, _CLASSES = 6, 10
 
@@ -39,7 +39,7 @@ def _working(run: StoredRun, asset_id: str, decisions: dict[str, dict[str, Any]]
     )
     figure = new_figure(5.8)
     marginal, *present = figure.subplots(1, 1 if joint["present_cost"] is None else 2, squeeze=False)[0]
-    marginal.axhline(joint["new_unit_euac"], color=charts.INK, lw=1, ls=":", label="A new unit, levelled")
+    marginal.axhline(joint["new_unit_euac"], color=charts.INK, lw=1, ls=":", label="A new unit, levelised")
     for name, (words, colour, style) in _STRATEGIES.items():
         if len(rows := years.filter(strategy=name)):
             marginal.plot(rows["year"] - 1, rows["marginal_cost"], color=colour, ls=style, label=words)
