@@ -10,6 +10,7 @@ from rcm_core.study.checks.period import DATED
 from rcm_core.study.checks.retire_reasons import check_reasons
 from rcm_core.study.checks.status import retire_undated
 from rcm_core.study.reading.cells import default_of
+from rcm_core.study.reading.distinct import in_runs
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.spelling import is_blank
 
@@ -141,8 +142,9 @@ def _note_replaced_not_retired(assets: Rows, failures: Rows) -> None:
 def _check_records(rows: Rows, lives: pl.DataFrame) -> None:
     name = DATED[rows.job.table.name]
     day = pl.col(name)
-    dates = rows.frame.select("asset_id").join(lives, on="asset_id", how="left", maintain_order="left")
-    rows.frame = rows.frame.hstack(dates.drop("asset_id"))
+    runs, run = in_runs(rows.frame["asset_id"])
+    dates = runs.to_frame().join(lives, on="asset_id", how="left", maintain_order="left")
+    rows.frame = rows.frame.hstack(dates.drop("asset_id")[run])
     reason = "Before the asset's installation on {}. Correct a date, or give the earlier asset its own id."
     rows.set_aside(
         day < pl.col("install_date"), "before_installation", name, pl.format(reason, "install_date")

@@ -8,6 +8,7 @@ from rcm_core.distribution.topology import SOURCE
 from rcm_core.errors import InputError
 from rcm_core.formatting.lists import quoted
 from rcm_core.study.checks.period import DATED
+from rcm_core.study.reading.distinct import in_runs
 from rcm_core.study.reading.extract import text_of
 from rcm_core.study.reading.rows import Kind, Rows
 from rcm_core.study.reading.spelling import POINT_ZERO, word_key
@@ -108,17 +109,15 @@ def match_references(rows: Rows, done: dict[str, Rows]) -> None:
     """Respell each reference as the table that it refers to spells it."""
     for column, target, name in _references(rows, done):
         known = pl.concat([_all_ids(target, name), _unit_ids(rows, done)])
-        _replace(rows, column.name, _matches(rows.frame[column.name].drop_nulls(), known))
+        _replace(rows, column.name, _matches(in_runs(rows.frame[column.name])[0].drop_nulls(), known))
 
 
 def classes_of(assets: Rows, written: pl.Series) -> pl.Series:
     """The class of each asset id as a record writes it; null where it names no asset in use."""
-    ids = written.replace(
-        *_matches(written.drop_nulls(), _all_ids(assets, "asset_id")).drop_nulls().get_columns()
-    )
-    return ids.replace_strict(
-        assets.frame["asset_id"], assets.frame["asset_class"], default=None, return_dtype=pl.String
-    )
+    runs, run = in_runs(written)
+    ids = runs.replace(*_matches(runs.drop_nulls(), _all_ids(assets, "asset_id")).drop_nulls().get_columns())
+    register = assets.frame["asset_id"], assets.frame["asset_class"]
+    return ids.replace_strict(*register, default=None, return_dtype=pl.String).gather(run)
 
 
 def _unit_ids(rows: Rows, done: dict[str, Rows]) -> pl.Series:
@@ -145,9 +144,10 @@ def is_orphan(rows: Rows, done: dict[str, Rows]) -> pl.Expr:
 
 def check_references(rows: Rows, done: dict[str, Rows]) -> None:
     for column, target, name in _references(rows, done):
-        value, table = pl.col(column.name), target.job.table.name
+        table = target.job.table.name
         known = pl.concat([target.frame[name], _unit_ids(rows, done)])
-        unknown = rows.frame.select(~value.is_in(known.implode())).to_series()
+        runs, run = in_runs(rows.frame[column.name])
+        unknown = (~runs.is_in(known.implode())).gather(run)
         if not unknown.any():
             continue
         rows.frame = rows.frame.with_columns(unknown=unknown)

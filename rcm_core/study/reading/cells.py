@@ -6,6 +6,7 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.study.reading.dates import read_dates
+from rcm_core.study.reading.distinct import look_up, rewritten
 from rcm_core.study.reading.extract import Part
 from rcm_core.study.reading.faults import (
     blank_faults,
@@ -160,7 +161,12 @@ def _choice_key(text: pl.Expr) -> pl.Expr:
 
 
 def without_blanks(job: Job, column: Column, texts: pl.Series) -> pl.Series:
-    short = texts.filter(texts.str.len_bytes() <= 8).unique().to_frame("text")
+    short = (
+        texts.filter(texts.str.len_bytes() <= 8)
+        .unique()
+        .to_frame("text")
+        .filter(~_TEXT.str.contains("[0-9]"))
+    )
     blank = is_blank(_TEXT)
     if column.kind not in ("id", "text", "choice", "boolean"):
         blank |= _TEXT.str.contains(r"(?i)^(none|nat|\p{Sc} *-|- *\p{Sc})$")
@@ -180,14 +186,15 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
     filled = texts.is_not_null()
     match column.kind:
         case "text":
-            values = texts.str.replace_all("\r\n", "\n", literal=True).str.normalize("NFC")
-            values = values.set(values.is_in([ERROR, NOT_CALCULATED]).fill_null(False), None)
+            text = _TEXT.str.replace_all("\r\n", "\n", literal=True).str.normalize("NFC")
+            values = rewritten(texts, pl.when(~_TEXT.is_in([ERROR, NOT_CALCULATED])).then(text))
         case "id":
-            text = pl.lit(texts).str.replace(r"""^(?:="(.*)"|'([0-9]+))$""", "${1}${2}")
-            values = pl.select(pl.when(~text.str.contains(_DAMAGED_ID), text != "").then(text)).to_series()
+            text = _TEXT.str.replace(r"""^(?:="(.*)"|'([0-9]+))$""", "${1}${2}")
+            sound = pl.when(~text.str.contains(_DAMAGED_ID), text != "").then(text)
+            values = rewritten(texts, sound, among=texts.str.contains("[='#+]|^$"))
         case "choice":
             keys = pl.DataFrame({"text": column.choices}).select(_choice_key(_TEXT))["text"]
-            values = _look_up(texts, _choice_key(_TEXT).replace_strict(keys, column.choices, default=None))
+            values = look_up(texts, _choice_key(_TEXT).replace_strict(keys, column.choices, default=None))
             if column.name == "status":
                 others = texts.filter(values.is_null()).drop_nulls().unique()
                 usual = pl.Series([usual_meaning(column.name, text) for text in others], dtype=pl.String)
@@ -195,7 +202,7 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
                     texts.replace_strict(others, usual, default=None, return_dtype=pl.String)
                 )
         case "boolean":
-            values = _look_up(
+            values = look_up(
                 texts, word_key(_TEXT).str.replace(r"\.0+$", "").replace_strict(_BOOLEANS, default=None)
             )
         case "date" | "timestamp":
@@ -224,8 +231,3 @@ def _parse_leniently(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.S
             raise
         rows.job.note("column_not_used", texts.count(), str(error), "The column is not used.", warn=True)
         return _parse(rows, column, texts.clear(len(texts)))
-
-
-def _look_up(texts: pl.Series, meaning: pl.Expr) -> pl.Series:
-    distinct = texts.drop_nulls().unique().to_frame("text").with_columns(value=meaning)
-    return texts.replace_strict(distinct["text"], distinct["value"], default=None)

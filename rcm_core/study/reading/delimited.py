@@ -13,7 +13,7 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study import limits
 from rcm_core.study.reading.decoding import read_bytes, to_utf8
-from rcm_core.study.reading.grid import cell, check_shape
+from rcm_core.study.reading.grid import cell, check_shape, with_cells_trimmed
 from rcm_core.study.reading.headers import best_header_row
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.printed_list import as_delimited, is_printed_list
@@ -50,7 +50,7 @@ class DelimitedGrid:
         data, self.guessed_encoding = to_utf8(data, label, options.encoding, encoding_remedy(job))
         if data[:_SAMPLE_BYTES].rstrip(b"\0").count(b"\0") > min(len(data), _SAMPLE_BYTES) / 20:
             raise InputError(f"{label} is not text. Save it as CSV, XLSX or Parquet.")
-        if data.count(b"\r") != data.count(b"\r\n"):
+        if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
             data = re.sub(rb"\r*\n|\r", b"\n", data)
         check_shape(label, data.count(b"\n") - 1, 0)
         declared = re.match(rb'"?sep=([,;\t|])"?[,;\t]*(?=\r?\n)', data, re.IGNORECASE)
@@ -77,7 +77,7 @@ class DelimitedGrid:
 
         def collect(rows: pl.LazyFrame) -> pl.DataFrame:
             numbered = rows.with_row_index("source_row", header_row + 2)
-            return numbered.select(expressions).collect(engine="streaming")
+            return with_cells_trimmed(numbered).select(expressions).collect(engine="streaming")
 
         if self._is_plain(header_row):
             try:

@@ -19,7 +19,7 @@ from rcm_core.study.reading.mapping import map_columns
 from rcm_core.study.reading.oil_sheets import note_other_oils, with_laboratory_headers
 from rcm_core.study.reading.opening import Source, open_grids
 from rcm_core.study.reading.several import combine, stored_number_of, terms, text_of, unpivot_scores
-from rcm_core.study.reading.spelling import header_key, trimmed
+from rcm_core.study.reading.spelling import header_key
 from rcm_core.study.reading.units import other_unit
 from rcm_core.study.reading.unread_columns import Unread, unread_columns
 from rcm_core.study.settings.inputs import InputSettings
@@ -79,7 +79,7 @@ def extract(sources: list[Source], job: Job) -> tuple[list[Part], pl.DataFrame]:
     if not frames:
         return parts, pl.DataFrame()
     _note_uneven_parts([part for part in parts if part.rows], job)
-    frame = pl.concat(frames, how="diagonal")
+    frame = pl.concat(frames, how="diagonal").rechunk()
     note_unmatched(frame, job)
     return parts, frame
 
@@ -121,7 +121,7 @@ def _cells(
     grid: Grid, header_row: int, columns: dict[str, list[int]], tested: dict[str, int], job: Job
 ) -> pl.DataFrame:
     header = grid.head[header_row]
-    cells = [trimmed(pl.col(cell(position))) for position in range(len(header))]
+    cells = [pl.col(cell(position)) for position in range(len(header))]
     places = {
         term: (name, at)
         for name, positions in columns.items()
@@ -171,6 +171,8 @@ def _hash_of_rest(cells: list[pl.Expr], header: list[str], used: set[int]) -> pl
 
 def _check_cell_lengths(frame: pl.DataFrame, headers: dict[str, str], label: str) -> None:
     for name, header in headers.items():
+        if (frame[text_of(name)].str.len_bytes() <= limits.CELL_CHARACTERS).all():
+            continue
         too_long = frame[text_of(name)].str.len_chars() > limits.CELL_CHARACTERS
         if too_long.any():
             raise InputError(

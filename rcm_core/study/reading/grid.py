@@ -7,6 +7,7 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.study import limits
+from rcm_core.study.reading.spelling import trimmed
 
 # What a grid shows for a cell that has no value and is not blank.
 ERROR, NOT_CALCULATED = "#ERROR!", "#NOT CALCULATED!"
@@ -26,7 +27,7 @@ class Grid(Protocol):
     def select(self, header_row: int, expressions: Sequence[pl.Expr]) -> pl.DataFrame:
         """Expressions over the rows below `head[header_row]`.
 
-        They see each column as text, named by `cell`; `source_row`; and `overflows`, which marks a row with
+        They see each column as `trimmed` text, named by `cell`; `source_row`; and `overflows`, which marks a row with
         more cells than the header.
         """
 
@@ -36,6 +37,11 @@ class Grid(Protocol):
 
 def cell(position: int) -> str:
     return f"cell_{position}"
+
+
+def with_cells_trimmed(rows: pl.LazyFrame) -> pl.LazyFrame:
+    """A step of its own, or each expression that uses a cell would trim it again."""
+    return rows.with_columns(trimmed(pl.col("^cell_[0-9]+$")))
 
 
 def check_shape(label: str, rows: int, columns: int) -> None:

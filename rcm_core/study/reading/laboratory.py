@@ -12,6 +12,7 @@ from rcm_core.study.reading.units import concentration_in
 from rcm_core.study.schema import Column
 
 FURANS = ("furan_ppm", "furan_ppb")
+IN_PER_CENT = ("o2_ppm", "n2_ppm")  # any other percentage is a share of the gases, or a saturation
 # Each is a pattern for a header's letters and digits. A header may give several names of one thing.
 _NAMES = {
     "h2_ppm": "h2|hydrogene?|wasserstoff|hidrogeno",
@@ -56,8 +57,7 @@ def result_under(header: str) -> str | None:
     unit, rest = concentration_in(_plain(header))
     key = header_key(re.sub(_ASIDES, " ", rest))
     name = next((name for name, names in _NAMES.items() if re.fullmatch(f"(?:{names}){{1,3}}", key)), None)
-    # Any other percentage is a share of the gases, or the water's relative saturation.
-    if unit == "%" and name not in ("o2_ppm", "n2_ppm"):
+    if unit == "%" and name not in IN_PER_CENT:
         return None
     return "furan_ppb" if (name, unit) == ("furan_ppm", "ppb") else name
 

@@ -8,7 +8,7 @@ from rcm_core.errors import InputError
 from rcm_core.study.reading.grid import Grid, cell
 from rcm_core.study.reading.headers import best_header_row, lacking, matches
 from rcm_core.study.reading.job import Job
-from rcm_core.study.reading.spelling import header_key, is_blank, trimmed
+from rcm_core.study.reading.spelling import header_key, is_blank
 from rcm_core.study.reading.vocabulary import mentions
 
 INFINITY = r"(?i)^\+?((np\.|math\.)?inf(inity)?|∞)$"
@@ -80,7 +80,7 @@ def _are_states(below: list[list[str]], position: int) -> bool:
 
 def _refuse_right_truncation(grid: Grid, header_row: int, free: dict[str, int]) -> None:
     for key in sorted(free.keys() & {"tr", "t"}):
-        text = trimmed(pl.col(cell(free[key])))
+        text = pl.col(cell(free[key]))
         limits = grid.select(header_row, [pl.col("source_row"), text.alias("text")])
         finite = limits.filter(~is_blank(pl.col("text")), ~pl.col("text").str.contains(INFINITY))
         if finite.height:

@@ -35,6 +35,12 @@ def is_named(name: str, table: str) -> bool:
     return bool(re.fullmatch(rf"{header_key(table)}((19|20)\d\d)?", header_key(name)))
 
 
+def files_named(folder: Path, table: str) -> list[Path]:
+    return sorted(
+        path for path in folder.iterdir() if is_named(path.stem, table) and path.suffix.lower() in SUFFIXES
+    )
+
+
 def sheets_of(source: Source) -> list[str]:
     """Empty for a file that is no workbook, whatever its name."""
     try:

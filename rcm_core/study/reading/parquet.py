@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.study.reading.grid import cell, check_shape
+from rcm_core.study.reading.grid import cell, check_shape, with_cells_trimmed
 
 
 class ParquetGrid:
@@ -48,7 +48,7 @@ class ParquetGrid:
         with self._plain_errors():
             texts = [self._as_text(position).alias(cell(position)) for position in range(len(self._types))]
             rows = self._rows.select(texts).with_row_index("source_row", 1).with_columns(overflows=False)
-            return rows.select(expressions).collect(engine="streaming")
+            return with_cells_trimmed(rows).select(expressions).collect(engine="streaming")
 
     def numbers(self, header_row: int, positions: Sequence[int]) -> dict[int, pl.Series]:
         numeric = [position for position in positions if self._types[position].is_numeric()]

@@ -12,7 +12,7 @@ import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.study import limits
-from rcm_core.study.reading.grid import cell, check_shape
+from rcm_core.study.reading.grid import cell, check_shape, with_cells_trimmed
 from rcm_core.study.reading.sheet_marks import SheetMarks
 
 T = TypeVar("T", str, float)
@@ -112,11 +112,8 @@ class SheetGrid:
 
     def select(self, header_row: int, expressions: Sequence[pl.Expr]) -> pl.DataFrame:
         rows = pl.DataFrame([self._below(header_row, n, column) for n, column in enumerate(self._texts)])
-        return (
-            rows.with_row_index("source_row", header_row + 2)
-            .with_columns(overflows=False)
-            .select(expressions)
-        )
+        numbered = rows.lazy().with_row_index("source_row", header_row + 2).with_columns(overflows=False)
+        return with_cells_trimmed(numbered).select(expressions).collect()
 
     def numbers(self, header_row: int, positions: Sequence[int]) -> dict[int, pl.Series]:
         numbers = self._sheet.numbers() if positions else {}

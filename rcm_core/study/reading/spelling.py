@@ -3,10 +3,15 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import product
 
 import polars as pl
 
 _BLANKS = ["", "na", "n/a", "n.a.", "#n/a", "null", "<null>", "(null)", "nan", "\\n", "-", "--", "–", "—"]
+# Spelled out, since a look-up is far quicker than lowering the case of every cell.
+_BLANKS_IN_ANY_CASE = sorted(
+    {"".join(each) for word in _BLANKS for each in product(*zip(word, word.upper(), strict=True))}
+)
 _PADDING = " \t\r\n\x00\x1a\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 # What a spreadsheet or a data frame makes of a whole number.
@@ -21,12 +26,11 @@ def header_key(header: str) -> str:
 
 def trimmed(text: pl.Expr) -> pl.Expr:
     """Without padding, and null where nothing is left."""
-    text = text.str.strip_chars(_PADDING)
-    return pl.when(text != "").then(text)
+    return text.str.strip_chars(_PADDING).replace("", None)
 
 
 def is_blank(text: pl.Expr) -> pl.Expr:
-    return text.is_null() | text.str.to_lowercase().is_in(_BLANKS)
+    return text.is_null() | text.is_in(_BLANKS_IN_ANY_CASE)
 
 
 def word_key(text: pl.Expr) -> pl.Expr:

@@ -74,7 +74,7 @@ def concentration_in(text: str) -> tuple[str | None, str]:
 
 def other_unit(column: Column, header: str) -> str | None:
     """The unit that the header gives, if the column measures the same thing in another."""
-    if column.is_laboratory_result:  # its file's unit is always honoured
+    if column.is_laboratory_result:  # the file's own unit is converted, so none differs
         return None
     header = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200]).lower()
     if column.unit == "currency":
