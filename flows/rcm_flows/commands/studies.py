@@ -44,13 +44,27 @@ def init(
             help="Draft study.toml and asset_classes.csv from the files in DIR, in place of an example.",
         ),
     ] = False,
+    checklists: Annotated[
+        bool,
+        typer.Option(
+            "--checklists", help="Write only condition_items.csv, with example checklists to adapt."
+        ),
+    ] = False,
 ) -> None:
     """Write a study to start from. No file is overwritten."""
+    if from_exports + checklists + (example != "utility") > 1:
+        raise InputError("Give only one of --example, --from-exports and --checklists.")
+    if checklists:
+        from rcm_core.examples import write_checklists
+
+        print(
+            f"Wrote {write_checklists(folder)}. Its rows are examples: adapt them, "
+            "and name each class as your register does."
+        )
+        return
     if from_exports:
         from rcm_core.study.exports import start_study
 
-        if example != "utility":
-            raise InputError("Give --example or --from-exports, not both.")
         print(*start_study(folder), sep="\n")
         return
     from rcm_core.examples import write_example

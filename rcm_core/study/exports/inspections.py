@@ -123,7 +123,7 @@ def _take_scores(draft: Draft, is_register: bool) -> None:
     elif items:
         headers = quoted([field.header for field in items], 12)
         draft.ask(f"Condition is taken from {headers}{', on one scale' * (len(items) > 1)}. Is that right?")
-        draft.take("score", items, "an inspection's score is the mean of its items" * (len(items) > 1))
+        draft.take("score", items, "each header names an item" * (len(items) > 1))
     elif found := [
         field for field in named if field.mentions("score") or is_inspections or field.is_within(0, 10)
     ]:

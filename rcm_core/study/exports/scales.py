@@ -16,6 +16,7 @@ from rcm_core.study.exports.lines import Block, key, string
 from rcm_core.study.exports.marks import CODES, stray_marks, top_of, trend_with_age
 from rcm_core.study.exports.register import Register
 from rcm_core.study.reading.mapping import date_in
+from rcm_core.study.reading.several import what_headers_say
 
 _LEGEND = r"(\d+)\s*(?:=|:|\bis\b)\s*([^\W\d][^,;/()=\d\n]*)"
 _ENDS = {"best": 0.0, "worst": 1.0, "beste": 0.0, "neu": 0.0, "nuevo": 0.0, "failed": 1.0}
@@ -28,6 +29,8 @@ class Scale(Block):
     drafts: list[Draft]
     scores: pl.DataFrame
     codes: list[str] = field(default_factory=list)
+    ends: tuple[float, ...] = ()  # best and worst, once they are known
+    grades: dict[str, float] = field(default_factory=dict)  # those in force, from best to worst
 
     @property
     def classes(self) -> list[str]:
@@ -37,7 +40,9 @@ class Scale(Block):
 def _scores(draft: Draft, register: Register) -> pl.DataFrame:
     """Each score, with its asset's class and age at the time."""
     pieces = []
-    for each in draft.columns["score"]:
+    headers = [each.header for each in draft.columns["score"]]
+    items = what_headers_say(headers, "inspection_date" in draft.columns).get("item", [None] * len(headers))
+    for each, item in zip(draft.columns["score"], items, strict=True):
         named = re.search(r"\d{4}", date_in(each.header) or "")
         year = (
             draft.dates("inspection_date").dt.year().fill_null(int(named[0]) if named else date.today().year)
@@ -47,10 +52,13 @@ def _scores(draft: Draft, register: Register) -> pl.DataFrame:
             "text": each.texts,
             "number": each.numbers,
             "year": year,
+            "item": draft.columns["item"][0].texts
+            if "item" in draft.columns
+            else pl.repeat(item, len(year), dtype=pl.String, eager=True),
         }
         pieces.append(pl.DataFrame(columns).filter(draft.kept))
     age = pl.coalesce(pl.col("year") - pl.col("born"), pl.col("age") + pl.col("year") - date.today().year)
-    return pl.concat(pieces).join(register.assets, on="key").with_columns(age=age)
+    return pl.concat(pieces).join(register.assets, on="key", maintain_order="left").with_columns(age=age)
 
 
 def _worth(draft: Draft) -> float:
@@ -168,6 +176,7 @@ def _describe_numbers(scale: Scale, scores: pl.DataFrame, top: float) -> None:
             f"{zeros:,} scores are 0 and hardly any other is near it, so 0 is listed in not_inspected. Is that right?"
         )
         scale.codes += scores.filter(number=0)["text"].unique().sort().to_list()
+    scale.ends = (low, top)[::direction] if direction else ()
     for sign in (direction,) if direction else (1, -1):
         for name, end in zip(("best", "worst"), (low, top)[::sign], strict=True):
             scale.put(name, f"{end:g}", "as the file says" * is_whole_scale, is_on=bool(direction))
@@ -176,7 +185,8 @@ def _describe_numbers(scale: Scale, scores: pl.DataFrame, top: float) -> None:
 def _describe_grades(scale: Scale, counts: dict[str, int]) -> None:
     known = {text: grade for text in counts if (grade := terms.grade_of(text)) is not None}
     unknown = sorted(text for text in counts if text not in known)
-    for text, grade in sorted(known.items(), key=lambda pair: pair[1]):
+    scale.grades = dict(sorted(known.items(), key=lambda pair: pair[1]))
+    for text, grade in scale.grades.items():
         scale.put(
             key("grades", text), f"{grade:g}", f"{counted(counts[text], 'score')}; 0 is as new, 1 the worst"
         )
@@ -187,10 +197,12 @@ def _describe_grades(scale: Scale, counts: dict[str, int]) -> None:
     direction = trend_with_age(scale.scores, order) if is_ordered else 0
     if direction:
         unknown = unknown[::direction]
+        scale.grades = {text: n / max(len(unknown) - 1, 1) for n, text in enumerate(unknown)}
         scale.ask(
             f"The grades {quoted(unknown, 10)} are taken as best to worst, since they follow age. Is that right?"
         )
     else:
+        scale.ends, scale.grades = (), {}
         scale.ask(
             f"Give the grades {quoted(unknown, 10)} a score from 0 (as new) to 1 (worst). "
             "Their rows are invalid until then."

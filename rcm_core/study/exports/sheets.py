@@ -11,9 +11,10 @@ from rcm_core.errors import InputError
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.reading.extract import STARS, TOTAL
 from rcm_core.study.reading.grid import Grid, cell
+from rcm_core.study.reading.laboratory import results_in
 from rcm_core.study.reading.mapping import date_in
 from rcm_core.study.reading.opening import SUFFIXES, Source, every_grid, is_named, sheets_of
-from rcm_core.study.reading.spelling import header_key, is_blank, trimmed
+from rcm_core.study.reading.spelling import header_key, is_blank
 from rcm_core.study.reading.units import UNIT_CELL
 from rcm_core.study.reading.vocabulary import Match, match, meaning_of, mentions
 
@@ -112,6 +113,7 @@ def _header_row(head: list[list[str]]) -> int:
             and seen[n, text] == 1
         ]
         known = sum(bool(meaning_of(text).concepts) and not meaning_of(text).unknown for text in labels)
+        known += 2 * len(results_in(row))
         telling = sum(any(match(name, text) >= Match.LIKELY for name in _TELLING) for text in labels)
         has_years = bool(labels) and sum(len(text) < 11 and bool(date_in(text)) for text in set(row)) > 1
         return (len(labels) + known + 2 * telling + has_years) * (sum(map(bool, row)) > 1)
@@ -128,7 +130,7 @@ def _sheet(grid: Grid, file: str, tab: str | None) -> Sheet | None:
     names = [cell(n) for n in range(len(header))]
     if len(names) < 2:
         return None
-    frame = grid.select(at, [trimmed(pl.col(name)).alias(name) for name in names])
+    frame = grid.select(at, [pl.col(names)])
     first = pl.coalesce(names)
     is_header = pl.all_horizontal(
         pl.col(name).fill_null("") == text for name, text in zip(names, header, strict=True)

@@ -11,11 +11,11 @@ from rcm_core.study.exports.sheets import read_folder
 from rcm_core.study.exports.survey import Survey, survey
 from rcm_core.study.exports.writing import class_columns, classes_text, settings_text
 from rcm_core.study.load import load_study
-from rcm_core.study.reading.opening import SUFFIXES, is_named
+from rcm_core.study.reading.opening import files_named
 
 
 def start_study(folder: Path) -> list[str]:
-    """Write study.toml and asset_classes.csv beside the exports, and return a summary. No file is overwritten."""
+    """Write study.toml and the tables to fill in beside the exports, and return a summary. No file is overwritten."""
     settings = folder / "study.toml"
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. Name the folder that holds your exports.")
@@ -25,7 +25,7 @@ def start_study(folder: Path) -> list[str]:
         )
     try:
         sheets, unreadable = read_folder(folder)
-        found = survey(sheets)
+        found = survey(sheets, has_checklists=bool(files_named(folder, "condition_items")))
         found.unused |= unreadable
         if not found.drafts and found.as_they_are.keys() <= {"asset_classes"}:
             reasons = "".join(f"\n  {one_line(f'{label}: {why}')}" for label, why in found.unused.items())
@@ -35,7 +35,7 @@ def start_study(folder: Path) -> list[str]:
             )
         text, questions = settings_text(found, folder)
         _write(settings, text, "utf-8")
-        steps = _write_classes(folder, found)
+        steps = _write_classes(folder, found) + _write_checklists(folder, found)
     except OSError as error:
         raise InputError(
             f"{error.filename or folder} cannot be used: {error.strerror}. Check its permissions."
@@ -59,6 +59,23 @@ def _write(path: Path, text: str, encoding: str) -> None:
         file.write(text)
 
 
+def _write_table(path: Path, text: str) -> None:
+    """Excel needs the byte-order mark to show accents, and plain text is better without it."""
+    _write(path, text, "utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _write_checklists(folder: Path, found: Survey) -> list[str]:
+    path, examples = (
+        folder / "condition_items.csv",
+        "rcm init {} --checklists writes example checklists to adapt.",
+    )
+    if found.checklists:
+        _write_table(path, found.checklists)
+        return [f"Set the weights, and the items that govern, in {path}. {examples.format('OTHER_FOLDER')}"]
+    has_own = "condition_items" in found.as_they_are or files_named(folder, "condition_items")
+    return [] if has_own else [f"For a health index from several items, {examples.format(folder)}"]
+
+
 def _write_classes(folder: Path, found: Survey) -> list[str]:
     if found.register is None:
         return []
@@ -69,11 +86,7 @@ def _write_classes(folder: Path, found: Survey) -> list[str]:
     )
     classes = list({"".join(name.casefold().split()): name for name in counts["asset_class"]}.values())
     existing = [sheet.label for sheet in found.as_they_are.get("asset_classes", [])]
-    existing += [
-        path.name
-        for path in folder.iterdir()
-        if is_named(path.stem, "asset_classes") and path.suffix.lower() in SUFFIXES
-    ]
+    existing += [path.name for path in files_named(folder, "asset_classes")]
     budget = "Set per_year under [budget] for a budgeted plan."
     if existing:
         return [
@@ -81,9 +94,7 @@ def _write_classes(folder: Path, found: Survey) -> list[str]:
             budget,
         ]
     path = folder / "asset_classes.csv"
-    # Excel needs the byte-order mark to show accents, and plain text is better without it.
-    text = classes_text(classes, class_columns(found))
-    _write(path, text, "utf-8" if text.isascii() else "utf-8-sig")
+    _write_table(path, classes_text(classes, class_columns(found)))
     return [f"Fill in costs and lives in {path}, which lists {quoted(classes, 12)}.", budget]
 
 

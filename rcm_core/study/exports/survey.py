@@ -1,16 +1,18 @@
 """Which table each sheet of a folder holds."""
 
-import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
 from rcm_core.formatting.lists import quoted
+from rcm_core.study.exports.checklists import draft_checklists
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.failures import doubt_repeated_logs, draft_failures
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.finish import finish
 from rcm_core.study.exports.inspections import draft_inspections
 from rcm_core.study.exports.keys import joined, reference, share_in, site_of
+from rcm_core.study.exports.oil import draft_oil_tests, has_a_row_per_result, is_oil
 from rcm_core.study.exports.overhauls import draft_overhauls, draft_register_overhauls
 from rcm_core.study.exports.register import Register, draft_register, gives_age
 from rcm_core.study.exports.scales import Scale, draft_scales
@@ -24,8 +26,8 @@ from rcm_core.study.reading.vocabulary import Match
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES
 
-_DRAFTED = ("assets", "inspections", "failures")
-_GASES = r"(?i)\b(h2|ch4|c2h[246]|hydrogen|methane|acetylene|furans?)\b"
+_DRAFTED = ("assets", "inspections", "failures", "oil_tests")
+_LONG_OIL = "oil tests with a row for each result; pivot them to a row for each sample"
 
 
 @dataclass
@@ -38,16 +40,20 @@ class Survey:
     """Those of the unused that are known to be of no use."""
     register: Register | None = None
     scales: list[Scale] = field(default_factory=list)
+    checklists: str | None = None
+    """The text of condition_items.csv."""
 
 
-def survey(sheets: list[Sheet]) -> Survey:
+def survey(sheets: list[Sheet], *, has_checklists: bool = False) -> Survey:
     found, rest = Survey(), []
     for sheet in sheets:
         if table := _own_table(sheet):
             found.as_they_are.setdefault(table, []).append(sheet)
         else:
             rest.append(sheet)
-    register = found.register = draft_register(rest)
+    register = found.register = draft_register(
+        [sheet for sheet in rest if not is_oil(sheet) or gives_age(sheet)]
+    )
     if register is None:
         found.unused = {sheet.label: "no register was found that it could belong to" for sheet in rest}
         return found
@@ -59,6 +65,8 @@ def survey(sheets: list[Sheet]) -> Survey:
     doubt_repeated_logs([draft for draft in found.drafts if draft.table == "failures"])
     scored = [draft for draft in found.drafts if draft.table == "inspections" and not draft.doubt]
     found.scales = draft_scales(scored, register)
+    if not (has_checklists or "condition_items" in found.as_they_are):
+        found.checklists = draft_checklists(found.scales)
     for draft in found.drafts:
         finish(draft)
     return found
@@ -111,6 +119,34 @@ def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
         ids = max([site, *ids], ids, key=share_of)
     share = share_of(ids)
     start = partial(_start, sheet, ids, f"{int(100 * share)}% are in the register", prefix)
+    is_long = has_a_row_per_result(sheet)
+    if is_long and not sheet.matching("item", Match.SURE):
+        found.unused[sheet.label] = _LONG_OIL
+        return
+    drafts = [draft_oil_tests(start)] if is_oil(sheet) else _draft_records(sheet, start, register)
+    for draft in drafts:
+        if rivals:
+            draft.doubt = (
+                f"These ids could be those of {quoted([prefix, *rivals])}. Uncomment this section and give its "
+                "id_prefix; for several kinds, repeat it with an include for each."
+            )
+        elif share < 0.9:
+            draft.ask(
+                f"Only {share:.0%} of '{ids[-1].header}' is in the register. "
+                "The other rows are not used. Are assets missing?"
+            )
+        found.drafts.append(draft)
+    if not drafts:
+        found.unused[sheet.label] = (
+            _LONG_OIL
+            if is_long
+            else "another copy of the register, it seems"
+            if gives_age(sheet)
+            else "it names assets, but has no score, oil test, failure or overhaul"
+        )
+
+
+def _draft_records(sheet: Sheet, start: Callable[[str], Draft], register: Register) -> list[Draft]:
     is_log = sheet.is_about("failure") or (
         is_failure_log(sheet) and not sheet.is_about("inspection", "score")
     )
@@ -123,25 +159,4 @@ def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
         is_only_overhauls = overhauls and overhauls.kept.all()
         log = None if is_only_overhauls else draft_failures(start, register)
         drafts += [None if log and log.doubt and scores else log, overhauls]
-    for draft in filter(None, drafts):
-        if rivals:
-            draft.doubt = (
-                f"These ids could be those of {quoted([prefix, *rivals])}. Uncomment this section and give its "
-                "id_prefix; for several kinds, repeat it with an include for each."
-            )
-        elif share < 0.9:
-            draft.ask(
-                f"Only {share:.0%} of '{ids[-1].header}' is in the register. "
-                "The other rows are not used. Are assets missing?"
-            )
-        found.drafts.append(draft)
-    if not any(drafts):
-        is_oil = any(re.search(_GASES, each.header) for each in sheet.fields)
-        found.without_a_table += [sheet.label] * is_oil
-        found.unused[sheet.label] = (
-            "oil tests, which no table holds"
-            if is_oil
-            else "another copy of the register, it seems"
-            if gives_age(sheet)
-            else "it names assets, but has no score, failure or overhaul"
-        )
+    return list(filter(None, drafts))
