@@ -54,7 +54,10 @@ def when_blank(table: Table, column: Column) -> str:
         )
     for group in table.one_of:
         if column.name in group:
-            return f"this or {' or '.join(name for name in group if name != column.name)}"
+            others = [name for name in group if name != column.name]
+            return (
+                f"this or {' or '.join(others)}" if len(others) < 5 else f"any of {group[0]} to {group[-1]}"
+            )
     for group in table.one_header_of:
         if group == (column.name,):
             return "required"

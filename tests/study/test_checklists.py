@@ -144,6 +144,7 @@ def test_ends_in_per_cent_match_findings_in_per_cent(tmp_path):
 def test_a_class_that_the_register_lacks_warns_only_if_misspelt(tmp_path, name, warns):
     study = load(tmp_path, assets=ASSETS, condition_items=f"{HEADER}{name},Rot,1,,,,,\n")
     assert study.findings.filter(finding="checklist_not_used")["is_warning"].to_list() == [warns]
+    assert study.findings["description"].str.contains("Did you mean 'Pole'").any() == warns
 
 
 def test_a_synonym_is_an_oil_item_only_with_oil_tests_and_no_findings(tmp_path):
