@@ -118,14 +118,14 @@ def test_oil_tests_alone_reach_the_index_the_hazard_and_the_action(tmp_path):
     assert ranked["brittle"]["reason"].startswith("Paper at its worst (degree of polymerisation 190)")
     assert [name for name in UNITS if health[name]["urgent_finding"]] == ["arcing", "brittle"]
     assert [health[name]["band"] for name in UNITS] == [
-        "poor",
+        "very poor",
         "very good",
         "very good",
         "very poor",
         "very good",
     ]
     assert health["wet"]["health_index"] == pytest.approx(100 * (1 - (1 / 6) / (1 + 1 / 2 + 1 / 6)))
-    assert ranked["arcing"]["risk_per_year"] > 2 * ranked["clean"]["risk_per_year"]
+    assert ranked["arcing"]["risk_per_year"] > 3 * ranked["clean"]["risk_per_year"]
     assert found["oil_diagnoses"].filter(asset_id="arcing").select("status", "duval_zone").rows() == [
         (1, None),
         (3, "D2"),
@@ -144,6 +144,16 @@ def test_own_thresholds_and_limits_prevail_and_gas_status_3_is_urgent_at_any_wei
     assert health["clean"]["urgent_finding"] == "moisture at its worst (12 ppm) on 2026-09-01"
     assert health["arcing"]["urgent_finding"].startswith("gas status 3")
     assert by_asset(found["oil_diagnoses"])["clean"]["status"] == 2
+
+
+def test_where_most_units_are_at_status_3_the_worst_comes_first_and_the_limits_are_questioned(tmp_path):
+    ids = [f"T{n}" for n in range(12)]
+    oil = "".join(f"{name},2026-09-01,{95 + n},{70 * (n == 7)}\n" for n, name in enumerate(ids))
+    found = study(tmp_path, ids=ids, oil_tests=f"asset_id,sample_date,h2_ppm,c2h2_ppm\n{oil}")
+    indices = found["health_indices"]["health_index"]
+    assert (indices[0], indices[7]) == (pytest.approx(100 * (1 - np.log10(95 / 90)) / 3), 0)
+    said = " ".join(found["notes"].filter("is_warning")["note"])
+    assert ("the worst first: T7, T11" in said, "12 of 12 units are at gas status 3" in said) == (True, True)
 
 
 def test_an_oil_sample_does_not_put_off_the_next_inspection(tmp_path):

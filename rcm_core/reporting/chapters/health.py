@@ -80,7 +80,9 @@ def _build(run: StoredRun) -> Context | None:
         f"""SELECT *, {column} AS measure FROM {_RANKED} WHERE data_availability < 0.999 AND {column} > 0
             ORDER BY {column} * (1 - data_availability) DESC, rank LIMIT {_THIN}"""
     )
-    urgent = run.query(f"FROM {_RANKED} WHERE urgent_finding IS NOT NULL ORDER BY rank LIMIT {_URGENT}")
+    urgent = run.query(
+        f"FROM {_RANKED} WHERE urgent_finding IS NOT NULL ORDER BY health_index, rank LIMIT {_URGENT}"
+    )
     tests = run.table("health_weight_tests")
     return {
         "known": known,

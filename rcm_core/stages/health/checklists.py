@@ -12,7 +12,7 @@ from rcm_core.study.checklists import GAS, OIL_ITEMS, PAPER, scale_of
 OVERALL = "overall score"
 # Each oil item's weight, as a multiple of all the inspection items together, and its scale.
 BUILT_IN = {
-    GAS: (1.0, ItemScale(1, 4)),  # status 3 is a percentile of a fleet, and short of a proven fault
+    GAS: (1.0, ItemScale(1, 4)),  # the limit of status 3 is a percentile of a fleet, and no proven fault
     PAPER: (1 / 2, ItemScale(thresholds=(600, 450, 300, 200))),
     "moisture": (1 / 6, ItemScale(thresholds=(25, 35))),
     "acidity": (1 / 6, ItemScale(thresholds=(0.1, 0.2))),

@@ -15,7 +15,7 @@ from rcm_core.study.settings import Settings
 
 # The column of `diagnoses` that gives each item its value.
 VALUES = {
-    GAS: "status",
+    GAS: "gassing",
     PAPER: "degree_of_polymerisation",
     "moisture": "moisture_ppm",
     "acidity": "acidity_mg_koh_per_g",
@@ -62,12 +62,14 @@ def diagnoses(register: pl.DataFrame, tables: Tables, settings: Settings) -> pl.
     # A gas that other samples have was measured in this one too, and left blank for being too little.
     zone = duval_zone(*(column(rows, name, 0.0 if rows[name].count() else np.nan) for name in _TRIANGLE))
     above = found.status > 1
+    excess = np.where(found.test == TESTS.index("level_95"), found.value / found.limit.clip(1), 1.0)
 
     def named(names: tuple[str, ...], places: np.ndarray) -> pl.Series:
         return pl.Series([*names, None]).gather(np.where(above & (places >= 0), places, len(names)))
 
     return rows.with_columns(
         status=finite(found.status).cast(pl.Int64),
+        gassing=finite(found.status + np.log10(excess.clip(1, 10))),  # 4 at ten times the limit
         gas=named(GASES, found.gas),
         test=named(TESTS, found.test),
         value=finite(np.where(above, found.value, np.nan)),

@@ -11,6 +11,7 @@ from rcm_core.stages.stage import Tables, notes, warning
 from rcm_core.study.checklists import OIL_ITEMS
 
 TOPIC = "Health"
+_FEWEST_UNITS, _USUAL_SHARE = 10, 1 / 3
 _STALE_YEARS, _STALE_SHARE = 10, 0.1
 
 
@@ -36,6 +37,22 @@ def _stale(results: Tables) -> Iterator[pl.DataFrame]:
             "If an item is no longer recorded, give it the weight 0 in condition_items.",
             classes=[name],
             share=share,
+        )
+
+
+def _widely_gassing(results: Tables) -> Iterator[pl.DataFrame]:
+    if "oil_diagnoses" not in results:
+        return
+    latest = results["oil_diagnoses"].drop_nulls("status").unique("asset_id", keep="last")
+    units = results["health_indices"].join(latest, on="asset_id", maintain_order="left")
+    flagged = units.filter(status=3)
+    if len(flagged) >= max(_FEWEST_UNITS, _USUAL_SHARE * len(units)):
+        yield warning(
+            TOPIC,
+            f"{len(flagged):,} of {len(units):,} units are at gas status 3, so the limits may not suit this fleet, "
+            "and its health indices may be too low.",
+            "Give o2_ppm and n2_ppm, without which the stricter limits apply, or your own limits in gas_limits.",
+            classes=flagged["asset_class"].unique(maintain_order=True),
         )
 
 
@@ -89,4 +106,11 @@ def remarks(results: Tables, has_own_limits: bool) -> pl.DataFrame:
             f"For {counted(len(better), 'class', 'classes')}, fitted weights would predict failures better: "
             f'{quoted(better["asset_class"])}. To use them, set weights = "fitted" under [health].'
         )
-    return pl.concat([notes(*((TOPIC, note) for note in said)), *_stale(results), *_averaged(results)])
+    return pl.concat(
+        [
+            notes(*((TOPIC, note) for note in said)),
+            *_stale(results),
+            *_widely_gassing(results),
+            *_averaged(results),
+        ]
+    )

@@ -53,7 +53,8 @@ def _holding(
         governed=assessed.governed[visit],
     )
     value = pl.col("oil").replace_strict(_OIL_WORDS, default=None).str.split_exact("{}", 1).struct
-    words = pl.concat_str(value[0], _plain(pl.col("value")), value[1])
+    shown = pl.when(oil=GAS).then(pl.col("value").floor().clip(1, 3)).otherwise("value")
+    words = pl.concat_str(value[0], _plain(shown), value[1])
     return rows.filter(~pl.col("is_overall") | (pl.col("share") > 0)).with_columns(
         finding=pl.coalesce("finding", words), weight=(pl.col("share") * pl.col("total")).round(6)
     )

@@ -17,7 +17,7 @@ _READ: dict[str, dict[str, type[pl.DataType]]] = {
         "next_inspection_date": pl.Date,
     },
     "rcm_classes": {"rcm_class": pl.String, "task": pl.String, "task_interval_years": pl.Float64},
-    "health_indices": {"urgent_finding": pl.String},
+    "health_indices": {"urgent_finding": pl.String, "health_index": pl.Float64},
     "capital_plan": {"year": pl.Int64, "action": pl.String, "reason": pl.String},
 }
 

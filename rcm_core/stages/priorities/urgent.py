@@ -35,13 +35,13 @@ def with_urgent_findings(ranked: pl.DataFrame, settings: Settings) -> pl.DataFra
 
 def urgent_warning(ranked: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """At stake is what their failures would cost, since the finding says more than the forecast can."""
-    urgent = ranked.filter(_FINDING.is_not_null())
+    urgent = ranked.filter(_FINDING.is_not_null()).sort("health_index", "rank", nulls_last=True)
     if len(urgent):
         costs = urgent.select(pl.coalesce("consequence_cost", "replacement_cost")).to_series()
         yield warning(
             TOPIC,
-            f"Gas status 3, or a governing item at its worst, was last found on {counted(len(urgent), 'asset')}: "
-            f"{listed(urgent['asset_id'].str.head(40), 5)}.",
+            f"Gas status 3, or a governing item at its worst, was last found on {counted(len(urgent), 'asset')}, "
+            f"the worst first: {listed(urgent['asset_id'].str.head(40), 5)}.",
             "Confirm by test or inspection now; the priorities name each finding.",
             classes=urgent["asset_class"].unique(maintain_order=True),
             at_stake=float(costs.sum()) or None,
