@@ -142,7 +142,7 @@ def test_ends_in_per_cent_match_findings_in_per_cent(tmp_path):
 
 @pytest.mark.parametrize(("name", "warns"), [("Poles", True), ("breaker", False)])
 def test_a_class_that_the_register_lacks_warns_only_if_misspelt(tmp_path, name, warns):
-    study = load(tmp_path, assets=ASSETS, condition_items=f"{HEADER}{name},Rot,1,,,,,\n")
+    study = load(tmp_path, assets=ASSETS, condition_items=f"{HEADER}{name},Rot,1,,,,,\npole,Top,1,,,,,\n")
     assert study.findings.filter(finding="checklist_not_used")["is_warning"].to_list() == [warns]
     assert study.findings["description"].str.contains("Did you mean 'Pole'").any() == warns
 

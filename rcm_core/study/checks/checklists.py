@@ -12,7 +12,7 @@ from rcm_core.errors import InputError
 from rcm_core.study.checklists import GAS, PAPER, parts_of, scale_of
 from rcm_core.study.reading.items import Checklists, Item
 from rcm_core.study.reading.rows import Rows
-from rcm_core.study.reading.spelling import word_key, word_keys
+from rcm_core.study.reading.spelling import header_key, word_key, word_keys
 
 _ALIKE, _MISSPELT = 0.5, 0.85
 _TWO_WAYS = r"[1-9]\d{0,2}(,\d{3}|\.\d00)"
@@ -114,16 +114,16 @@ def _check_thresholds(rows: Rows, row: dict[str, Any]) -> None:
 
 def _note_unknown_classes(rows: Rows, classes: list[str]) -> None:
     listed = rows.frame["asset_class"].unique(maintain_order=True).to_list()
-    without = {name.casefold(): name for name in classes if name not in listed}
+    by_key = {header_key(name): name for name in classes}
     for name in (name for name in listed if classes and name not in classes):
-        nearest = get_close_matches(name.casefold(), without, 1, _ALIKE)
+        nearest = get_close_matches(header_key(name), by_key, 1, _ALIKE)
         rows.note(
             pl.col("asset_class") == name,
             "checklist_not_used",
             "asset_class",
-            "is no class of the register." + "".join(f" Did you mean '{without[key]}'?" for key in nearest),
+            "is no class of the register." + "".join(f" Did you mean '{by_key[key]}'?" for key in nearest),
             "Its items are not used. To use them, write the class as the register has it.",
-            warn=bool(get_close_matches(name.casefold(), without, 1, _MISSPELT)),
+            warn=bool(get_close_matches(header_key(name), by_key, 1, _MISSPELT)),
         )
 
 

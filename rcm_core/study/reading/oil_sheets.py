@@ -66,7 +66,8 @@ def _units(grid: Grid, at: int, results: dict[str, int], job: Job) -> tuple[dict
     under = [text.strip() for text in next((cells for cells in grid.head[at + 1 :] if any(cells)), [])]
     cells = pl.Series([text for n, text in enumerate(under) if n in results.values()], dtype=pl.String)
     under *= bool(cells.str.contains(UNIT_CELL).any())
-    units, shares = {}, []
+    units: dict[str, str] = {}
+    shares = []
     for name, position in results.items():
         column, header = job.columns[name], grid.head[at][position].strip()
         if name in job.options.units or not factor(column, "ppm"):

@@ -7,6 +7,7 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study.reading.numbers import read_numbers
 from rcm_core.study.reading.rows import Rows
+from rcm_core.study.reading.several import text_of
 from rcm_core.study.reading.spelling import word_key, word_keys
 from rcm_core.study.reading.words import USUAL_GRADES
 from rcm_core.study.schema import Column
@@ -110,6 +111,8 @@ def _check_scale(rows: Rows, column: Column, numbers: pl.Series, scale: Scale, s
         raise InputError(
             f"{rows.first(column.name, above)} is above 1, and the scores run from {numbers.min()!s} to "
             f"{numbers.max()!s}. Give your scale as best and worst under [{section}] in study.toml."
+            + " If items have scales of their own, list them in condition_items."
+            * (text_of("item") in rows.frame)
         )
     if max(scale.best, scale.worst) == 100 and fractions.any() and not above.any():
         raise InputError(
