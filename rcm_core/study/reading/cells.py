@@ -161,12 +161,8 @@ def _choice_key(text: pl.Expr) -> pl.Expr:
 
 
 def without_blanks(job: Job, column: Column, texts: pl.Series) -> pl.Series:
-    short = (
-        texts.filter(texts.str.len_bytes() <= 8)
-        .unique()
-        .to_frame("text")
-        .filter(~_TEXT.str.contains("[0-9]"))
-    )
+    cells = texts.filter(texts.str.len_bytes() <= 8)
+    short = cells.filter(~cells.str.contains("[0-9]")).unique().to_frame("text")
     blank = is_blank(_TEXT)
     if column.kind not in ("id", "text", "choice", "boolean"):
         blank |= _TEXT.str.contains(r"(?i)^(none|nat|\p{Sc} *-|- *\p{Sc})$")
@@ -191,7 +187,7 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
         case "id":
             text = _TEXT.str.replace(r"""^(?:="(.*)"|'([0-9]+))$""", "${1}${2}")
             sound = pl.when(~text.str.contains(_DAMAGED_ID), text != "").then(text)
-            values = rewritten(texts, sound, among=texts.str.contains("[='#+]|^$"))
+            values = rewritten(texts, sound, holding="[='#+]|^$")
         case "choice":
             keys = pl.DataFrame({"text": column.choices}).select(_choice_key(_TEXT))["text"]
             values = look_up(texts, _choice_key(_TEXT).replace_strict(keys, column.choices, default=None))

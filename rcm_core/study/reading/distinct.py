@@ -15,9 +15,12 @@ def look_up(texts: pl.Series, meaning: pl.Expr) -> pl.Series:
     return texts.replace_strict(distinct["text"], distinct["value"], default=None)
 
 
-def rewritten(texts: pl.Series, form: pl.Expr, among: pl.Series | None = None) -> pl.Series:
-    """As `look_up`, for a form that leaves most texts as they are. Only those `among` can change."""
-    distinct = (texts if among is None else texts.filter(among)).unique().drop_nulls().to_frame("text")
+def rewritten(texts: pl.Series, form: pl.Expr, holding: str = "") -> pl.Series:
+    """As `look_up`, for a form that leaves most texts as they are. Only those `holding` this pattern can change."""
+    runs = in_runs(texts)[0]
+    distinct = (
+        (runs.filter(runs.str.contains(holding)) if holding else runs).unique().drop_nulls().to_frame("text")
+    )
     changed = distinct.with_columns(value=form).filter(pl.col("text").ne_missing(pl.col("value")))
     return texts.replace(changed["text"], changed["value"]) if changed.height else texts
 

@@ -79,7 +79,7 @@ def extract(sources: list[Source], job: Job) -> tuple[list[Part], pl.DataFrame]:
     if not frames:
         return parts, pl.DataFrame()
     _note_uneven_parts([part for part in parts if part.rows], job)
-    frame = pl.concat(frames, how="diagonal").rechunk()
+    frame = pl.concat(frames, how="diagonal")
     note_unmatched(frame, job)
     return parts, frame
 
