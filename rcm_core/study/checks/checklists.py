@@ -160,7 +160,7 @@ def _check_oil_scale(rows: Rows, row: dict[str, Any], item: Item, oil: str) -> N
         return
     fits = (marks[-1] > marks[0]) == rises
     if oil == GAS:
-        fits &= (item.scale.best, item.scale.worst) in ((1, 3), (None, None))
+        fits &= (item.scale.best, item.scale.worst) in ((1, 3), (1, 4), (None, None))
         fits &= all(1 <= limit < 3 for limit in item.scale.thresholds)
     if not fits or (oil == PAPER and marks[0] <= _WORN_PAPER):
         column = "thresholds" if item.scale.thresholds else "best"
