@@ -84,7 +84,7 @@ def bands(seeds: int = 4) -> None:
 
 
 def write_findings(folder: Path) -> str:
-    """Each score becomes ten findings, half of them measured or graded; and one asset in five has oil tests."""
+    """Each score becomes most of fifteen findings, marked, graded or measured; and half the assets have oil tests."""
     random, assets = np.random.default_rng(0), pl.read_csv(folder / "assets.csv", try_parse_dates=True)
     visits = pl.read_csv(folder / "inspections.csv", columns=["asset_id", "inspection_date", "score"])
     visits = visits.unique(("asset_id", "inspection_date"), keep="first", maintain_order=True)
@@ -96,12 +96,12 @@ def write_findings(folder: Path) -> str:
         ),
         "measured": ({"thresholds": "40; 45; 50; 59"}, (35 + 25 * pl.col("score")).round(1)),
     }
-    items = {f"{kind} {number}": kinds[kind] for number in range(4) for kind in kinds}
+    items = {f"{kind} {number}": kinds[kind] for number in range(5) for kind in kinds}
     noisy = (
         visits.with_columns((pl.col("score") + random.normal(0, 0.08, len(visits))).clip(0, 1)) for _ in items
     )
     findings = pl.concat(
-        rows.with_columns(value.cast(pl.String), item=pl.lit(item))
+        rows.with_columns(score=value.cast(pl.String), item=pl.lit(item))
         for rows, (item, (_, value)) in zip(noisy, items.items(), strict=True)
     ).sample(10_000_000, seed=0)
     findings.sort("asset_id", "inspection_date").write_csv(folder / "inspections.csv")

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rcm_core.formatting import numbers
-from rcm_core.reporting.drawing.collection import drawn_later
+from rcm_core.reporting.drawing.collection import Fill, drawn_later
 from rcm_core.reporting.drawing.recording import POINTS_PER_INCH
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -53,9 +53,12 @@ def new_figure(height_cm: float, width_cm: float = PAGE_WIDTH_CM) -> Figure:
     return Figure(figsize=(width_cm / 2.54, height_cm / 2.54), dpi=POINTS_PER_INCH, layout="constrained")
 
 
-def chart(figure: Figure, title: str, caption: str = "") -> Chart:
-    """Draw anything with thousands of marks with rasterized=True: they are slow to draw and to show."""
-    return Chart(title, drawn_later(figure), caption)
+def chart(figure: Figure, title: str, caption: str = "", fill: Fill | None = None) -> Chart:
+    """Draw anything with thousands of marks with rasterized=True: they are slow to draw and to show.
+
+    `fill` plots on the figure later, while the pages are laid out. It must not query the run.
+    """
+    return Chart(title, drawn_later(figure, fill), caption)
 
 
 def compact(value: float, _: object = None) -> str:

@@ -29,9 +29,14 @@ def _replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def _write_workbook(run: StoredRun, path: Path) -> list[Path]:
+    with _replacing(path) as draft:
+        return write_workbook(run, [sheet for part in CHAPTERS for sheet in part.sheets], draft)
+
+
 def _write(run: StoredRun, printer: RemotePrinter, pdf: Path, html: Path, workbook: Path) -> list[Path]:
-    """The printer gets each piece of work as soon as it can start on it. The thread only waits for it."""
-    with ThreadPoolExecutor(1) as in_turn:
+    """The printer gets each piece of work as soon as it can start on it. One thread only waits for it."""
+    with ThreadPoolExecutor(1) as in_turn, ThreadPoolExecutor(1) as beside:
         try:
             document = Document(run, CHAPTERS[:1])
             scale = in_turn.submit(first_page_scale, document, printer.page_of)
@@ -39,11 +44,11 @@ def _write(run: StoredRun, printer: RemotePrinter, pdf: Path, html: Path, workbo
             # The page and the workbook are written even if the printer has failed.
             for_print = document.html(True, 1.0 if scale.exception() else scale.result())
             laid_out = in_turn.submit(printer.lay_out, for_print)
+            lists = beside.submit(_write_workbook, run, workbook)  # the chapters ask the run nothing more
             painted = in_turn.submit(printer.paint, document.charts())
             with _replacing(html) as draft:
                 draft.write_text(document.html(for_print=False), encoding="utf-8")
-            with _replacing(workbook) as draft:
-                lists = write_workbook(run, [sheet for part in CHAPTERS for sheet in part.sheets], draft)
+            lists.result()
             scale.result()
             laid_out.result()
             printed = painted.result()
@@ -53,7 +58,7 @@ def _write(run: StoredRun, printer: RemotePrinter, pdf: Path, html: Path, workbo
         draft.write_bytes(printed.pdf)
     for warning in printed.warnings:
         log.warning("Warning: %s", warning)
-    return lists
+    return lists.result()
 
 
 def render(study: Path, run_id: str | None, printer: RemotePrinter) -> list[Path]:

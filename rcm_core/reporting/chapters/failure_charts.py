@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from rcm_core.formatting.numbers import counted, figure
@@ -82,22 +83,24 @@ def _grid(run: StoredRun, panels: Sequence[Panel], title: str, caption: str) -> 
     )
     across = min(_ACROSS, len(panels))
     down = -(-len(panels) // across)
-    drawing = new_figure(4.5 * down if across == _ACROSS else 5.5)
-    for index, (name, curve) in enumerate(panels, start=1):
-        axes = drawing.add_subplot(down, across, index)
-        points = run.query("SELECT * FROM fit_points WHERE asset_class = ?", [name])
-        _panel(axes, points, curve)
-        x_label, y_label = _AXES[curve]
-        by_length = name in per_km and curve in ("repair_rate", "condition")
-        axes.set(title=_heading(name), xlabel=x_label, ylabel=y_label + " per km" * by_length)
-    parts = {
-        words: line
-        for axes in drawing.axes
-        for line, words in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    if parts:
-        drawing.legend(parts.values(), parts, loc="outside lower center", ncols=len(parts))
-    return chart(drawing, title, caption)
+    points = {name: run.query("SELECT * FROM fit_points WHERE asset_class = ?", [name]) for name, _ in panels}
+
+    def fill(drawing: Figure) -> None:
+        for index, (name, curve) in enumerate(panels, start=1):
+            axes = drawing.add_subplot(down, across, index)
+            _panel(axes, points[name], curve)
+            x_label, y_label = _AXES[curve]
+            by_length = name in per_km and curve in ("repair_rate", "condition")
+            axes.set(title=_heading(name), xlabel=x_label, ylabel=y_label + " per km" * by_length)
+        parts = {
+            words: line
+            for axes in drawing.axes
+            for line, words in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
+        if parts:
+            drawing.legend(parts.values(), parts, loc="outside lower center", ncols=len(parts))
+
+    return chart(new_figure(4.5 * down if across == _ACROSS else 5.5), title, caption, fill)
 
 
 def _undrawn(panels: Sequence[object], most: int) -> str:

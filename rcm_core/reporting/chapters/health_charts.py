@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -76,32 +77,35 @@ def bands_chart(run: StoredRun) -> charts.Chart | None:
     shares = assets / assets.sum(axis=1, keepdims=True)
     place = np.arange(len(bars)) + 1.3 * np.cumsum([state == "now" for _, state in bars])
     figure = charts.new_figure(1.6 + 0.37 * place[-1])
-    axes, colours = (
-        figure.subplots(),
-        [*colormaps["RdYlBu"](np.linspace(0.82, 0.12, len(bands) - 1)), "#E4E7EB"],
-    )
-    for at, (band, colour) in enumerate(zip(bands, colours, strict=True)):
-        left, title = shares[:, :at].sum(axis=1), capitalised(shortened(band or _NO_FINDING, 20))
-        axes.barh(place, shares[:, at], 0.9, left, color=colour, label=title)
-        for row in np.flatnonzero(shares[:, at] > 0.012 * (1 + np.log10(assets[:, at] + 1))):
-            middle = left[row] + shares[row, at] / 2
-            axes.text(
-                middle,
-                place[row],
-                whole(assets[row, at]),
-                ha="center",
-                va="center_baseline",
-                size=6.5,
-                in_layout=False,
-            )
-    for height, (name, state) in zip(place, bars, strict=True):
-        axes.text(-0.01, height, states[state], ha="right", va="center_baseline", size=7)
-        if state == "now":
-            axes.text(0, height - 0.65, shortened(name, 70), weight="bold", size=7.5, in_layout=False)
-    axes.set(xlim=(0, 1), ylim=(place[-1] + 0.6, place[0] - 1.5), yticks=[])
-    axes.spines["left"].set_visible(False)
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
-    figure.legend(loc="outside lower center", ncols=min(len(bands), 6))
+
+    def fill(figure: Figure) -> None:
+        axes, colours = (
+            figure.subplots(),
+            [*colormaps["RdYlBu"](np.linspace(0.82, 0.12, len(bands) - 1)), "#E4E7EB"],
+        )
+        for at, (band, colour) in enumerate(zip(bands, colours, strict=True)):
+            left, title = shares[:, :at].sum(axis=1), capitalised(shortened(band or _NO_FINDING, 20))
+            axes.barh(place, shares[:, at], 0.9, left, color=colour, label=title)
+            for row in np.flatnonzero(shares[:, at] > 0.012 * (1 + np.log10(assets[:, at] + 1))):
+                middle = left[row] + shares[row, at] / 2
+                axes.text(
+                    middle,
+                    place[row],
+                    whole(assets[row, at]),
+                    ha="center",
+                    va="center_baseline",
+                    size=6.5,
+                    in_layout=False,
+                )
+        for height, (name, state) in zip(place, bars, strict=True):
+            axes.text(-0.01, height, states[state], ha="right", va="center_baseline", size=7)
+            if state == "now":
+                axes.text(0, height - 0.65, shortened(name, 70), weight="bold", size=7.5, in_layout=False)
+        axes.set(xlim=(0, 1), ylim=(place[-1] + 0.6, place[0] - 1.5), yticks=[])
+        axes.spines["left"].set_visible(False)
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        figure.legend(loc="outside lower center", ncols=min(len(bands), 6))
+
     caption = (
         "The later bars are expected numbers, and rough: each asset keeps its distance from its class's typical "
         "score, and one that fails is replaced by a typical new one."
@@ -109,7 +113,7 @@ def bands_chart(run: StoredRun) -> charts.Chart | None:
     caption += f" The workbook has {counted(len(names) - _CLASSES, 'more class', 'more classes')}." * (
         len(names) > _CLASSES
     )
-    return charts.chart(figure, _headline(rows, year), caption.strip())
+    return charts.chart(figure, _headline(rows, year), caption.strip(), fill)
 
 
 def _in_triangle(ethylene: FloatArray, acetylene: FloatArray) -> FloatArray:
@@ -179,19 +183,22 @@ def gas_chart(run: StoredRun) -> charts.Chart | None:
     )
     units = shown.head(_TRENDS).to_dicts()
     figure = charts.new_figure(max(5.5, 1 + 2.2 * len(units)))
-    figure.set_layout_engine("none")
-    height_cm = figure.get_figheight() * 2.54
-    grid = figure.add_gridspec(
-        len(units), left=0.085, right=0.52, bottom=1.3 / height_cm, top=1 - 0.5 / height_cm, hspace=0.75
-    )
-    for row, unit in enumerate(units):
-        _trend(figure.add_subplot(grid[row]), samples.filter(asset_id=unit["asset_id"]).tail(40), unit)
-    lines = {line.get_label(): line for axes in figure.axes for line in axes.lines}
-    figure.legend(handles=list(lines.values()), loc="lower left", ncols=6, columnspacing=1)
     zoned = shown.drop_nulls("duval_zone").join(
         samples, on=("asset_id", "sample_date"), maintain_order="left"
     )
-    _triangle(figure.add_axes((0.55, 0, 0.45, 1)), zoned)
+
+    def fill(figure: Figure) -> None:
+        figure.set_layout_engine("none")
+        height_cm = figure.get_figheight() * 2.54
+        grid = figure.add_gridspec(
+            len(units), left=0.085, right=0.52, bottom=1.3 / height_cm, top=1 - 0.5 / height_cm, hspace=0.75
+        )
+        for row, unit in enumerate(units):
+            _trend(figure.add_subplot(grid[row]), samples.filter(asset_id=unit["asset_id"]).tail(40), unit)
+        lines = {line.get_label(): line for axes in figure.axes for line in axes.lines}
+        figure.legend(handles=list(lines.values()), loc="lower left", ncols=6, columnspacing=1)
+        _triangle(figure.add_axes((0.55, 0, 0.45, 1)), zoned)
+
     counts = flagged["status"].value_counts().sort("status", descending=True)
     statuses = (f"{counted(count, 'unit')} at gas status {status}" for status, count in counts.iter_rows())
     zones = "; ".join(f"{zone} {FAULTS[zone]}" for zone in sorted(set(zoned["duval_zone"])))
@@ -201,4 +208,5 @@ def gas_chart(run: StoredRun) -> charts.Chart | None:
         "Left: the gases of the units furthest above a limit. Right: Duval's triangle 1 for each flagged unit's "
         f"latest sample, red at status 3{f', of the first {_POINTS}' * (len(flagged) > _POINTS)}. It names a kind of "
         f"fault whether or not there is one{': ' * bool(zones)}{zones}.",
+        fill,
     )

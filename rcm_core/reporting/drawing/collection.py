@@ -1,7 +1,7 @@
 """A report's figures, which are drawn only once the pages are being laid out around their sizes."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -11,6 +11,7 @@ from rcm_core.reporting.drawing.address import address
 from rcm_core.reporting.drawing.marks import Drawing
 from rcm_core.reporting.drawing.recording import POINTS_PER_INCH, RecordingCanvas
 
+Fill = Callable[[Figure], None]
 _collecting: ContextVar["Drawings"] = ContextVar("drawings")
 
 
@@ -26,7 +27,9 @@ def _wrap_tall_labels(figure: Figure) -> bool:
     return bool(tall)
 
 
-def _drawn(figure: Figure) -> Drawing:
+def _drawn(figure: Figure, fill: Fill | None) -> Drawing:
+    if fill:
+        fill(figure)
     canvas = RecordingCanvas(figure)
     for axes in figure.axes:
         # They lie within the labels, and to measure itself each would work out the ticks again.
@@ -41,7 +44,7 @@ def _drawn(figure: Figure) -> Drawing:
 
 class Drawings:
     def __init__(self) -> None:
-        self._waiting: dict[str, Figure] = {}
+        self._waiting: dict[str, tuple[Figure, Fill | None]] = {}
         self._drawn: dict[str, Drawing] = {}
 
     @contextmanager
@@ -52,19 +55,19 @@ class Drawings:
         finally:
             _collecting.reset(token)
 
-    def add(self, figure: Figure) -> str:
+    def add(self, figure: Figure, fill: Fill | None) -> str:
         width, height = figure.get_size_inches() * POINTS_PER_INCH
         name = address(len(self._waiting) + len(self._drawn), width, height)
-        self._waiting[name] = figure
+        self._waiting[name] = figure, fill
         return name
 
     def drawn(self) -> dict[str, Drawing]:
         """By address."""
         for name in list(self._waiting):
-            self._drawn[name] = _drawn(self._waiting.pop(name))
+            self._drawn[name] = _drawn(*self._waiting.pop(name))
         return self._drawn
 
 
-def drawn_later(figure: Figure) -> str:
+def drawn_later(figure: Figure, fill: Fill | None = None) -> str:
     """The address of the figure among the drawings that are being collected."""
-    return _collecting.get().add(figure)
+    return _collecting.get().add(figure, fill)

@@ -55,7 +55,8 @@ class PdfFont:
     def _descriptor(self, pdf: Any) -> bytes:
         """With the font's file, cut down to the characters that were encoded."""
         options = subset.Options(hinting=False, notdef_outline=True)
-        options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "kern", "FFTM"]
+        for table in {"GSUB", "GPOS", "GDEF", "MATH", "kern", "FFTM"}.intersection(self._font.keys()):
+            del self._font[table]  # the subsetter would parse them before it dropped them
         cutter = subset.Subsetter(options)
         cutter.populate(text="".join(self._codes))
         cutter.subset(self._font)
