@@ -29,7 +29,12 @@ class Filter:
         # A row's state a year later; then that of an asset of each age about which nothing is known.
         self.following = np.empty((count + rows.ages, STATES), _REAL)
         self._chance = np.empty(count, _REAL)
-        self._thin = rows.weight[:, None].astype(_REAL) if (rows.weight < 1).any() else None
+        places = {age: np.flatnonzero(rows.weight[block] < 1) for age, block in self._blocks}
+        self._thin = {
+            age: (at, rows.weight[rows.blocks[age] + at, None].astype(_REAL))
+            for age, at in places.items()
+            if len(at)
+        }
         at = np.flatnonzero(rows.overhauled)
         self._overhauled = {int(age): at[rows.age[at] == age] for age in np.unique(rows.age[at])}
 
@@ -59,9 +64,10 @@ class Filter:
             np.exp(evidence.clip(-_MOST_LOG, _MOST_LOG, out=evidence), out=evidence)
             read = reading.take(rows.reading[block], axis=0)
             before = self.following.take(rows.previous[block], axis=0)
-            evidence *= (
-                read if self._thin is None else self._in_part(read, self._thin[block], before * evidence)
-            )
+            if age in self._thin:
+                thin, weight = self._thin[age]
+                read[thin] = self._in_part(read[thin], weight, before[thin] * evidence[thin])
+            evidence *= read
             self._chance[block] = chance = np.multiply(before, evidence, out=state) @ _ONES
             evidence *= (1 / chance)[:, None]
             np.matmul(np.multiply(before, evidence, out=state), self._moves[age], out=self.following[block])

@@ -7,6 +7,7 @@ weight of those items until they are found again.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -114,13 +115,19 @@ class Visits:
 
     def by_item(self, visits: IntArray, items: IntArray) -> FloatArray:
         """The scores that hold, by visit and item; nan for none."""
-        scores = np.full((len(visits), len(items)), np.nan)
-        for column, item in enumerate(items):
-            if len(at := np.flatnonzero(self.findings.item == item)):
-                latest = at[np.searchsorted(self.first[at], visits, "right") - 1]
-                holds = (self.first[latest] <= visits) & (visits < self.until[latest])
-                scores[holds, column] = self.findings.score[latest[holds]]
-        return scores
+        found, count = self.findings, len(self.items.share)
+        wanted = (self.asset[visits, None] * count + items) * DAYS + self.day[visits, None]
+        latest = np.searchsorted(self._keys, wanted, "right") - 1
+        holds = (
+            (found.item[latest] == items)
+            & (self.first[latest] <= visits[:, None])
+            & (visits[:, None] < self.until[latest])
+        )
+        return floats(np.where(holds, found.score[latest], np.nan))
+
+    @cached_property
+    def _keys(self) -> IntArray:
+        return (self.findings.asset * len(self.items.share) + self.findings.item) * DAYS + self.findings.day
 
 
 @dataclass(frozen=True)

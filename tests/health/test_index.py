@@ -45,6 +45,13 @@ def test_every_visit_equals_a_walk_through_the_findings():
     assert (found.recent_share <= np.maximum(found.availability, 2 * found.score) + 1e-9).all()
 
 
+def test_an_items_score_holds_until_the_next_or_an_overall_score():
+    asset, item, day = np.array([(0, 0, 1), (0, 0, 5), (0, 1, 2), (0, 3, 3), (1, 1, 1)]).T
+    visits = Visits.of(Findings(asset, item, day, np.arange(1, 6) / 10, ITEMS.share[item]), ITEMS)
+    expected = [(0.1, np.nan), (0.1, 0.3), (np.nan, 0.3), (0.2, 0.3), (np.nan, 0.5)]
+    np.testing.assert_array_equal(visits.by_item(np.arange(5), np.arange(2)), expected)
+
+
 def test_only_the_last_years_findings_are_new_evidence():
     item, day = np.array([0, 0, 1, 2]), np.array([0, 800, 2000, 100])
     found = Findings(np.zeros(4, int), item, day, np.array([0, 0, 0.9, 0]), ITEMS.share[item])

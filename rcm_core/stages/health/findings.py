@@ -31,7 +31,8 @@ class Records:
     items: list[Item]
     rows: (
         pl.DataFrame
-    )  # as `Findings`, with the item's `number`, a row's own `weight`, and the `finding` or `value`
+    )  # as `Findings`, with the item's `number`, a row's own `weight`, and an oil test's `value`
+    texts: pl.Series  # the inspections' findings as written, by a row's `source`
 
     def visits(self, items: list[Item]) -> Visits:
         """With the weights of these items, which are `self.items` or those with fitted weights."""
@@ -73,20 +74,21 @@ def _oil_rows(samples: pl.DataFrame, items: list[Item]) -> list[pl.DataFrame]:
 
 def _one_a_day(rows: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
     """Sorted. An item found twice in a day has the mean, or the worst if it governs."""
-    rows = rows.with_columns(
-        key=(pl.col("asset") * len(items) + pl.col("number")) * DAYS + pl.col("day")
-    ).sort("key")
-    again = pl.col("key").diff() == 0
-    twice = (again | again.shift(-1)).fill_null(False)
-    if (repeats := rows.filter(twice)).is_empty():
-        return rows.drop("key")
+    key = (rows["asset"].to_numpy() * len(items) + rows["number"].to_numpy()) * DAYS + rows["day"].to_numpy()
+    order = np.argsort(key, kind="stable")  # quick where an asset's rows come together
+    rows, key = rows.rechunk()[order], key[order]
+    again = np.diff(key, prepend=-1) == 0
+    if not again.any():
+        return rows
+    rows, twice = rows.with_columns(key=key), pl.Series(again | np.roll(again, -1))
+    repeats = rows.filter(twice)
     score, weight = pl.col("score"), pl.col("weight")
     merged = (
         repeats.with_columns(governs=items["governs"].gather(repeats["number"]))
-        .sort("key", "score", "weight", "finding")
+        .sort("key", "score", "weight", "source")
         .group_by("key", maintain_order=True)
         .agg(
-            pl.col("asset", "number", "day", "finding", "value").last(),
+            pl.col("asset", "number", "day", "source", "value").last(),
             weight.sum(),
             score=pl.when(pl.col("governs").first())
             .then(score.max())
@@ -96,20 +98,40 @@ def _one_a_day(rows: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(~twice).merge_sorted(merged.select(rows.columns), "key").drop("key")
 
 
+def _numbered(
+    inspections: pl.DataFrame, register: pl.DataFrame, as_of: date
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows with numbers in place of their texts, and the class and item of each `pair`."""
+    runs = inspections["asset_id"].rle().struct.unnest()  # an asset's rows mostly come together
+    places = runs.join(
+        register.select("asset", value="asset_id"), on="value", how="left", maintain_order="left"
+    )
+    names = inspections["item"].drop_nulls().unique().sort()
+    rows = inspections.select(
+        "score",
+        "weight",
+        asset=np.repeat(places["asset"].fill_null(-1).to_numpy(), runs["len"].to_numpy()),
+        item=pl.col("item").cast(pl.Enum(names)).to_physical().cast(pl.Int64).fill_null(len(names)),
+        day=day_of(pl.col("inspection_date")),
+        source=pl.int_range(pl.len(), dtype=pl.UInt32),
+    ).filter(pl.col("asset") >= 0, pl.col("day") <= day_of(pl.lit(as_of)))
+    key = register["class"].cast(pl.Int64).gather(rows["asset"]) * (len(names) + 1) + rows["item"]
+    keys = key.unique().sort()
+    classes = register.select("class", "asset_class").unique().sort("class")["asset_class"]
+    pairs = pl.DataFrame(
+        {
+            "asset_class": classes.gather(keys // (len(names) + 1) - 1),
+            "item": names.extend_constant(None, 1).gather(keys % (len(names) + 1)),
+        }
+    )
+    return rows.drop("item").with_columns(pair=keys.search_sorted(key)), pairs.with_row_index("pair")
+
+
 def records(register: pl.DataFrame, samples: pl.DataFrame, tables: Tables, as_of: date) -> Records:
     """`register` numbers the assets, and `samples` are the diagnosed oil tests."""
-    found = (
-        table_or_empty(tables, "inspections")
-        .lazy()
-        .filter(pl.col("inspection_date") <= as_of)
-        .join(register.lazy().select("asset_id", "asset", "class"), on="asset_id")
-        .select("asset", "class", "item", "score", "weight", "finding", day=day_of(pl.col("inspection_date")))
-        .collect()
-    )
-    classes = register.select("class", "asset_class").unique()
-    inspected = (
-        found.group_by("class", "item").agg(pl.col("weight").mean().round(9)).join(classes, on="class")
-    )
+    inspections = table_or_empty(tables, "inspections")
+    found, pairs = _numbered(inspections, register, as_of)
+    inspected = found.group_by("pair").agg(pl.col("weight").mean().round(9)).join(pairs, on="pair")
     samples = samples.select(
         "asset",
         *VALUES.values(),
@@ -125,13 +147,12 @@ def records(register: pl.DataFrame, samples: pl.DataFrame, tables: Tables, as_of
     stated = table_or_empty(tables, "condition_items")
     items = class_items(stated, inspected.select("asset_class", "item", "weight"), tested.drop("value"))
     table = as_table(items)
-    numbers = (
-        table.filter(pl.col("oil").is_null())
-        .join(classes, on="asset_class")
-        .select("class", "number", pl.when(~pl.col("is_overall")).then("item"))
+    named = table.filter(pl.col("oil").is_null()).select(
+        "asset_class", "number", pl.when(~pl.col("is_overall")).then("item")
     )
-    found = found.join(numbers, on=("class", "item"), nulls_equal=True).drop("class", "item")
+    numbers = pairs.join(named, on=("asset_class", "item"), nulls_equal=True).sort("pair")["number"]
+    found = found.with_columns(number=numbers.gather(found["pair"])).drop("pair")
     rows = pl.concat(
         [found.with_columns(value=pl.lit(None, pl.Float64)), *_oil_rows(samples, items)], how="diagonal"
     )
-    return Records(items, _one_a_day(rows, table))
+    return Records(items, _one_a_day(rows, table), inspections["finding"])

@@ -1,5 +1,7 @@
 """Each asset's health index today, and its scores over the years."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import polars as pl
 
@@ -49,13 +51,16 @@ def run(tables: Tables, settings: Settings) -> Tables:
     samples = oil.diagnoses(register, tables, settings)
     found = records(register, samples, tables, settings.study.as_of)
     items, visits = as_table(found.items), found.visits(found.items)
-    weights, tests = checked_weights(register, visits, items, tables, settings)
+    with ThreadPoolExecutor(1) as beside:
+        assessing = beside.submit(visits.assess)
+        weights, tests = checked_weights(register, visits, items, tables, settings)
+    assessed = assessing.result()
     if settings.health.weights == "fitted":
         fitted = with_weights(
             found.items, dict(weights.select("number", "fitted_weight").drop_nulls().iter_rows())
         )
         items, visits = as_table(fitted), found.visits(fitted)
-    assessed = visits.assess()
+        assessed = visits.assess()
     results = {
         "scores": _scores(register, visits, assessed, items),
         "health_weights": weights.drop("number"),

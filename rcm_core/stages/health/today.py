@@ -48,6 +48,7 @@ def _holding(
     visit, overall = last[found.asset[at]], visits.items.is_overall[found.item[at]]
     rows = records.rows[at].with_columns(
         *items.select("item", "oil", "governs", "is_overall", "total")[found.item[at]],
+        finding=records.texts.gather(records.rows["source"].gather(at)),
         finding_date=dates_of(found.day[at]),
         share=np.where(overall, assessed.overall_share[visit], found.weight[at]),
         governed=assessed.governed[visit],

@@ -16,7 +16,7 @@ from rcm_core.study.settings import Settings
 
 _FORETOLD_DAYS = 5 * DAYS_PER_YEAR
 _FEWEST_FAILURES, _FAILURES_PER_ITEM = 30, 10
-_MOST_SPELLS = 20_000  # of those with a failure, and of those without
+_MOST_SPELLS = 10_000  # of those with a failure, and of those without
 _TESTS = pl.Schema(
     {"asset_class": pl.String, "failures": pl.Int64, "failures_needed": pl.Int64, "verdict": pl.String}
     | {"gain": pl.Float64, "gain_error": pl.Float64, "weights_used": pl.String}
