@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from rcm_core.examples import generation, plan
+from rcm_core.examples import generation, health, plan
 from rcm_core.examples.distribution_networks import rbts_bus2_tables
 from rcm_core.examples.example import Example
 from rcm_core.examples.fleet import synthetic_fleet
@@ -52,7 +52,7 @@ def write_every_analysis(folder, settings=SETTINGS + CASES, blemished=False):
     example = Example(
         "", synthetic_fleet(600 if blemished else 200, blemished=blemished).tables | rbts_bus2_tables()
     )
-    for area in (plan, generation):
+    for area in (plan, generation, *[health] * blemished):
         example = area.extend_utility(example)
     settings += '[failure]\ncovariates = ["make", "soil_moisture"]\n' * blemished
     daily_peaks = (

@@ -12,6 +12,7 @@ from rcm_core.errors import InputError
 from rcm_core.formatting.numbers import money
 from rcm_core.pipeline.annual import run_study
 from rcm_core.scenarios import compute, run_scenarios
+from rcm_core.scenarios.workers import start_workers
 from rcm_core.store.schema import result_tables
 from rcm_core.study.cases import declared_cases
 from tests.every_analysis import SETTINGS, write_every_analysis
@@ -198,6 +199,9 @@ with _local_cluster(distributed, 2) as cluster, Client(cluster) as client:
 """
     with running(sys.executable, "-c", cluster, study) as dask:
         address = read_until(dask.stdout, "tcp://127.0.0.1")
+        for asked, expected in ((1, 1), (None, 2)):
+            with start_workers(5, asked, address.strip()) as workers:
+                assert workers.count == expected
         with rcm_process("scenarios", study, "--dask", address, "--no-report", env=on_server) as process:
             status, _, err = finish(process)
         assert status == 0, err

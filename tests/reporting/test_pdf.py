@@ -66,7 +66,7 @@ def test_every_chart_is_drawn_and_embedded_in_the_page(report_of, name):
 
 def test_the_chapters_come_in_the_order_that_a_director_needs(report_of):
     names = re.findall(r'<section id="(\w+)"', report_of("fleet").page)
-    assert names[:5] == ["decisions", "plan_jobs", "priorities", "risk_maps", "plan_budget"]
+    assert names[:6] == ["decisions", "plan_jobs", "priorities", "risk_maps", "health", "plan_budget"]
 
 
 def test_classes_past_the_page_budget_are_counted(report_of):

@@ -4,6 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
+from rcm_core.pipeline.annual import run_study
+from tests.reporting.reports import page_of
 from tests.support import analysed, write_study
 
 CLASSES = (
@@ -207,3 +209,33 @@ def test_the_bands_hold_every_asset_and_the_plan_thins_the_worst(tmp_path):
     )
     worst = dict(outlook.filter(band="very poor").select("state", "assets").iter_rows())
     assert worst["end_with_plan"] < 0.7 * worst["end_without_plan"]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"oil_tests": "asset_id,sample_date,o2_ppm,n2_ppm\nA,2026-01-01,ND,ND\n"},
+        {"oil_tests": "asset_id,sample_date,moisture_ppm\nA,2026-01-01,10\n"},
+        {"oil_tests": "asset_id,sample_date,h2_ppm,ch4_ppm,c2h4_ppm,c2h2_ppm\nA,2026-01-01,900,0,0,0\n"},
+        {"inspections": "asset_id,inspection_date,item,score\nA,2026-01-01,paint,1\n"},
+        {
+            "inspections": "asset_id,inspection_date,item,score\nA,2026-01-01,paint,1\n",
+            "condition_items": "asset_class,item,weight\nunit,paint,0\nunit,tank,1\n",
+        },
+        {
+            "inspections": "asset_id,inspection_date,item,score\nA,2026-01-01,paint,0.5\nA,2026-01-01,paint,1\n",
+            "condition_items": "asset_class,item,weight,governs\nunit,paint,0,yes\n",
+        },
+        {
+            "inspections": "asset_id,inspection_date,item,score\nA,2026-01-01,moisture,0.5\nB,2026-01-01,,0.2\n",
+            "oil_tests": "asset_id,sample_date,moisture_ppm\nA,2026-01-01,10\n",
+        },
+    ],
+)
+def test_the_thinnest_records_give_a_report(tmp_path, given):
+    found = study(tmp_path, ids=("A", "B"), **given)
+    assert found["health_indices"]["data_availability"].is_between(0, 1).all()
+    assert found["maintenance_priorities"]["risk_per_year"].is_finite().all()
+    run_study(tmp_path, report=False)
+    has_index = bool(found["health_indices"]["health_index"].count())
+    assert ("The health index runs from" in page_of(tmp_path, "health", for_print=False)) == has_index

@@ -7,6 +7,7 @@ import pytest
 
 from rcm_core import RcmError, read_view
 from rcm_core.pipeline.annual import run_study
+from rcm_core.store.database import _writer
 from rcm_core.store.schema import result_tables
 from tests.processes import analyst, finish, pause, rcm_process, read_until, rows, statuses
 
@@ -208,3 +209,12 @@ def test_a_notebook_may_keep_its_own_connection_open(study):
         assert own.sql("SELECT count(*) FROM runs").fetchall() == [(before,)]
     with duckdb.connect(study / "results.duckdb"), pytest.raises(RcmError, match="writing in this program"):
         read_view(study, "assets")
+
+
+def test_a_lock_is_known_in_whatever_language_windows_words_it(tmp_path):
+    said = (
+        'IO Error: Cannot open file "results.duckdb": Der Prozess kann nicht auf die Datei zugreifen, da sie von '
+        "einem anderen Prozess verwendet wird.\n\nFile is already open in \nC:\\duckdb.exe (PID 412)"
+    )
+    assert _writer(tmp_path, said) == "C:\\duckdb.exe (PID 412)"
+    assert _writer(tmp_path, "IO Error: The file exists, but it is not a valid DuckDB database file!") is None
