@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from rcm_core.health import GASES
+from rcm_core.health.gas_limits import BANDS, RATIOS, gas_limits
 from rcm_core.stages.graph import GRAPH, STAGES, ancestors
 from rcm_core.store.schema import result_tables
 from rcm_core.study.reference import inputs_page, settings_page
@@ -34,7 +36,29 @@ def architecture_page() -> str:
     return re.sub(r"(?s)(?<=```mermaid\n).*?(?=```)", "\n".join(lines) + "\n", page)
 
 
+def gas_limits_page() -> str:
+    rows = [
+        f"| `{test}` | {ratio} | {band and f'`{band}`'} | {' | '.join(f'{limit:,g}' for limit in limits)} |"
+        for test, table in gas_limits().items()
+        for ratio, by_band in zip(RATIOS, table, strict=True)
+        for band, limits in zip(BANDS[test], by_band, strict=True)
+    ]
+    return "\n".join(
+        [
+            "# Built-in limits for dissolved gases\n",
+            "<!-- Generated from rcm_core/health/gas_limits.py. Edit that, not this page. -->\n",
+            "In ppm, and for a rate in ppm a year. They follow IEEE C57.104-2019 as public implementations give it; "
+            "[the standard itself was not opened](health.md#where-the-figures-come-from).\n",
+            f"| test | O₂/N₂ | band | {' | '.join(map(str.upper, GASES))} |",
+            "|---" * (3 + len(GASES)) + "|",
+            *rows,
+            "",
+        ]
+    )
+
+
 PAGES = {
+    "methods/gas-limits.md": gas_limits_page,
     "architecture.md": architecture_page,
     "inputs.md": inputs_page,
     "settings.md": settings_page,
@@ -43,4 +67,4 @@ PAGES = {
 
 if __name__ == "__main__":
     for name, page in PAGES.items():
-        Path(__file__).with_name(name).write_text(page(), encoding="utf-8")
+        (Path(__file__).parent / name).write_text(page(), encoding="utf-8")

@@ -65,7 +65,8 @@ def yearly_rates(asset: IntArray, day: FloatArray, ppm: FloatArray) -> tuple[Flo
 def gas_status(samples: Samples, limits: Mapping[str, FloatArray], acetylene_noise_ppm: float) -> GasStatus:
     """After IEEE C57.104-2019: 3 above a 95th percentile level or a rate, 2 above a 90th or a rise, else 1.
 
-    Each gas is compared with the earlier samples that have it. Ages and spans are in whole years and months.
+    Each gas is compared with the earlier samples that have it, and keeps its result until it is measured again.
+    Ages and spans are in whole years and months.
     """
     size = len(samples.asset)
     ratio = (~(samples.o2_n2 <= 0.2 + _SLACK)).astype(np.int64)
@@ -73,12 +74,14 @@ def gas_status(samples: Samples, limits: Mapping[str, FloatArray], acetylene_noi
     found = GasStatus(
         np.full(size, np.nan), np.full(size, len(TESTS)), np.zeros(size, np.int64), *np.zeros((2, size))
     )
-    furthest = np.zeros(size)
+    furthest, has_gas = np.zeros(size), ~np.isnan(samples.ppm).all(axis=0)
     for gas, name in enumerate(GASES):
         at = np.flatnonzero(~np.isnan(samples.ppm[gas]))
         asset, ppm, noise = samples.asset[at], samples.ppm[gas, at], acetylene_noise_ppm * (name == "c2h2")
         rise = np.where(np.diff(asset, prepend=-1) == 0, np.diff(ppm, prepend=0.0), np.nan)
         rate, span = yearly_rates(asset, samples.day[at], ppm)
+        latest = np.cumsum(~np.isnan(samples.ppm[gas])) - 1
+        judged = np.flatnonzero(has_gas & (latest >= 0) & (np.append(asset, -1)[latest] == samples.asset))
         checks: dict[str, tuple[FloatArray, IntArray | int, Floats]] = {
             "level_95": (ppm, age[at], 0.0),
             "rate": (rate, (span >= 9.5 * _DAYS_PER_MONTH).astype(np.int64), noise * 365.25 / span.clip(1)),
@@ -88,13 +91,14 @@ def gas_status(samples: Samples, limits: Mapping[str, FloatArray], acetylene_noi
         for test, kind in enumerate(TESTS):
             value, band, least = checks[kind]
             limit = np.maximum(limits[kind][ratio[at], band, gas], least)
-            over = np.flatnonzero(value > limit + _SLACK)
-            rows, excess = at[over], value[over] / limit[over].clip(_SLACK)
+            rows = judged[(value > limit + _SLACK)[latest[judged]]]
+            over = latest[rows]
+            excess = value[over] / limit[over].clip(_SLACK)
             worse = (test < found.test[rows]) | ((test == found.test[rows]) & (excess > furthest[rows]))
             rows, over = rows[worse], over[worse]
             found.test[rows], found.gas[rows], furthest[rows] = test, gas, excess[worse]
             found.value[rows], found.limit[rows] = value[over], limit[over]
-        found.status[at] = _STATUS[found.test[at]]
+    found.status[has_gas] = _STATUS[found.test[has_gas]]
     return found
 
 

@@ -82,11 +82,12 @@ def _unit(run: StoredRun, scale: Scale) -> str:
 
 
 def totals_table(run: StoredRun, compared: list[Spend]) -> dict[str, Any]:
-    """Over all the plan's years: a row for each strategy, rounded as its own range allows."""
+    """Over all the plan's years: a row for each strategy, rounded alike, as the narrowest range allows."""
     largest = max(compared, key=lambda spend: spend.total.expected).total
     unit, rows = Scale.of(largest.expected, largest.step), []
+    finest = min(spend.total.step for spend in compared)
     for spend in compared:
-        total, scale = spend.total, Scale(spend.total.step, unit.size, unit.name)
+        total, scale = spend.total, Scale(finest, unit.size, unit.name)
         ends = [Scale(total.range_step, unit.size).number(end) for end in total.ends]
         cells = _cells(spend.parts, apportioned(spend.parts, scale.step), scale)
         rows.append({"name": spend.name, "cells": cells, "range": " to ".join(ends)})

@@ -119,6 +119,7 @@ def test_rises_and_rates():
     assert status((0, {"h2": 5}), (13, {"h2": 20}), (26, {"h2": 35})) == 1  # too long for a rate
     assert status((0, {"h2": 5}), (1, {"h2": 20}), (3, {"h2": 35})) == 1  # and too short
     assert status((0, {"h2": 5}), (3, {"h2": 10}), (6, {"h2": 15})) == 1  # 20 a year, in the shorter band
+    assert status((0, {"c2h2": 300}), (1, {"co": 200})) == 3
     assert np.isnan(status((0, {"h2": 500}), (1, {})))
 
 
@@ -137,10 +138,11 @@ def test_own_limits_replace_those_that_they_match():
 def plain_status(history, ratio, age):
     """Of the last of these (day, gases)."""
     worst, band = None, 0 if np.isnan(age) else 1 if age < 10 else 2 if age < 31 else 3
-    for gas, level in enumerate(history[-1][1]):
-        if np.isnan(level):
+    for gas in range(0 if np.isnan(history[-1][1]).all() else len(GASES)):
+        if not (measured := [(day, gases[gas]) for day, gases in history if not np.isnan(gases[gas])]):
             continue
-        days, ppm = np.array([(day, gases[gas]) for day, gases in history if not np.isnan(gases[gas])]).T
+        days, ppm = np.array(measured).T
+        level = ppm[-1]
         limit = {test: LIMITS[test][int(not ratio <= 0.2), :, gas] for test in TESTS}
         months = np.round((days[-1] - days) / (365.25 / 12))
         used = np.flatnonzero(months <= 24)[-6:]
@@ -168,7 +170,7 @@ def test_a_fleets_statuses_equal_a_plain_reading_of_the_rules():
     day = np.cumsum(random.choice([20, 90, 200, 365], size)).astype(float)
     ppm = (np.array([25, 12, 10, 20, 0.3, 300, 3000])[:, None] * random.lognormal(0, 0.25, (7, size))).round()
     ppm[random.random(ppm.shape) < 0.3] = np.nan
-    ratio, age = random.choice([0.05, 0.3, np.nan], size), random.choice([3, 20, 45, np.nan], size)
+    ratio, age = (random.choice(values, 250)[asset] for values in ([0.05, 0.3, np.nan], [3, 20, 45, np.nan]))
     found = gas_status(Samples(asset, day, ppm, ratio, age), LIMITS, 0.0).status
     expected = [
         plain_status(

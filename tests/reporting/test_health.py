@@ -57,7 +57,7 @@ def report(tmp_path_factory):
 def test_the_chapter_is_short_whole_and_keeps_users_text_as_text(report):
     first = next(n for n, page in enumerate(report.pages[2:], 2) if "The health index runs from" in page)
     assert any("The least data for their risk" in page for page in report.pages[first : first + 3])
-    assert max(report.overhang_inches) < 0.02
+    assert max(report.overhang_inches) < 0.01
     assert "&lt;b&gt;bushing" in report.page
     assert "<b>bushing" not in report.page
     assert "The workbook has 3 more classes" in report.chapter("health")
@@ -66,13 +66,13 @@ def test_the_chapter_is_short_whole_and_keeps_users_text_as_text(report):
 def test_the_figures_are_those_of_the_views(report):
     indices, words = query(report.folder, "FROM health_indices"), report.chapter("health")
     poor = len(indices.filter(pl.col("health_index") < 50))
-    assert f"Assets that are poor or worse: {poor} as last found; by the end of 2036, about" in words
+    assert f"Assets that are poor or worse: {poor} as last found; " in words
     rows = cells_of(report.page, "Health against consequence")[1:]
     by_band = {row[0].lower(): sum(number(cell) for cell in row[1:] if cell != "–") for row in rows}
     assert by_band == dict(indices["band"].fill_null("no finding").value_counts().iter_rows())
     urgent = indices["urgent_finding"].count()
     assert f"priorities have {urgent - 8} more" in words
-    assert f"was last found on {urgent} assets" in report.pages[0]
+    assert f"Test or inspect {urgent} assets with signs" in report.pages[0]
     assert "puts 10 units at gas status 3" in words
     assert "D2 high-energy discharge (arcing)" in words
     assert {row[4] for row in cells_of(report.page, "The least data for their risk")[1:]} <= {"0%", "50%"}
@@ -81,7 +81,7 @@ def test_the_figures_are_those_of_the_views(report):
 
 def test_explain_gives_the_items_and_the_oil(report, rcm):
     asset, index = query(
-        report.folder, "SELECT asset_id, health_index FROM health_indices WHERE asset_id = 'A20'"
+        report.folder, "SELECT asset_id, health_index FROM health_indices WHERE asset_id = 'A10'"
     ).row(0)
     said = rcm("explain", report.folder, asset).out
     items = re.findall(r"score ([\d.]+), weight ([\d.]+)(, governs)?\n", said)

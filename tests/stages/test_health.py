@@ -32,7 +32,7 @@ def study(folder, findings=None, settings="", built="2006-06-01", ids=(), **tabl
     ]
     tables.setdefault("inspections", "asset_id,inspection_date,item,score\n" + "".join(rows))
     assets = "".join(f"{asset},unit,{built}\n" for asset in (*(findings or ()), *ids))
-    tables |= {"assets": f"asset_id,asset_class,install_date\n{assets}", "asset_classes": CLASSES}
+    tables = {"assets": f"asset_id,asset_class,install_date\n{assets}", "asset_classes": CLASSES} | tables
     return analysed(write_study(folder, f"[study]\nas_of = 2026-12-31\n{settings}", **tables))
 
 
@@ -106,7 +106,8 @@ OIL = """
     degassed,2024-09-01,160,60,70,85,,
     degassed,2026-09-01,10,5,4,ND,,
     brittle,2026-09-01,10,5,4,ND,,
-    brittle,2026-09-01,,,,,7000,
+    brittle,2023-09-01,,,,,7000,
+    brittle,2026-09-01,,,,,ND,
     wet,2026-09-01,10,5,4,ND,100,40
 """
 UNITS = ("arcing", "clean", "degassed", "brittle", "wet")
@@ -117,7 +118,7 @@ def test_oil_tests_alone_reach_the_index_the_hazard_and_the_action(tmp_path):
     ranked, health = by_asset(found["maintenance_priorities"]), by_asset(found["health_indices"])
     assert (ranked["arcing"]["action"], ranked["arcing"]["action_year"]) == ("inspect", 2027)
     assert "acetylene at 85 ppm, which points to high-energy discharge (arcing)" in ranked["arcing"]["reason"]
-    assert ranked["brittle"]["reason"].startswith("Paper at its worst (degree of polymerisation 190)")
+    assert ranked["brittle"]["reason"].startswith("Paper at its worst (lowest degree of polymerisation 190)")
     assert [name for name in UNITS if health[name]["urgent_finding"]] == ["arcing", "brittle"]
     assert [health[name]["band"] for name in UNITS] == [
         "very poor",
@@ -134,7 +135,8 @@ def test_oil_tests_alone_reach_the_index_the_hazard_and_the_action(tmp_path):
         (None, None),
     ]
     assert any(
-        "on 2 assets" in note and "arcing" in note for note in found["notes"].filter("is_warning")["note"]
+        "in 2 assets" in note and "The worst is" in note
+        for note in found["notes"].filter("is_warning")["note"]
     )
 
 
@@ -155,7 +157,7 @@ def test_where_most_units_are_at_status_3_the_worst_comes_first_and_the_limits_a
     indices = found["health_indices"]["health_index"]
     assert (indices[0], indices[7]) == (pytest.approx(100 * (1 - np.log10(95 / 90)) / 3), 0)
     said = " ".join(found["notes"].filter("is_warning")["note"])
-    assert ("the worst first: T7, T11" in said, "12 of 12 units are at gas status 3" in said) == (True, True)
+    assert ("The worst is T7" in said, "12 of 12 units are at gas status 3" in said) == (True, True)
 
 
 def test_an_oil_sample_does_not_put_off_the_next_inspection(tmp_path):
@@ -169,6 +171,29 @@ def test_an_oil_sample_does_not_put_off_the_next_inspection(tmp_path):
         for n, oil in enumerate(({}, {"oil_tests": OIL}))
     ]
     assert [str(row["next_inspection_date"])[:7] for row in dates] == ["2027-03"] * 2
+
+
+def test_a_partial_sample_or_a_row_of_zeros_clears_no_unit(tmp_path):
+    header = "asset_id,sample_date,h2_ppm,ch4_ppm,c2h6_ppm,c2h4_ppm,c2h2_ppm,co_ppm,co2_ppm\n"
+    rows = "".join(f"{name},2026-06-01,500,100,10,120,300,200,2000\n" for name in "AB")
+    rows += "A,2026-06-20,,,,,,200,2000\nB,2026-06-20,0,0,0,0,0,0,0\nC,2026-06-20,200,1,1,1,0,200,2000\n"
+    said = study(tmp_path, ids="ABC", oil_tests=header + rows)["health_indices"]["urgent_finding"]
+    assert ["acetylene at 300 ppm, which points to high-energy" in words for words in said] == [
+        True,
+        True,
+        False,
+    ]
+    assert said[2].endswith("hydrogen at 200 ppm")
+
+
+def test_a_round_of_two_visits_is_one_inspection(tmp_path):
+    visits = [
+        visit
+        for year in (2017, 2020, 2023, 2026)
+        for visit in ((f"{year}-04-01", 4, 4, None, None), (f"{year}-05-01", None, None, 4, 4))
+    ]
+    found = study(tmp_path, {"A": visits, "B": visits}, condition_items=CHECKLIST.format("no"))
+    assert found["inspection_intervals"]["current_interval_years"].to_list() == [3, 3]
 
 
 def cables(folder, settings=""):
@@ -197,9 +222,14 @@ def test_fitted_weights_are_shown_and_used_only_when_asked(tmp_path):
 
 
 def test_the_bands_hold_every_asset_and_the_plan_thins_the_worst(tmp_path):
-    visits = {f"A{n}": [("2026-05-01", *[n % 5] * 4)] for n in range(20)}
+    visits = {f"A{n}": [("1990-05-01", 4, 4, 4, 4), ("2026-05-01", *[n % 5] * 4)] for n in range(20)}
     found = study(
-        tmp_path, visits, built="1976-06-01", ids=["unseen"], condition_items=CHECKLIST.format("no")
+        tmp_path,
+        visits,
+        built="1976-06-01",
+        asset_classes=CLASSES.replace("900000", "200000"),
+        ids=["unseen"],
+        condition_items=CHECKLIST.format("no"),
     )
     outlook = found["health_outlook"]
     assert outlook.group_by("state").agg(pl.sum("assets"))["assets"].to_list() == pytest.approx([21] * 3)

@@ -3,13 +3,18 @@
 from datetime import timedelta
 from typing import Any
 
-from rcm_core.formatting.lists import joined
+from rcm_core.formatting.lists import joined, listed
 from rcm_core.formatting.numbers import counted, money, whole
 from rcm_core.reporting.answers.record import Answers
 from rcm_core.reporting.answers.unsettled import Unsettled
+from rcm_core.reporting.labels import shortened
 from rcm_core.reporting.totals import fleet_totals, has_one_regime, inspection_totals, plan_years
 from rcm_core.reporting.work import proposed_jobs
 from rcm_core.store.runs import StoredRun
+
+_URGENT = """
+    SELECT asset_id FROM health_indices JOIN maintenance_priorities USING (asset_id)
+    WHERE urgent_finding IS NOT NULL ORDER BY health_index, rank"""
 
 
 def _jobs(replacements: int, overhauls: int) -> str:
@@ -121,6 +126,14 @@ def ask_for_work(run: StoredRun, answers: Answers) -> None:
     _replacements_and_overhauls(run, answers, unsettled)
     if inspections := _inspections(run):
         answers.asked.append(("Inspections", inspections))
+    if len(urgent := run.query(_URGENT)["asset_id"]):
+        names = listed((shortened(name, 20) for name in urgent), 4)
+        answers.asked.append(
+            (
+                "Confirm now",
+                f"Test or inspect {counted(len(urgent), 'asset')} with signs of a serious fault: {names}.",
+            )
+        )
     others = run.row(
         """SELECT count(*) FILTER (planned = 'redesign') AS redesigns,
                   count(*) FILTER (planned IN ('replace', 'plan_replacement')) AS unpriced

@@ -23,8 +23,11 @@ def _against_consequence(run: StoredRun) -> dict[str, Any] | None:
     if not edges:
         return None
     counts = run.query(
-        f"""SELECT band, len(list_filter(?, lambda edge: edge <= consequence_cost)) - 1 AS place, count(*)
-            FROM {_RANKED} WHERE consequence_cost IS NOT NULL GROUP BY ALL""",
+        """SELECT band, len(list_filter(?, lambda edge: edge <= cost)) - 1 AS place, count(*)
+            FROM (SELECT band, CASE WHEN life_shape IS NULL THEN repair_consequence_cost
+                                    ELSE failure_consequence_cost END AS cost
+                  FROM health_indices JOIN consequences USING (asset_id) JOIN asset_models USING (asset_id))
+            WHERE cost IS NOT NULL GROUP BY ALL""",
         [edges],
     )
     found, bands = (
@@ -71,7 +74,9 @@ def _predictors(run: StoredRun) -> list[dict[str, Any]]:
 def _build(run: StoredRun) -> Context | None:
     known = run.row(
         """SELECT count(*) AS assets, count(health_index) AS found, count(urgent_finding) AS urgent,
-                  avg(data_availability) FILTER (health_index IS NOT NULL) AS availability FROM health_indices"""
+                  avg(data_availability) FILTER (health_index IS NOT NULL) AS availability,
+                  count(*) FILTER (finding_date < ?::DATE - INTERVAL 10 YEAR) AS old FROM health_indices""",
+        [run.settings.study.as_of],
     )
     if not known["found"]:
         return None
@@ -94,7 +99,10 @@ def _build(run: StoredRun) -> Context | None:
         "thin": thin.to_dicts(),
         "measure": measure,
         "predictors": _predictors(run),
-        "too_few": tests.filter(pl.col("gain").is_null()).head(_CLASSES).to_dicts(),
+        "too_few": tests.filter(pl.col("gain").is_null())
+        .sort("failures", descending=True, maintain_order=True)
+        .head(_CLASSES)
+        .to_dicts(),
     }
 
 

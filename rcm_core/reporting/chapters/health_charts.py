@@ -51,6 +51,10 @@ def _headline(rows: pl.DataFrame, year: int) -> str:
     worse = " or worse" * (poor["band"].n_unique() > 1)
     words = f"Assets that are {shortened(band, 30)}{worse}: {whole(totals['now'])} as last found"
     if "end_without_plan" in totals:
+        forecast = poor.filter(pl.col("state").n_unique().over("asset_class") > 1, state="now")[
+            "assets"
+        ].sum()
+        words += f"; of classes that can be forecast, {whole(float(forecast))}" * (forecast != totals["now"])
         words += f"; by the end of {year}, about {_about(totals['end_without_plan'])} with no planned work"
     if "end_with_plan" in totals:
         words += f" and {_about(totals['end_with_plan'])} with the plan"
@@ -81,7 +85,7 @@ def bands_chart(run: StoredRun) -> charts.Chart | None:
     def fill(figure: Figure) -> None:
         axes, colours = (
             figure.subplots(),
-            [*colormaps["RdYlBu"](np.linspace(0.82, 0.12, len(bands) - 1)), "#E4E7EB"],
+            [*colormaps["RdYlBu"](np.linspace(0.82, 0.18, len(bands) - 1)), "#E4E7EB"],
         )
         for at, (band, colour) in enumerate(zip(bands, colours, strict=True)):
             left, title = shares[:, :at].sum(axis=1), capitalised(shortened(band or _NO_FINDING, 20))
@@ -108,8 +112,10 @@ def bands_chart(run: StoredRun) -> charts.Chart | None:
 
     caption = (
         "The later bars are expected numbers, and rough: each asset keeps its distance from its class's typical "
-        "score, and one that fails is replaced by a typical new one."
+        "score, and one that fails is replaced by a new one."
     ) * (rows["state"].n_unique() > 1)
+    if (rows.group_by("asset_class").agg(pl.col("state").n_unique())["state"] == 1).any():
+        caption += " A class whose scores do not worsen with age has no later bars."
     caption += f" The workbook has {counted(len(names) - _CLASSES, 'more class', 'more classes')}." * (
         len(names) > _CLASSES
     )
@@ -142,12 +148,17 @@ def _triangle(axes: Axes, latest: pl.DataFrame) -> None:
             ms=3.5,
             color=colour,
             mew=0,
-            clip_on=False,
         )
     for point, number in zip(points, latest["number"], strict=True):
         if number <= _TRENDS:
             axes.annotate(
-                str(number), point, (-4, 2), textcoords="offset points", ha="right", size=7.5, weight="bold"
+                str(number),
+                point,
+                ((-4, 2), (9, 2), (3, -10))[number - 1],
+                textcoords="offset points",
+                ha="right",
+                size=7.5,
+                weight="bold",
             )
     axes.set(xlim=(-7, 107), ylim=(-8, 97), aspect="equal")
     axes.set_axis_off()
@@ -182,7 +193,7 @@ def gas_chart(run: StoredRun) -> charts.Chart | None:
         [shown["asset_id"].to_list()],
     )
     units = shown.head(_TRENDS).to_dicts()
-    figure = charts.new_figure(max(5.5, 1 + 2.2 * len(units)))
+    figure = charts.new_figure(max(5.5, 1 + 2.4 * len(units)))
     zoned = shown.drop_nulls("duval_zone").join(
         samples, on=("asset_id", "sample_date"), maintain_order="left"
     )
@@ -191,7 +202,7 @@ def gas_chart(run: StoredRun) -> charts.Chart | None:
         figure.set_layout_engine("none")
         height_cm = figure.get_figheight() * 2.54
         grid = figure.add_gridspec(
-            len(units), left=0.085, right=0.52, bottom=1.3 / height_cm, top=1 - 0.5 / height_cm, hspace=0.75
+            len(units), left=0.085, right=0.52, bottom=1.3 / height_cm, top=1 - 0.65 / height_cm, hspace=0.9
         )
         for row, unit in enumerate(units):
             _trend(figure.add_subplot(grid[row]), samples.filter(asset_id=unit["asset_id"]).tail(40), unit)
@@ -201,12 +212,12 @@ def gas_chart(run: StoredRun) -> charts.Chart | None:
 
     counts = flagged["status"].value_counts().sort("status", descending=True)
     statuses = (f"{counted(count, 'unit')} at gas status {status}" for status, count in counts.iter_rows())
-    zones = "; ".join(f"{zone} {FAULTS[zone]}" for zone in sorted(set(zoned["duval_zone"])))
+    zones = "; ".join(f"{zone} {fault}" for zone, fault in sorted(FAULTS.items()))
     return charts.chart(
         figure,
         f"The latest oil sample puts {joined(statuses)}",
         "Left: the gases of the units furthest above a limit. Right: Duval's triangle 1 for each flagged unit's "
         f"latest sample, red at status 3{f', of the first {_POINTS}' * (len(flagged) > _POINTS)}. It names a kind of "
-        f"fault whether or not there is one{': ' * bool(zones)}{zones}.",
+        f"fault whether or not there is one: {zones}.",
         fill,
     )

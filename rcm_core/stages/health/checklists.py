@@ -105,7 +105,7 @@ def as_table(items: list[Item]) -> pl.DataFrame:
     rows = [(i.asset_class, i.name, i.basis, i.oil, i.weight, i.governs, i.is_overall) for i in items]
     weight, overall, is_oil = pl.col("weight"), pl.col("is_overall"), pl.col("oil").is_not_null()
     inspection = pl.max_horizontal(weight.filter(overall).sum(), weight.filter(~overall, ~is_oil).sum())
-    total = (inspection + weight.filter(is_oil).sum()).over("asset_class")
+    total = (inspection + weight.filter(is_oil).sum()).over("asset_class").replace(0, 1)
     return pl.DataFrame(rows, _SCHEMA, orient="row").with_columns(
-        number=pl.int_range(pl.len()), total=total, share=(weight / total).fill_nan(0.0)
+        number=pl.int_range(pl.len()), total=total, share=weight / total
     )

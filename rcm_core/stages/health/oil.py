@@ -16,7 +16,7 @@ from rcm_core.study.settings import Settings
 # The column of `diagnoses` that gives each item its value.
 VALUES = {
     GAS: "gassing",
-    PAPER: "degree_of_polymerisation",
+    PAPER: "paper",
     "moisture": "moisture_ppm",
     "acidity": "acidity_mg_koh_per_g",
     "breakdown voltage": "breakdown_kv",
@@ -45,6 +45,10 @@ def diagnoses(register: pl.DataFrame, tables: Tables, settings: Settings) -> pl.
     """The samples in order of `asset` and date, with their measurements and diagnoses."""
     tests = table_or_empty(tables, "oil_tests").filter(pl.col("sample_date") <= settings.study.as_of)
     rows = _by_day(tests, register.select("asset_id", "asset", "install_date"))
+    # No oil is free of carbon dioxide, so a row of zeros stands for gases that were not measured.
+    gases = pl.col(*(f"{gas}_ppm" for gas in GASES))
+    is_empty = ((pl.col("co2_ppm") == 0) & (pl.max_horizontal(gases) == 0)).fill_null(False)
+    rows = rows.with_columns(pl.when(~is_empty).then(gases))
     known = rows.select(
         day=pl.col("sample_date").to_physical(),
         o2_n2=pl.col("o2_ppm") / pl.col("n2_ppm"),
@@ -59,8 +63,9 @@ def diagnoses(register: pl.DataFrame, tables: Tables, settings: Settings) -> pl.
     )
     limits = gas_limits(table_or_empty(tables, "gas_limits").iter_rows(named=True))
     found = gas_status(samples, limits, settings.health.acetylene_noise_ppm)
-    # A gas that other samples have was measured in this one too, and left blank for being too little.
-    zone = duval_zone(*(column(rows, name, 0.0 if rows[name].count() else np.nan) for name in _TRIANGLE))
+    # A gas that only other units have was left blank for being too little.
+    triangle = rows.select(pl.col(*_TRIANGLE).forward_fill().over("asset"))
+    zone = duval_zone(*(column(triangle, name, 0.0 if rows[name].count() else np.nan) for name in _TRIANGLE))
     above = found.status > 1
     excess = np.where(found.test == TESTS.index("level_95"), found.value / found.limit.clip(1), 1.0)
 
@@ -77,4 +82,5 @@ def diagnoses(register: pl.DataFrame, tables: Tables, settings: Settings) -> pl.
         duval_zone=named(tuple(FAULTS), zone),
         fault=named(tuple(FAULTS.values()), zone),
         degree_of_polymerisation=finite(degree_of_polymerisation(column(rows, "furan_ppm"))),
-    )
+        hydrocarbons_ppm=triangle.sum_horizontal(),
+    ).with_columns(paper=pl.col("degree_of_polymerisation").cum_min().over("asset"))  # it does not recover

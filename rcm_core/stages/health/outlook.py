@@ -18,6 +18,7 @@ from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 
 _BATCH = 10_000
+_LEAST_WEAR = 0.05  # of the typical score, from new to the oldest asset
 _SCHEMA = dict.fromkeys(("asset_class", "state", "band"), pl.String) | dict.fromkeys(
     ("lowest_index", "assets"), pl.Float64
 )
@@ -45,7 +46,10 @@ def _at_the_end(assets: Assets, work: Alternatives, years: int) -> FloatArray:
 
 
 def _run(tables: Tables, settings: Settings) -> Tables:
-    """An asset keeps its distance from the typical score at its age, and a successor has the typical score."""
+    """An asset keeps its distance from the typical score at its age, and a successor starts at 0.
+
+    A class whose scores do not worsen with age has no forecast.
+    """
     assets, work, models = fleet_assets(tables, settings), chosen_work(tables), tables["asset_models"]
     without = _at_the_end(assets, Alternatives.none(np.arange(len(assets))), settings.budget.years)
     with_plan = without.copy()
@@ -69,9 +73,12 @@ def _run(tables: Tables, settings: Settings) -> Tables:
         if not seen.any():
             continue
         states = {"now": (found[at][seen], np.ones(seen.sum()), (~seen).sum())}
-        for state, figures in ends.items() if name in trends else ():
-            trend, (lasting, aged, new_age) = ScoreTrend(*map(floats, trends[name])), figures[:, at]
-            scores = np.r_[trend.forecast(score[at], age[at], age[at] + aged)[seen], trend.at(new_age)]
+        trend = ScoreTrend(*map(floats, trends.get(name, ([0], [0]))))
+        for state, figures in ends.items() if trend.at(age[at].max()) - trend.at(0) > _LEAST_WEAR else ():
+            lasting, aged, new_age = figures[:, at]
+            scores = np.r_[
+                trend.forecast(score[at], age[at], age[at] + aged)[seen], trend.forecast(0, 0, new_age)
+            ]
             states[state] = scores, np.r_[lasting[seen], 1 - lasting], lasting[~seen].sum()
         for state, (scores, counts, unseen) in states.items():
             by_band = assets_by_band(scores, counts, found[at][seen], lowest)

@@ -11,6 +11,7 @@ from rcm_core.stages.stage import Tables, notes, warning
 from rcm_core.study.checklists import OIL_ITEMS
 
 TOPIC = "Health"
+_MISRANKED_SHARE = 0.5  # of the risk; it only ranks the warning
 _FEWEST_UNITS, _USUAL_SHARE = 10, 1 / 3
 _STALE_YEARS, _STALE_SHARE = 10, 0.1
 
@@ -83,7 +84,7 @@ def _averaged(results: Tables) -> Iterator[pl.DataFrame]:
         )
 
 
-def remarks(results: Tables, has_own_limits: bool) -> pl.DataFrame:
+def remarks(results: Tables, has_own_limits: bool, wants_fitted: bool) -> pl.DataFrame:
     weights, tests, said = results["health_weights"], results["health_weight_tests"], []
     if len(built_in := weights.filter(basis="built-in")):
         said.append(
@@ -101,16 +102,13 @@ def remarks(results: Tables, has_own_limits: bool) -> pl.DataFrame:
             f"The health indices of {quoted(fitted['asset_class'])} use weights fitted on all the failures, "
             "those of the back-test too, which flatters it."
         )
-    if len(better := tests.filter(verdict="better", weights_used="stated")):
+    if wants_fitted and len(kept := tests.filter(weights_used="stated")):
         said.append(
-            f"For {counted(len(better), 'class', 'classes')}, fitted weights would predict failures better: "
-            f'{quoted(better["asset_class"])}. To use them, set weights = "fitted" under [health].'
+            f"The stated weights stay for {quoted(kept['asset_class'])}, as no fit was shown to be better."
         )
-    return pl.concat(
-        [
-            notes(*((TOPIC, note) for note in said)),
-            *_stale(results),
-            *_widely_gassing(results),
-            *_averaged(results),
-        ]
-    )
+    warnings = [*_stale(results), *_widely_gassing(results), *_averaged(results)]
+    if len(better := tests.filter(verdict="better", weights_used="stated")["asset_class"]):
+        fact = f"For {quoted(better)}, fitted weights would predict failures better than the stated ones."
+        remedy = 'Change the weights, or set weights = "fitted" under [health].'
+        warnings.append(warning(TOPIC, fact, remedy, classes=better, share=_MISRANKED_SHARE))
+    return pl.concat([notes(*((TOPIC, note) for note in said)), *warnings])

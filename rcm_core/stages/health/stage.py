@@ -55,9 +55,10 @@ def run(tables: Tables, settings: Settings) -> Tables:
         assessing = beside.submit(visits.assess)
         weights, tests = checked_weights(register, visits, items, tables, settings)
     assessed = assessing.result()
-    if settings.health.weights == "fitted":
+    used = weights.join(tests.filter(weights_used="fitted"), on="asset_class", how="semi")
+    if len(used):
         fitted = with_weights(
-            found.items, dict(weights.select("number", "fitted_weight").drop_nulls().iter_rows())
+            found.items, dict(used.select("number", "fitted_weight").drop_nulls().iter_rows())
         )
         items, visits = as_table(fitted), found.visits(fitted)
         assessed = visits.assess()
@@ -68,7 +69,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
         **health_today(register, found, visits, assessed, items, samples, settings.health.bands),
         **({"oil_diagnoses": samples.select(oil.PUBLISHED)} if len(samples) else {}),
     }
-    results["notes"] = remarks(results, "gas_limits" in tables)
+    results["notes"] = remarks(results, "gas_limits" in tables, settings.health.weights == "fitted")
     return {name: table for name, table in results.items() if name != "health_indices" or "fleet" in tables}
 
 

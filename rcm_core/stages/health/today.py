@@ -20,9 +20,10 @@ _GAS_NAMES = {
     "co": "carbon monoxide",
     "co2": "carbon dioxide",
 }
+_TRACES_PPM = 10
 _OIL_WORDS = {
     GAS: "status {}",
-    PAPER: "degree of polymerisation {}",
+    PAPER: "lowest degree of polymerisation {}",
     "moisture": "{} ppm",
     "acidity": "{} mg KOH/g",
     "breakdown voltage": "{} kV",
@@ -62,20 +63,21 @@ def _holding(
 
 
 def _gassing(samples: pl.DataFrame) -> pl.DataFrame:
-    """The triangle says nothing of the carbon oxides, which come from the paper."""
+    """The triangle says nothing of the carbon oxides, which come from the paper, nor of traces of its gases."""
     gas = pl.col("gas").replace_strict(_GAS_NAMES, return_dtype=pl.String)
     measured = (
         pl.when(test="rate")
         .then(pl.format("{} rising by {} ppm a year", gas, _plain(pl.col("value"))))
         .otherwise(pl.format("{} at {} ppm", gas, _plain(pl.col("value"))))
     )
-    fault = pl.when(~pl.col("gas").str.starts_with("co")).then(pl.format(", which points to {}", "fault"))
+    is_telling = ~pl.col("gas").str.starts_with("co") & (pl.col("hydrocarbons_ppm") >= _TRACES_PPM)
+    fault = pl.when(is_telling).then(pl.format(", which points to {}", "fault"))
     return (
         samples.drop_nulls("status")
         .filter(pl.col("asset").is_last_distinct(), pl.col("status") == 3)
         .select(
             "asset",
-            words=pl.format("gas status 3 on {}, with {}{}", "sample_date", measured, fault.fill_null("")),
+            words=pl.format("gas status 3 as of {}, with {}{}", "sample_date", measured, fault.fill_null("")),
         )
     )
 

@@ -112,7 +112,7 @@ def checked_weights(
                 pl.DataFrame([own["number"].to_numpy(), fit.weights, *fit.hazard_ratios], _FITS, orient="col")
             )
             row |= {"gain": fit.gain, "gain_error": fit.gain_error, "verdict": fit.verdict}
-            row |= {"weights_used": settings.health.weights}
+            row |= {"weights_used": settings.health.weights if fit.verdict == "better" else "stated"}
         tests.append(row)
     weights = (
         items.filter(pl.col("is_overall").not_().any().over("asset_class"))

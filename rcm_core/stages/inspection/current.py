@@ -7,22 +7,34 @@ from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
 _SAME_VISIT_DAYS = 14
+_MOST_VISITS_IN_A_ROUND = 8
 _GAPS = 3  # an asset's latest, so that a practice which has changed is read as it is now
 _REPEATED = 0.2  # with a smaller share of the inspected assets seen twice, those were followed up as suspects
 _OWN_RATIO = 1.5
 
 
 def _by_asset(tables: Tables, settings: Settings) -> pl.DataFrame:
-    day = pl.col("inspection_date")
-    days = day.diff().dt.total_days()
+    """A gap runs from the last visit that looked at any of the same items, since a round may take several visits."""
+    inspections, day, items = (
+        table_or_empty(tables, "inspections"),
+        pl.col("inspection_date"),
+        pl.col("items"),
+    )
+    number = pl.col("item").cast(pl.Enum(inspections["item"].drop_nulls().unique().sort())).to_physical()
+    bit = pl.lit(2, pl.Int64).pow(number.cast(pl.UInt32) % 62).fill_null(-1)
+    days = pl.coalesce(
+        pl.when(pl.col("position").diff(back) == 0, (items & items.shift(back)) != 0).then(day.diff(back))
+        for back in range(1, _MOST_VISITS_IN_A_ROUND + 1)
+    ).dt.total_days()
     visits = (
-        table_or_empty(tables, "inspections")
-        .lazy()
+        inspections.lazy()
         .filter(day <= settings.study.as_of)
+        .group_by("asset_id", "inspection_date")
+        .agg(items=bit.bitwise_or())
         .join(tables["fleet"].lazy().select("asset_id", position=pl.int_range(pl.len())), on="asset_id")
-        .select("position", "inspection_date")
+        .select("position", "inspection_date", "items")
         .sort("position", "inspection_date")
-        .with_columns(gap=pl.when(pl.col("position").diff() == 0, days > _SAME_VISIT_DAYS).then(days))
+        .with_columns(gap=pl.when(days > _SAME_VISIT_DAYS).then(days))
         .collect()
     )
     gaps = (

@@ -83,7 +83,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
         "maintenance_priorities": ranked.select(_COLUMNS),
         **risk_matrix(arrays, tables, settings),
         "decision_map": decision_map(planned, settings),
-        "notes": pl.concat([_notes(ranked), *urgent_warning(ranked)]),
+        "notes": pl.concat([_notes(ranked), *urgent_warning(ranked, settings.budget.years)]),
     }
 
 

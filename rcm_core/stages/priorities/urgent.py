@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from rcm_core.formatting.lists import listed
 from rcm_core.formatting.numbers import counted
 from rcm_core.stages.health.remarks import TOPIC
 from rcm_core.stages.stage import warning
@@ -33,16 +32,20 @@ def with_urgent_findings(ranked: pl.DataFrame, settings: Settings) -> pl.DataFra
     )
 
 
-def urgent_warning(ranked: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """At stake is what their failures would cost, since the finding says more than the forecast can."""
+def urgent_warning(ranked: pl.DataFrame, years: int) -> Iterator[pl.DataFrame]:
     urgent = ranked.filter(_FINDING.is_not_null()).sort("health_index", "rank", nulls_last=True)
     if len(urgent):
-        costs = urgent.select(pl.coalesce("consequence_cost", "replacement_cost")).to_series()
+        worst = urgent.row(0, named=True)
+        risk = urgent.select(
+            pl.min_horizontal("consequence_cost", pl.col("risk_per_year") * years).sum()
+        ).item()
         yield warning(
             TOPIC,
-            f"Gas status 3, or a governing item at its worst, was last found on {counted(len(urgent), 'asset')}, "
-            f"the worst first: {listed(urgent['asset_id'].str.head(40), 5)}.",
+            f"An inspection or oil test last showed signs of a serious fault in {counted(len(urgent), 'asset')}, whose "
+            f"risk may be higher than forecast. "
+            f"The worst is {worst['asset_id'][:40]}: {worst['urgent_finding'][:200]}.",
             "Confirm by test or inspection now; the priorities name each finding.",
             classes=urgent["asset_class"].unique(maintain_order=True),
-            at_stake=float(costs.sum()) or None,
+            share=len(urgent) / len(ranked),
+            at_stake=risk or None,
         )

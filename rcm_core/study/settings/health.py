@@ -17,9 +17,9 @@ class HealthSettings(Section):
     )
     """Each band's name, and the lowest health index in it. One must start at 0."""
     weights: Literal["stated", "fitted"] = "stated"
-    """With "fitted", a class that has enough failures takes the weights that predict them."""
+    """With "fitted", a class takes the weights fitted to its failures, if they predict better out of sample."""
     acetylene_noise_ppm: float = Field(default=1.0, ge=0)
-    """A rise in acetylene of at most this much is put down to the laboratory."""
+    """A rise in acetylene of at most this much is put down to the laboratory. Make it at least the detection limit."""
 
     @field_validator("bands")
     @classmethod
