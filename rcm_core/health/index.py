@@ -103,7 +103,7 @@ class Visits:
         floor, is_news = np.full(size, -1.0), np.zeros(size, bool)
         np.maximum.at(floor, visit, found.score[governing])
         is_news[visit[(found.score[governing] == floor[visit]) & (visit < recent[governing])]] = True
-        governed = (floor > 0) & ~(floor < mean)
+        governed = (floor > 0) & ~(floor < mean - 1e-9)
         recent_share = self._total(share[single], single, recent) + rest * is_recent
         return Assessment(
             np.where(governed | (np.isnan(mean) & (floor == 0)), floor, mean).clip(0, 1),

@@ -29,24 +29,18 @@ def dates_of(days: IntArray) -> pl.Series:
 @dataclass(frozen=True)
 class Records:
     items: list[Item]
-    rows: (
-        pl.DataFrame
-    )  # as `Findings`, with the item's `number`, a row's own `weight`, and an oil test's `value`
+    rows: pl.DataFrame  # as `Findings`, with the item's `number` and an oil test's `value`
     texts: pl.Series  # the inspections' findings as written, by a row's `source`
 
     def visits(self, items: list[Item]) -> Visits:
         """With the weights of these items, which are `self.items` or those with fitted weights."""
         table, number = as_table(items), self.rows["number"].to_numpy()
-        share, changed = (
-            column(table, "share"),
-            [new.weight != old.weight for new, old in zip(items, self.items, strict=True)],
+        is_fitted = np.array(
+            [new.weight != old.weight for new, old in zip(items, self.items, strict=True)], bool
         )
-        by_row = ((table["basis"] == "inspections") & ~table["is_overall"]).to_numpy() & ~np.array(
-            changed, bool
-        )
-        weight = np.where(
-            by_row[number], column(self.rows, "weight") / column(table, "total")[number], share[number]
-        )
+        by_row = ((table["basis"] == "inspections") & ~table["is_overall"]).to_numpy() & ~is_fitted
+        share, own = column(table, "share"), column(self.rows, "weight") / column(table, "total")[number]
+        weight = np.where(by_row[number], own, share[number])
         asset, day = (self.rows[name].to_numpy() for name in ("asset", "day"))
         flags = table["governs"], table["is_overall"], table["oil"].is_not_null()
         return Visits.of(
