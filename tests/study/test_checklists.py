@@ -41,6 +41,9 @@ def warnings(study):
         (("P", "STRENGTH", "85 %"), ("Strength", "85 %", 1 / 3)),
         (("p", "Strength", "80"), ("Strength", "80", 1 / 3)),
         (("P", "Strength", "66,5"), ("Strength", "66,5", 1.0)),
+        (("P", "Strength", "<80 %"), ("Strength", "<80 %", 2 / 3)),
+        (("P", "Strength", "<=80"), ("Strength", "<=80", 1 / 3)),
+        (("T", "timing", "> 60"), ("Timing (ms)", "> 60", 1.0)),
         (("P", "rot", "none"), ("Rot", "none", 0.0)),
         (("P", "Rot", "Slight"), ("Rot", "Slight", 0.5)),
         (("T", "Rot", "4"), ("Rot", "4", 0.25)),
@@ -73,6 +76,16 @@ def test_a_finding_that_cannot_be_scored_is_listed(tmp_path, row, column, reason
     assert aside(study) == [(3, column, "invalid")]
     assert reason in study.rejected["reason"][0]
     assert study.files.filter(table_name="inspections").row(0)[3:] == (2, 1, 1)
+
+
+@pytest.mark.parametrize(
+    "row", [("P", "Strenght", "20"), ("P", "Strength", "115%"), ("T", "Rot", "<3"), ("P", "", "bent")]
+)
+def test_one_lost_finding_warns_and_names_its_asset(tmp_path, row):
+    study = read(tmp_path, ("C", "", "0.5"), row)
+    (action,) = study.findings.filter("is_warning")["action_taken"]
+    assert "keeps its earlier finding" in action
+    assert f"'{row[0]}'" in action
 
 
 def test_values_translate_a_word_into_the_items_own_terms(tmp_path):
@@ -187,7 +200,7 @@ def test_percentages_that_a_spreadsheet_stored_as_fractions_are_refused(tmp_path
 def test_an_item_whose_values_do_not_suit_its_scale_warns(tmp_path, cells):
     others = [("P", "Rot", "None")] * 6
     study = read(tmp_path, *(("P", "Strength", cell) for cell in cells.split()), *others)
-    assert warnings(study) == ["scale_differs"]
+    assert warnings(study) == ["scale_differs", *["bad_value"] * cells.startswith("120")]
 
 
 @pytest.mark.parametrize(("ends", "expected"), [("0,40", []), ("40,0", ["scores_improve_with_age"])])

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from rcm_core.errors import did_you_mean
+from rcm_core.study.reading.bounds import BOUND, just_past
 from rcm_core.study.reading.distinct import coded
 from rcm_core.study.reading.formulas import NEVER_CALCULATED
 from rcm_core.study.reading.grid import NOT_CALCULATED
@@ -133,7 +134,12 @@ def _with_numbers(cells: Rows, column: Column, items: list[Item]) -> pl.DataFram
     if _STORED in frame:
         frame = frame.with_columns(pl.when(pl.col(_WRITTEN) == _TEXT).then(_STORED))
     measured = pl.col("position").is_in([n for n, item in enumerate(items) if item.scale])
-    bare = pl.when(measured).then(_TEXT.str.replace(_WITH_UNIT, "${1}"))
+    # Only thresholds give all the values just past a bound one score.
+    stepped = pl.col("position").is_in(
+        [n for n, item in enumerate(items) if item.scale and item.scale.thresholds]
+    )
+    figure = pl.when(stepped).then(_TEXT.str.replace(BOUND, "")).otherwise(_TEXT)
+    bare = pl.when(measured).then(figure.str.replace(_WITH_UNIT, "${1}"))
     plain = Rows(cells.job, cells.parts, frame.with_columns(bare.alias(_WRITTEN)))
     numbers = read_numbers(plain, replace(column, unit="%"), plain.frame[_WRITTEN])
     return frame.with_columns(number=numbers, unit=_TEXT.str.extract(_WITH_UNIT, 2))
@@ -166,7 +172,8 @@ def _scored(cells: Rows, item: Item) -> pl.DataFrame:
                 .then(pl.lit(f"'{item.name[:60]}' is in {unit} elsewhere. Convert it."))
                 .otherwise(reason)
             )
-        measured = pl.Series(item.scale.scores(frame["number"].to_numpy()), nan_to_null=True)
+        values = just_past(frame["number"], frame["text"])
+        measured = pl.Series(item.scale.scores(values.to_numpy()), nan_to_null=True)
         cells.frame = frame = frame.with_columns(pl.col("score").fill_null(measured))
         check_range(cells, item)
     reason = pl.when(_TEXT == NOT_CALCULATED).then(pl.lit(NEVER_CALCULATED)).otherwise(reason)

@@ -12,6 +12,8 @@ from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.unread_columns import DESCRIPTIVE
 
 _ROWS_NAMED = 10
+# One such row is worth a warning, since the finding that fits no scale is often the worst.
+_LOSE_A_FINDING = ("unknown_item", "bad_value")
 
 Kind = Literal["invalid", "excluded", "out_of_period"]
 
@@ -194,7 +196,18 @@ class Rows:
         for (cause,), group in aside.group_by("cause", maintain_order=True):
             description = f"{_CAUSES[str(cause)]} The first: {self._describe(group)}"
             action = f"Set aside{', and listed in rejected_rows' * self.job.has_study}."
-            self.job.note(str(cause), group.height, description, action)
+            is_finding_lost = self.job.table.name == "inspections" and cause in _LOSE_A_FINDING
+            action += self._what_stands(group) if is_finding_lost else ""
+            self.job.note(str(cause), group.height, description, action, warn=is_finding_lost)
+
+    def _what_stands(self, aside: pl.DataFrame) -> str:
+        first = "".join(
+            f", the first being '{name[:60]}'" for name in aside[text_of("asset_id")].drop_nulls()[:1]
+        )
+        return (
+            f" Each such asset keeps its earlier finding, if it has one, and may look healthier than it is{first}. "
+            "Correct the rows."
+        )
 
     def _describe(self, aside: pl.DataFrame) -> str:
         row = aside.row(0, named=True)
