@@ -35,7 +35,13 @@ def test_a_laboratorys_cell(tmp_path, cell, value):
     assert not warnings(study)
 
 
-@pytest.mark.parametrize(("header", "cell"), [("H2", "-4"), ("H2", "12 ppb"), ("BDV", "ND")])
+@pytest.mark.parametrize("cell", ["<50", "< 50 kV", "less than 50"])
+def test_a_breakdown_voltage_under_a_bound_is_just_under_it(tmp_path, cell):
+    (value,) = read(tmp_path, sample("BDV,CO", f"{cell},300")).tables["oil_tests"]["breakdown_kv"]
+    assert 49.99 < value < 50
+
+
+@pytest.mark.parametrize(("header", "cell"), [("H2", "-4"), ("H2", "12 ppb"), ("BDV", "ND"), ("BDV", "<LOD")])
 def test_a_bad_result_is_reported_and_never_used(tmp_path, header, cell):
     study = read(tmp_path, sample(f"{header},CO", f"{cell},300"))
     assert (results(study), warnings(study)) == ([{"co_ppm": 300}], ["bad_cell"])

@@ -5,6 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from rcm_core.errors import InputError
+from rcm_core.study.reading.bounds import just_past
 from rcm_core.study.reading.dates import read_dates
 from rcm_core.study.reading.distinct import look_up, rewritten
 from rcm_core.study.reading.extract import Part
@@ -20,7 +21,7 @@ from rcm_core.study.reading.formulas import note_not_calculated
 from rcm_core.study.reading.grid import ERROR, NOT_CALCULATED
 from rcm_core.study.reading.item_scores import read_findings, set_aside_findings
 from rcm_core.study.reading.job import Job
-from rcm_core.study.reading.laboratory import as_figures
+from rcm_core.study.reading.laboratory import as_figures, has_detection_limit
 from rcm_core.study.reading.not_data import set_aside_other_kinds, set_aside_totals, set_aside_unread
 from rcm_core.study.reading.numbers import read_numbers
 from rcm_core.study.reading.rows import Rows
@@ -175,7 +176,7 @@ def without_blanks(job: Job, column: Column, texts: pl.Series) -> pl.Series:
 
 def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The values, and which cells are neither blank nor readable."""
-    texts = without_blanks(rows.job, column, texts)
+    texts = written = without_blanks(rows.job, column, texts)
     if column.is_laboratory_result:
         units = {part.options.units.get(column.name, column.unit) for part in rows.parts}
         texts = as_figures(texts, column, units.pop() if len(units) == 1 else "")
@@ -208,6 +209,8 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
             values = read_scores(rows, column, texts)
         case "number":
             values = read_numbers(rows, column, texts)
+            if column.is_laboratory_result and not has_detection_limit(column):
+                values = just_past(values, written)
         case "integer":
             numbers = read_numbers(rows, column, texts)
             values = pl.select(pl.when(numbers % 1 == 0).then(numbers)).to_series()

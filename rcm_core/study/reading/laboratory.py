@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import polars as pl
 
+from rcm_core.study.reading.bounds import BOUND
 from rcm_core.study.reading.spelling import header_key
 from rcm_core.study.reading.units import concentration_in
 from rcm_core.study.schema import Column
@@ -79,15 +80,18 @@ def result_mentioned(header: str) -> str | None:
     return names.pop() if len(names) == 1 and not re.search(_DERIVED, header) else None
 
 
+def has_detection_limit(column: Column) -> bool:
+    """A voltage has none: there, ND is "not determined", and "<50" is a bound."""
+    return column.unit != "kV"
+
+
 def as_figures(texts: pl.Series, column: Column, unit: str) -> pl.Series:
-    """With 0 for what was not detected, the limit for what is above it, and without the file's own `unit`."""
+    """With 0 for what was not detected, the figure of any other bound, and without the file's own `unit`."""
     worded = texts.filter(texts.cast(pl.Float64, strict=False).is_null()).drop_nulls().unique()
     if worded.is_empty():
         return texts
     text = pl.lit(worded)
-    is_zero = text.str.contains(_BELOW)
-    if column.unit != "kV":  # a voltage is not detected: there, ND is "not determined"
-        is_zero |= text.str.contains(_UNDETECTED)
-    figure = text.str.replace(r"^(?:>=?|≥)\s*", "").str.replace(rf"(?i)\s*{pl.escape_regex(unit)}$", "")
+    is_zero = (text.str.contains(_BELOW) | text.str.contains(_UNDETECTED)) & has_detection_limit(column)
+    figure = text.str.replace(BOUND, "").str.replace(rf"(?i)\s*{pl.escape_regex(unit)}$", "")
     figures = pl.when(is_zero).then(pl.lit("0")).when(~text.str.contains(_UNMEASURED)).then(figure)
     return texts.replace(worded, pl.select(figures).to_series())
