@@ -6,13 +6,22 @@ import polars as pl
 
 # Standard errors by which scores must follow age, over assets, before their direction is taken from it.
 _CLEAR_TREND = 3.0
+_NEAR_MARKS, _NEAR_SHARE = 2, 0.1  # the widest gap above the other values that leaves one on their scale
 CODES = (99.0, 999.0, 9999.0)
 
 
 def top_of(numbers: pl.Series) -> float:
-    """The usual end of a scale that reaches this far."""
+    """The end of a scale that holds all but far outliers. The worst mark is rare, so rarity makes no outlier."""
     usual = numbers.drop_nulls().filter(~numbers.drop_nulls().is_in(CODES))
     high = float(usual.quantile(0.995, "higher") or 0)
+    reach = high
+    for value in usual.filter(usual > high).unique().sort():
+        if value - reach <= max(_NEAR_MARKS, _NEAR_SHARE * reach):
+            reach = value
+    return max(_usual_end(reach if reach <= 10 else high), math.ceil(reach))
+
+
+def _usual_end(high: float) -> int:
     if high <= 7:
         return max(math.ceil(high), 1)
     return 5 * math.ceil(high / 5) if high <= 20 else 100

@@ -78,3 +78,18 @@ def test_the_example_checklists_score_a_study_and_overwrite_nothing(tmp_path):
     assert study.findings.filter("is_warning").is_empty()
     with pytest.raises(InputError, match="never overwritten"):
         write_checklists(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("usual", "rare", "worst"), [(4, 5, 5), (3, 5, 5), (10, 11, 11), (4, 99, 4), (4, 40, 4)]
+)
+def test_a_drafted_scale_holds_a_rare_mark_unless_it_is_far_off(tmp_path, usual, rare, worst):
+    marks = [
+        [f"A{n}", f"{year}-03-15", *[usual - n * usual // 40] * 2]
+        for year in range(2015, 2021)
+        for n in range(40)
+    ]
+    draft(tmp_path, register=REGISTER, checks=[CHECKS[1], *marks, ["A0", "2021-03-15", rare, usual]])
+    tables = load_study(tmp_path).tables
+    assert set(tables["condition_items"]["worst"]) == {worst}
+    assert (str(rare) in tables["inspections"]["finding"]) == (rare == worst)
