@@ -122,6 +122,12 @@ def _header_row(head: list[list[str]]) -> int:
     return next(n for n, score in enumerate(scores) if score >= 0.75 * max(scores))
 
 
+def _are_units(cells: pl.Series) -> bool:
+    """No list has every unit, so most are enough, unless another cell has a figure or could be an id."""
+    others = cells.filter(~cells.str.contains(UNIT_CELL))
+    return 2 * len(others) < len(cells) and not others.str.contains(r"^[^/]*\d[^/]*$|^\d").any()
+
+
 def _sheet(grid: Grid, file: str, tab: str | None) -> Sheet | None:
     if not any(map(any, grid.head)):
         return None
@@ -140,7 +146,7 @@ def _sheet(grid: Grid, file: str, tab: str | None) -> Sheet | None:
         pl.when(~is_blank(pl.col(name))).then(name) for name in names
     )
     times, units = Counter(header), [""] * len(header)
-    if frame.height > 1 and pl.Series(frame.row(0), dtype=pl.String).str.contains(UNIT_CELL).all():
+    if frame.height > 1 and _are_units(pl.Series(frame.row(0), dtype=pl.String).drop_nulls()):
         units, frame = [text or "" for text in frame.row(0)], frame[1:]
     fields = [
         Field(text, column, unit)

@@ -93,3 +93,10 @@ def test_a_drafted_scale_holds_a_rare_mark_unless_it_is_far_off(tmp_path, usual,
     tables = load_study(tmp_path).tables
     assert set(tables["condition_items"]["worst"]) == {worst}
     assert (str(rare) in tables["inspections"]["finding"]) == (rare == worst)
+
+
+def test_a_row_of_units_gives_the_furans_theirs_beside_one_that_is_unknown(tmp_path):
+    header, *rows = laboratory(["H2", "2-FAL", "IFT"], lambda n: [n, 250, 35])
+    summary = draft(tmp_path, register=REGISTER, lab=[header, ["", "", "ppm", "ppb", "mN/m"], *rows])
+    assert "in ppm or in ppb?" not in summary
+    assert set(load_study(tmp_path).tables["oil_tests"]["furan_ppm"]) == {0.25}
