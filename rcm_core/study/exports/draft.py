@@ -23,6 +23,14 @@ _VALUES_LISTED = 60
 _LONG_OUTAGE_HOURS = 24
 
 
+@dataclass(frozen=True)
+class OwnScale:
+    """That of one item of a checklist, from best to worst."""
+
+    ends: tuple[float, ...] = ()
+    grades: tuple[str, ...] = ()
+
+
 @dataclass(eq=False)
 class Draft(Block):
     table: str
@@ -32,6 +40,10 @@ class Draft(Block):
     """Fields that are read, or judged to be none of the table's columns."""
     offered: set[Field] = field(default_factory=set)
     tested: set[Field] = field(default_factory=set)
+    own_scales: dict[Field, OwnScale] = field(default_factory=dict)
+    """Those of the scores that are not on the scale of their class."""
+    is_checklist: bool = False
+    """Whether each column of scores is an item, even if only one is read."""
     prefix: str = ""
     doubt: str = ""
     """Why the whole mapping is written as a comment."""

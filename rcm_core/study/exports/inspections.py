@@ -4,11 +4,15 @@ import re
 from collections.abc import Callable
 from datetime import date
 
+import polars as pl
+
 from rcm_core.formatting.lists import quoted
 from rcm_core.study.exports import terms
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.lines import string
+from rcm_core.study.exports.marks import top_of
+from rcm_core.study.exports.own_scales import ask_about_scales, finding_fields, own_scales, what_to_write
 from rcm_core.study.reading.mapping import date_in
 from rcm_core.study.reading.vocabulary import Match, meaning_of, mentions
 
@@ -65,7 +69,56 @@ def _checklist(draft: Draft) -> list[Field]:
         and (field.numbers % 1 == 0).all()
         and not field.mentions("text", "age", "class", "time_unit", "cost")
     ]
+    if 2 * len(short := [field for field in marks if top_of(field.numbers) <= 5]) >= len(marks):
+        marks = [field for field in marks if field in short or top_of(field.numbers) <= 7]
     return marks if len(marks) > 1 else []
+
+
+def _take_checklist(draft: Draft, assets: pl.DataFrame) -> bool:
+    """Whether the sheet has a column for each item, and these are not all on one scale."""
+    dates = draft.free("inspection_date")
+    is_dated = bool(dates or date_in(draft.sheet.name))
+    is_of_findings = draft.sheet.is_about(*_OF_CONDITION) or any(
+        each.mentions("inspection") for each in dates
+    )
+    shared = _checklist(draft)
+    is_of_findings |= bool(shared and draft.free("inspection_date", Match.SURE))
+    forms = {field: form for field, form in finding_fields(draft).items() if field not in shared + dates}
+    scores = [field for field in draft.sheet.matching("score") if _could_be_scores(field)]
+    has_overall = any(_is_plainly_a_score(field, False) and not _names_a_part(field) for field in scores)
+    is_one_score = not shared and len(forms) == 1 and forms.keys() <= set(scores)
+    if (
+        not (is_dated and is_of_findings and forms)
+        or has_overall
+        or is_one_score
+        or draft.free("item", Match.SURE)
+    ):
+        return False
+    draft.own_scales, draft.is_checklist = own_scales(draft, forms, assets), True
+    if read := [field for field in draft.sheet.fields if field in shared or field in draft.own_scales]:
+        draft.ask(f"Condition is taken from {quoted([field.header for field in read], 12)}. Is that right?")
+        draft.take("score", read, "each header names an item")
+        ask_about_scales(draft)
+    else:
+        questions = " ".join(what_to_write(field, form) for field, form in forms.items())
+        draft.doubt = f"No column has a known scale. {questions} Then uncomment this section."
+        draft.take("score", list(forms))
+    return True
+
+
+def _names_a_part(field: Field) -> bool:
+    """As "Bushing Condition" does, and "Overall Condition" does not."""
+    is_whole = re.search(r"(?i)overall|total|general|final|gesamt|global", field.header)
+    return not is_whole and (
+        "%" in field.header or bool(meaning_of(field.header).unknown) or field.mentions("item")
+    )
+
+
+def _ask_about_the_rest(draft: Draft) -> None:
+    """They count as offered, and so stay out of `ignore`: the run warns of each until the planner decides."""
+    for field, form in finding_fields(draft).items():
+        draft.ask(what_to_write(field, form))
+        draft.offered.add(field)
 
 
 def _keep_condition_readings(draft: Draft) -> bool:
@@ -156,8 +209,13 @@ def _date_scores(draft: Draft, is_register: bool) -> None:
         )
 
 
-def draft_inspections(start: Callable[[str], Draft], taken: set[Field] | None = None) -> Draft | None:
-    """`taken` are the fields that the register reads, if the sheet is the register."""
+def draft_inspections(
+    start: Callable[[str], Draft], taken: set[Field] | None = None, assets: pl.DataFrame | None = None
+) -> Draft | None:
+    """`taken` are the fields that the register reads, if the sheet is the register.
+
+    With the register's `assets`, items may be given scales of their own.
+    """
     draft, is_register = start("inspections"), taken is not None
     draft.settled.update(taken or ())
     if years := _by_year(draft):
@@ -166,11 +224,13 @@ def draft_inspections(start: Callable[[str], Draft], taken: set[Field] | None = 
         if not (has_context or draft.sheet.is_about(*_OF_CONDITION) or all(map(_is_graded, years))):
             draft.doubt = f"If the columns for each year are condition scores, {_TO_USE}"
         return draft
-    if is_register or not _take_readings(draft):
+    if is_register or not (_take_readings(draft) or (assets is not None and _take_checklist(draft, assets))):
         _take_scores(draft, is_register)
     if "score" not in draft.columns:
         return None
-    if not is_register and len(draft.columns["score"]) == 1:
+    if not (is_register or draft.is_checklist) and len(draft.columns["score"]) == 1:
         draft.take_optional("item", "weight")
     _date_scores(draft, is_register)
+    if not is_register:
+        _ask_about_the_rest(draft)
     return draft

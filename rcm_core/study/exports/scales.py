@@ -42,7 +42,9 @@ def _scores(draft: Draft, register: Register) -> pl.DataFrame:
     pieces = []
     headers = [each.header for each in draft.columns["score"]]
     items = what_headers_say(headers, "inspection_date" in draft.columns).get("item", [None] * len(headers))
-    for each, item in zip(draft.columns["score"], items, strict=True):
+    for each, item in zip(draft.columns["score"], headers if draft.is_checklist else items, strict=True):
+        if each in draft.own_scales:
+            continue
         named = re.search(r"\d{4}", date_in(each.header) or "")
         year = (
             draft.dates("inspection_date").dt.year().fill_null(int(named[0]) if named else date.today().year)
@@ -71,6 +73,8 @@ def draft_scales(drafts: list[Draft], register: Register) -> list[Scale]:
     """A scale for each set of classes that is scored alike. A second scale for one class puts its sheet in doubt."""
     scales: list[Scale] = []
     for draft in sorted(drafts, key=_worth, reverse=True):
+        if len(draft.own_scales) == len(draft.columns["score"]):
+            continue
         scores = _scores(draft, register)
         for part in _by_range(scores):
             shared = [scale for scale in scales if set(scale.classes) & set(part["asset_class"])]

@@ -60,13 +60,14 @@ def survey(sheets: list[Sheet], *, has_checklists: bool = False) -> Survey:
     for draft in register.drafts:
         found.drafts += [draft, *_within_register(draft)]
     registers = [draft.sheet for draft in register.drafts]
+    has_checklists |= "condition_items" in found.as_they_are
     for sheet in stacked([sheet for sheet in rest if sheet not in registers]):
-        _add_records(found, sheet, register)
+        _add_records(found, sheet, register, has_checklists)
     doubt_repeated_logs([draft for draft in found.drafts if draft.table == "failures"])
     scored = [draft for draft in found.drafts if draft.table == "inspections" and not draft.doubt]
     found.scales = draft_scales(scored, register)
-    if not (has_checklists or "condition_items" in found.as_they_are):
-        found.checklists = draft_checklists(found.scales)
+    if not has_checklists:
+        found.checklists = draft_checklists(found.scales, scored, register.assets)
     for draft in found.drafts:
         finish(draft)
     return found
@@ -102,7 +103,7 @@ def _within_register(assets: Draft) -> list[Draft]:
     return [draft for draft in drafts if draft]
 
 
-def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
+def _add_records(found: Survey, sheet: Sheet, register: Register, has_checklists: bool) -> None:
     named = reference(sheet, register.assets["id"], register.id_headers)
     if named is None:
         is_spares = is_not_in_the_field(sheet.name)
@@ -123,7 +124,9 @@ def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
     if is_long and not sheet.matching("item", Match.SURE):
         found.unused[sheet.label] = _LONG_OIL
         return
-    drafts = [draft_oil_tests(start)] if is_oil(sheet) else _draft_records(sheet, start, register)
+    drafts = (
+        [draft_oil_tests(start)] if is_oil(sheet) else _draft_records(sheet, start, register, has_checklists)
+    )
     for draft in drafts:
         if rivals:
             draft.doubt = (
@@ -147,12 +150,15 @@ def _add_records(found: Survey, sheet: Sheet, register: Register) -> None:
         )
 
 
-def _draft_records(sheet: Sheet, start: Callable[[str], Draft], register: Register) -> list[Draft]:
+def _draft_records(
+    sheet: Sheet, start: Callable[[str], Draft], register: Register, has_checklists: bool
+) -> list[Draft]:
     is_log = sheet.is_about("failure") or (
         is_failure_log(sheet) and not sheet.is_about("inspection", "score")
     )
     has_orders = bool(sheet.matching("order_id", Match.SURE))
-    scores = None if is_log else draft_inspections(start)
+    # A scale of an item's own needs a row in condition_items, and the planner's file is never changed.
+    scores = None if is_log else draft_inspections(start, assets=None if has_checklists else register.assets)
     drafts = [scores]
     is_work = is_orders(sheet) and (has_orders or not (scores or sheet.is_about("inspection", "reading")))
     if is_log or is_work or sheet.is_about("overhaul"):

@@ -14,7 +14,7 @@ from rcm_core.study.reading.opening import SUFFIXES, Source, every_grid, sheets_
 from rcm_core.study.reading.rows import Rows
 from rcm_core.study.reading.sources import Folder
 from rcm_core.study.reading.spelling import header_key
-from rcm_core.study.reading.unread_columns import Unread
+from rcm_core.study.reading.unread_columns import MAY_BE_FINDINGS, Unread
 from rcm_core.study.reading.vocabulary import Match, match
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES
@@ -38,12 +38,15 @@ def note_unread_columns(ledgers: list[Rows]) -> None:
         plain: list[str] = []
         bare: list[str] = []
         ignored = {header_key(header) for _, part in each for header in part.options.ignore}
+        # In a register or a log of work that also has scores, most other figures are no findings.
+        is_shared = any(job.table.name != "inspections" for job, _ in each)
         for at in sorted(unread):
             job, part = max(
                 each, key=lambda pair: (pair[1].unread[at].matters, bool(pair[1].unread[at].doubt))
             )
             column = part.unread[at]
-            if column.doubt and header_key(column.header) not in ignored:
+            is_doubted = column.doubt and not (is_shared and column.doubt == MAY_BE_FINDINGS)
+            if is_doubted and header_key(column.header) not in ignored:
                 doubted.setdefault((job.table.name, column), []).append((job, part))
             else:
                 (plain if column.header else bare).append(column.header or str(at + 1))

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from rcm_core.study.reading.grid import Grid
+import polars as pl
+
+from rcm_core.study.reading.finding_columns import form_of_findings
+from rcm_core.study.reading.grid import Grid, cell
 from rcm_core.study.reading.job import Job, toml_string
 from rcm_core.study.reading.proposals import proposals
 from rcm_core.study.reading.spelling import header_key
@@ -13,6 +16,8 @@ from rcm_core.study.tables.register import ASSET_CLASSES
 # They describe an asset or a record, and change no result.
 DESCRIPTIVE = frozenset({"site", "latitude", "longitude", "failure_mode", "order_id", "status_date"})
 _NEAR_AN_ITEM = 0.8
+_SAMPLE = 2_000
+MAY_BE_FINDINGS = "may hold findings"
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,26 @@ def unread_columns(
             unread[at] = _judged(open_row[at], proposed.get(open_row[at][:200]), job)
         elif at not in used and (text.strip() or any("".join(cells[at : at + 1]).strip() for cells in below)):
             unread[at] = Unread(text.strip())
+    if job.table.name == "inspections":
+        plain = {at: open_row[at] for at, column in unread.items() if open_row[at] and not column.matters}
+        unread |= _of_findings(grid, header_row, plain)
     return unread
+
+
+def _of_findings(grid: Grid, header_row: int, headers: dict[int, str]) -> dict[int, Unread]:
+    """All the rows count, since a column of defects may be blank for long."""
+    if not headers:
+        return {}
+    frame = grid.select(header_row, [pl.col(cell(at)) for at in headers])
+    remedy = (
+        "If it does, give it a row in condition_items with its grades or thresholds, and have it in "
+        "columns.score if that is set; if not, list it in ignore."
+    )
+    return {
+        at: Unread(header, MAY_BE_FINDINGS, remedy, True)
+        for at, header in headers.items()
+        if form_of_findings(header, frame[cell(at)].drop_nulls().head(_SAMPLE))
+    }
 
 
 def _judged(header: str, name: str | None, job: Job) -> Unread:
