@@ -7,11 +7,26 @@ import polars as pl
 
 from rcm_core.formatting.lists import quoted
 from rcm_core.study.exports.draft import Draft
-from rcm_core.study.exports.scales import Scale
-from rcm_core.study.reading.spelling import word_key, word_keys
+from rcm_core.study.exports.scales import ITEM_KEY, Scale
+from rcm_core.study.exports.sheets import Sheet
+from rcm_core.study.reading.spelling import header_key, word_key, word_keys
 
 _MOST_ITEMS = 100  # a column with more values holds remarks
 _HEADER = ("asset_class", "item", "weight", "best", "worst", "grades", "thresholds", "governs", "note")
+
+
+def scaled_items(checklists: list[Sheet]) -> list[str]:
+    """The `ITEM_KEY` of each item that the planner's own condition_items gives a scale."""
+    keys: list[str] = []
+    for sheet in checklists:
+        cells = {header_key(field.header): field.texts for field in sheet.fields}
+        scales = [cells[name].is_not_null() for name in ("best", "grades", "thresholds") if name in cells]
+        if scales and {"assetclass", "item"} <= cells.keys():
+            names = pl.DataFrame({"asset_class": cells["assetclass"], "item": cells["item"]})
+            keys += (
+                names.filter(pl.any_horizontal(scales)).select(ITEM_KEY).to_series().drop_nulls().to_list()
+            )
+    return keys
 
 
 def draft_checklists(scales: list[Scale], drafts: list[Draft], assets: pl.DataFrame) -> str | None:

@@ -17,7 +17,9 @@ from rcm_core.study.exports.marks import CODES, stray_marks, top_of, trend_with_
 from rcm_core.study.exports.register import Register
 from rcm_core.study.reading.mapping import date_in
 from rcm_core.study.reading.several import what_headers_say
+from rcm_core.study.reading.spelling import word_key
 
+ITEM_KEY = word_key(pl.concat_str("asset_class", "item", separator="/"))
 _LEGEND = r"(\d+)\s*(?:=|:|\bis\b)\s*([^\W\d][^,;/()=\d\n]*)"
 _ENDS = {"best": 0.0, "worst": 1.0, "beste": 0.0, "neu": 0.0, "nuevo": 0.0, "failed": 1.0}
 
@@ -69,13 +71,16 @@ def _worth(draft: Draft) -> float:
     return float(len(draft.columns["score"]) * draft.sheet.rows * 0.75 ** max(date.today().year - last, 0))
 
 
-def draft_scales(drafts: list[Draft], register: Register) -> list[Scale]:
-    """A scale for each set of classes that is scored alike. A second scale for one class puts its sheet in doubt."""
+def draft_scales(drafts: list[Draft], register: Register, scaled: list[str]) -> list[Scale]:
+    """A scale for each set of classes that is scored alike. A second scale for one class puts its sheet in doubt.
+
+    The items in `scaled` have scales of their own, and so say nothing of their class's.
+    """
     scales: list[Scale] = []
     for draft in sorted(drafts, key=_worth, reverse=True):
         if len(draft.own_scales) == len(draft.columns["score"]):
             continue
-        scores = _scores(draft, register)
+        scores = _scores(draft, register).filter(~ITEM_KEY.is_in(scaled).fill_null(False))
         for part in _by_range(scores):
             shared = [scale for scale in scales if set(scale.classes) & set(part["asset_class"])]
             tops = {

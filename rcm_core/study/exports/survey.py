@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from rcm_core.formatting.lists import quoted
-from rcm_core.study.exports.checklists import draft_checklists
+from rcm_core.study.exports.checklists import draft_checklists, scaled_items
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.failures import doubt_repeated_logs, draft_failures
 from rcm_core.study.exports.fields import Field
@@ -65,7 +65,7 @@ def survey(sheets: list[Sheet], *, has_checklists: bool = False) -> Survey:
         _add_records(found, sheet, register, has_checklists)
     doubt_repeated_logs([draft for draft in found.drafts if draft.table == "failures"])
     scored = [draft for draft in found.drafts if draft.table == "inspections" and not draft.doubt]
-    found.scales = draft_scales(scored, register)
+    found.scales = draft_scales(scored, register, scaled_items(found.as_they_are.get("condition_items", [])))
     if not has_checklists:
         found.checklists = draft_checklists(found.scales, scored, register.assets)
     for draft in found.drafts:
