@@ -36,6 +36,15 @@ def notable_loss(aside: pl.DataFrame, used: pl.DataFrame, job: Job) -> Finding |
     return Finding("many_invalid", job.table.name, lost, description, action, is_warning=True)
 
 
+def what_stands(assets: pl.Series) -> str:
+    """The end of a warning that findings of these assets were set aside."""
+    first = "".join(f" The first is '{name[:60]}'." for name in assets.drop_nulls()[:1])
+    return (
+        f" Each such asset keeps its earlier finding, if it has one, and may look healthier than it is.{first} "
+        "Correct the rows."
+    )
+
+
 def check_share(
     invalid: pl.DataFrame, used: pl.DataFrame, job: Job, describe: Callable[[pl.DataFrame], str]
 ) -> None:

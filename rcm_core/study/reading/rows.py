@@ -7,7 +7,7 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study.reading.extract import Part, text_of
 from rcm_core.study.reading.grid import NOT_CALCULATED
-from rcm_core.study.reading.invalid_share import OVERRIDE, check_share, notable_loss, weight
+from rcm_core.study.reading.invalid_share import OVERRIDE, check_share, notable_loss, weight, what_stands
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.unread_columns import DESCRIPTIVE
 
@@ -197,17 +197,8 @@ class Rows:
             description = f"{_CAUSES[str(cause)]} The first: {self._describe(group)}"
             action = f"Set aside{', and listed in rejected_rows' * self.job.has_study}."
             is_finding_lost = self.job.table.name == "inspections" and cause in _LOSE_A_FINDING
-            action += self._what_stands(group) if is_finding_lost else ""
+            action += what_stands(group[text_of("asset_id")]) if is_finding_lost else ""
             self.job.note(str(cause), group.height, description, action, warn=is_finding_lost)
-
-    def _what_stands(self, aside: pl.DataFrame) -> str:
-        first = "".join(
-            f", the first being '{name[:60]}'" for name in aside[text_of("asset_id")].drop_nulls()[:1]
-        )
-        return (
-            f" Each such asset keeps its earlier finding, if it has one, and may look healthier than it is{first}. "
-            "Correct the rows."
-        )
 
     def _describe(self, aside: pl.DataFrame) -> str:
         row = aside.row(0, named=True)
