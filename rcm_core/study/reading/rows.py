@@ -7,11 +7,13 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.study.reading.extract import Part, text_of
 from rcm_core.study.reading.grid import NOT_CALCULATED
-from rcm_core.study.reading.invalid_share import OVERRIDE, check_share, notable_loss, weight
+from rcm_core.study.reading.invalid_share import OVERRIDE, check_share, notable_loss, weight, what_stands
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.unread_columns import DESCRIPTIVE
 
 _ROWS_NAMED = 10
+# One such row is worth a warning, since the finding that fits no scale is often the worst.
+_LOSE_A_FINDING = ("unknown_item", "bad_value")
 
 Kind = Literal["invalid", "excluded", "out_of_period"]
 
@@ -194,7 +196,9 @@ class Rows:
         for (cause,), group in aside.group_by("cause", maintain_order=True):
             description = f"{_CAUSES[str(cause)]} The first: {self._describe(group)}"
             action = f"Set aside{', and listed in rejected_rows' * self.job.has_study}."
-            self.job.note(str(cause), group.height, description, action)
+            is_finding_lost = self.job.table.name == "inspections" and cause in _LOSE_A_FINDING
+            action += what_stands(group[text_of("asset_id")]) if is_finding_lost else ""
+            self.job.note(str(cause), group.height, description, action, warn=is_finding_lost)
 
     def _describe(self, aside: pl.DataFrame) -> str:
         row = aside.row(0, named=True)
