@@ -127,7 +127,10 @@ def rerun(folder, tables, settings, kept):
     return reused
 
 
-def test_after_a_change_of_each_input_and_setting_in_turn_a_rerun_equals_a_fresh_run(tmp_path):
+def test_after_a_change_of_each_input_and_setting_in_turn_a_rerun_equals_a_fresh_run(tmp_path, monkeypatch):
+    monkeypatch.setattr("rcm_core.hazard.ranges.DRAWS", 200)  # these take most of a small study's time
+    for stage in ("budget", "forecast"):
+        monkeypatch.setattr(f"rcm_core.stages.plan.{stage}.BUDGET_SHARES", (2.0,))
     study, kept = load_study(write_whole_study(tmp_path / "study")), Cache(tmp_path)
     tables, settings = study.tables | {"data_findings": study.findings}, study.settings
     tables["components"] = pl.concat(
@@ -141,7 +144,7 @@ def test_after_a_change_of_each_input_and_setting_in_turn_a_rerun_equals_a_fresh
             tables[change] = with_other_values(tables[change], CHANGED_COLUMNS[change], random)
         else:
             settings = with_another_value(settings, change, random)
-        print(change)
+        print(change)  # shown on a failure
         reused[change] = rerun(tmp_path / "run", tables, settings, kept)
     everything = [stage.name for stage in STAGES]
     assert [change for change, names in reused.items() if names == everything] == sorted(
