@@ -18,7 +18,8 @@ HERE = Path(__file__).parent
 DOTS_PER_INCH = 110
 DESCENT_POINTS = 4
 HEADING_RULE_SHARE = 0.012
-MATRIX_CAPTION = "The number of assets in each cell"
+MAP_CAPTION = "One mark per asset"
+CAPTION_SHARE = 0.016
 
 
 def picture_of(pdf: Path, page: int, scratch: Path) -> Image.Image:
@@ -55,9 +56,9 @@ def main() -> None:
         shutil.copyfile(run_study(scratch / "utility").reports[0], sample)
         pdf = PdfReader(sample)
         picture_of(sample, 1, scratch).save(HERE / "first-page.png", optimize=True)
-        maps = next(index for index, page in enumerate(pdf.pages) if MATRIX_CAPTION in page.extract_text())
-        top, bottom = (depth_of(words, pdf.pages[maps]) for words in ("Risk maps", MATRIX_CAPTION))
-        trimmed(picture_of(sample, maps + 1, scratch), top + HEADING_RULE_SHARE, bottom).save(
+        maps = next(index for index, page in enumerate(pdf.pages) if MAP_CAPTION in page.extract_text())
+        top, bottom = (depth_of(words, pdf.pages[maps]) for words in ("Risk maps", MAP_CAPTION))
+        trimmed(picture_of(sample, maps + 1, scratch), top + HEADING_RULE_SHARE, bottom - CAPTION_SHARE).save(
             HERE / "risk-map.png", optimize=True
         )
 

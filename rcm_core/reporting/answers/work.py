@@ -14,7 +14,7 @@ from rcm_core.store.runs import StoredRun
 
 _URGENT = """
     SELECT asset_id FROM health_indices JOIN maintenance_priorities USING (asset_id)
-    WHERE urgent_finding IS NOT NULL ORDER BY health_index, rank"""
+    WHERE urgent_finding IS NOT NULL ORDER BY round(health_index), rank"""
 
 
 def _jobs(replacements: int, overhauls: int) -> str:

@@ -86,7 +86,7 @@ def _build(run: StoredRun) -> Context | None:
             ORDER BY {column} * (1 - data_availability) DESC, rank LIMIT {_THIN}"""
     )
     urgent = run.query(
-        f"FROM {_RANKED} WHERE urgent_finding IS NOT NULL ORDER BY health_index, rank LIMIT {_URGENT}"
+        f"FROM {_RANKED} WHERE urgent_finding IS NOT NULL ORDER BY round(health_index), rank LIMIT {_URGENT}"
     )
     tests = run.table("health_weight_tests")
     return {

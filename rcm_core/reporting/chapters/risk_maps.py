@@ -38,7 +38,8 @@ def _drawn(run: StoredRun, columns: str, where: str) -> tuple[pl.DataFrame, str]
 
 
 def _scatter(run: StoredRun, currency: str) -> Chart | None:
-    columns = "consequence_cost, expected_failures_per_year AS failures, risk_per_year, action"
+    columns = "consequence_cost, expected_failures_per_year AS failures, risk_per_year"
+    columns += ", coalesce(action_before_finding, action) AS action"
     assets, sampled = _drawn(run, columns, "risk_per_year > 0")
     if len(assets) < 2:
         return None

@@ -33,7 +33,9 @@ def with_urgent_findings(ranked: pl.DataFrame, settings: Settings) -> pl.DataFra
 
 
 def urgent_warning(ranked: pl.DataFrame, years: int) -> Iterator[pl.DataFrame]:
-    urgent = ranked.filter(_FINDING.is_not_null()).sort("health_index", "rank", nulls_last=True)
+    urgent = ranked.filter(_FINDING.is_not_null()).sort(
+        pl.col("health_index").round(), "rank", nulls_last=True
+    )
     if len(urgent):
         worst = urgent.row(0, named=True)
         risk = urgent.select(
