@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -7,6 +8,7 @@ import rcm_flows.prefect_setup  # noqa: F401  (telemetry off, before anything im
 from tests.support import run_rcm
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)  # as the command does
 threadpool_limits(1, "blas")  # for the libraries that are loaded already
 
 

@@ -1,5 +1,7 @@
 """The `rcm` command. Commands import what they need when they run, so that start-up stays quick."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -65,6 +67,9 @@ def main() -> None:
     """Exit status 0 when done, 2 when the input is wrong, 1 otherwise."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a narrow locale must not lose users' names
         sys.stdout.reconfigure(encoding="utf-8")
+    # Searching the imported modules for garbage, again and again and at the exit, takes a tenth of a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         with progress_lines(), _stopping_cleanly():
             app(prog_name="rcm")

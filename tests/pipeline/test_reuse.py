@@ -128,7 +128,9 @@ def rerun(folder, tables, settings, kept):
 
 
 def test_after_a_change_of_each_input_and_setting_in_turn_a_rerun_equals_a_fresh_run(tmp_path, monkeypatch):
-    monkeypatch.setattr("rcm_core.hazard.ranges.DRAWS", 200)  # these take most of a small study's time
+    # These take most of a small study's time.
+    for module in ("hazard.ranges", "stages.failure.hindcast"):
+        monkeypatch.setattr(f"rcm_core.{module}.DRAWS", 200)
     for stage in ("budget", "forecast"):
         monkeypatch.setattr(f"rcm_core.stages.plan.{stage}.BUDGET_SHARES", (2.0,))
     study, kept = load_study(write_whole_study(tmp_path / "study")), Cache(tmp_path)

@@ -26,7 +26,7 @@ def test_the_outlook_matches_a_simulation_in_which_replacements_fail_again(overh
     )
     work = np.full(count, overhauls), np.full(count, replace_year)
     counts = simulate(assets, *work, 10, np.random.default_rng(0))
-    expected = np.array(astuple(outlook(assets.take(slice(1)), work[0][:1], work[1][:1], 10)))[:4, :, 0]
+    expected = np.array(astuple(outlook(assets.take(slice(1)), work[0][:1], work[1][:1], 10))[:4])[:, :, 0]
     assert counts[0].sum(axis=0).mean() > 1.2
     allowed = 4 * counts.std(axis=2) / np.sqrt(count) + 0.02 * expected
     assert (np.abs(counts.mean(axis=2) - expected) <= allowed).all()
@@ -41,8 +41,8 @@ def test_the_outlook_for_a_bathtub_matches_a_simulation(overhauls, replace_year)
     count, asset = 30_000, bathtub_asset(LIFE, REPAIRS, 24.5, overhaul_effect=0.6)
     rng = np.random.default_rng(0)
     counts = simulate_bathtub(LIFE, REPAIRS, 24.5, 0.6, overhauls, replace_year, 10, count, rng)
-    expected = np.array(astuple(outlook(asset, np.array([overhauls]), np.array([replace_year]), 10)))[
-        :4, :, 0
+    expected = np.array(astuple(outlook(asset, np.array([overhauls]), np.array([replace_year]), 10))[:4])[
+        :, :, 0
     ]
     allowed = 4 * counts.std(axis=2) / np.sqrt(count) + 0.02 * expected
     assert (np.abs(counts.mean(axis=2) - expected) <= allowed).all()

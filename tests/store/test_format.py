@@ -10,9 +10,11 @@ import sys
 import pytest
 
 from rcm_core.pipeline.annual import run_study
+from rcm_core.reporting.chapters import CHAPTERS
 from rcm_core.resources import SQL
 from rcm_core.store import database
 from tests.processes import rows, small_study, statuses
+from tests.reporting.reports import page_of
 from tests.store.make_fixture import FIXTURES
 
 # pip install --no-deps --target FOLDER 'duckdb==1.4.*'
@@ -35,14 +37,13 @@ def released(request, tmp_path):
     return study
 
 
-def test_a_released_format_renders_and_takes_another_run(released, rcm):
+def test_a_released_format_renders_and_takes_another_run(released):
     ((old,),) = rows(released, "SELECT run_id FROM runs")
     ranking = (
         f"SELECT asset_id, rank, risk_per_year FROM history.maintenance_priorities WHERE run_id = '{old}'"
     )
     before = rows(released, ranking)
-    assert rcm("report", released).status == 0
-    assert "What-if cases" in (released / "reports" / old / "plan.html").read_text()
+    assert "What-if cases" in page_of(released, *(chapter.name for chapter in CHAPTERS))
     new = run_study(released, report=False).run_id
     assert statuses(released) == ["finished"] * 2
     assert rows(released, "SELECT DISTINCT run_id FROM maintenance_priorities") == [(new,)]

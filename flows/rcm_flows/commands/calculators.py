@@ -1,7 +1,5 @@
 """Commands that answer one question without a study."""
 
-import atexit
-import gc
 import json
 import logging
 import math
@@ -86,7 +84,6 @@ def fit(
     from rcm_core.stages.failure.lifetimes import by_class
     from rcm_core.study.lifetimes_file import read_lifetimes
 
-    atexit.register(gc.freeze)  # or the exit searches every imported module for garbage, a tenth of the time
     values: dict[str, dict[str, str]] = {}
     for name, meaning in _pairs(value, ":", "--value COLUMN:WORD=VALUE"):
         values.setdefault(name, {}).update(_pairs([meaning], "=", "--value COLUMN:WORD=VALUE"))
