@@ -1,3 +1,12 @@
 """The health index, and the diagnosis of oil tests."""
 
-GASES = ("h2", "ch4", "c2h6", "c2h4", "c2h2", "co", "co2")
+GAS_NAMES = {
+    "h2": "hydrogen",
+    "ch4": "methane",
+    "c2h6": "ethane",
+    "c2h4": "ethylene",
+    "c2h2": "acetylene",
+    "co": "carbon monoxide",
+    "co2": "carbon dioxide",
+}
+GASES = tuple(GAS_NAMES)

@@ -6,6 +6,7 @@ from typing import Any
 
 from rcm_core.health.scales import ItemScale
 
+OVERALL = "overall score"
 GAS, PAPER = "dissolved gas", "paper"
 OIL_ITEMS = (GAS, PAPER, "moisture", "acidity", "breakdown voltage")
 

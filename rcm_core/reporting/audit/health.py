@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rcm_core.formatting.lists import listed
 from rcm_core.formatting.numbers import figure, percent, whole
 from rcm_core.reporting.audit.asset import Asset, Row
+from rcm_core.study.checklists import OVERALL
 
 _TESTS = {
     "level_90": "{} ppm, above the 90th percentile of {}",
@@ -32,8 +33,10 @@ def health(asset: Asset) -> Iterator[str]:
     own = asset.row("health_indices")
     if own.get("health_index") is None:
         return
-    query = "FROM health_weights WHERE asset_class = ? AND item <> 'overall score'"
-    checklist = asset.run.query(query, [own["asset_class"]]).rows_by_key("item", named=True, unique=True)
+    query = "FROM health_weights WHERE asset_class = ? AND item <> ?"
+    checklist = asset.run.query(query, [own["asset_class"], OVERALL]).rows_by_key(
+        "item", named=True, unique=True
+    )
     items = asset.rows("health_items", "weight DESC, item")
     for item in items:
         finding = f"{item['finding']}, " * bool(item["finding"])
@@ -41,11 +44,7 @@ def health(asset: Asset) -> Iterator[str]:
         figures = f"score {item['score']:.3g}, weight {item['weight']:g}"
         yield f"{item['item']} on {item['finding_date']}: {finding}{figures}{governs}"
     found = {item["item"] for item in items}
-    if (
-        (missing := [name for name in checklist if name not in found])
-        and "overall score" not in found
-        and items
-    ):
+    if (missing := [name for name in checklist if name not in found]) and OVERALL not in found and items:
         yield f"No finding: {listed(missing, 20)}."
     if weight := sum(item["weight"] for item in items):
         total = sum(item["weight"] * item["score"] for item in items)

@@ -7,9 +7,8 @@ from typing import Any
 import polars as pl
 
 from rcm_core.health.scales import ItemScale
-from rcm_core.study.checklists import GAS, OIL_ITEMS, PAPER, scale_of
+from rcm_core.study.checklists import GAS, OIL_ITEMS, OVERALL, PAPER, scale_of
 
-OVERALL = "overall score"
 # Each oil item's weight, as a multiple of all the inspection items together, and its scale.
 BUILT_IN = {
     GAS: (1.0, ItemScale(1, 4)),  # the limit of status 3 is a percentile of a fleet, and no proven fault

@@ -1,4 +1,4 @@
-"""What the health index assumes, and the findings that need action now."""
+"""What the health index assumes, and where it may mislead."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,8 @@ import polars as pl
 
 from rcm_core.formatting.lists import listed, quoted
 from rcm_core.formatting.numbers import counted
-from rcm_core.stages.health.checklists import OVERALL
 from rcm_core.stages.stage import Tables, notes, warning
-from rcm_core.study.checklists import OIL_ITEMS
+from rcm_core.study.checklists import OIL_ITEMS, OVERALL
 
 TOPIC = "Health"
 _MISRANKED_SHARE = 0.5  # of the risk; it only ranks the warning

@@ -6,20 +6,12 @@ import numpy as np
 import polars as pl
 
 from rcm_core.formatting import expressions
+from rcm_core.health import GAS_NAMES
 from rcm_core.health.index import Assessment, Visits
 from rcm_core.numerics.columns import finite
 from rcm_core.stages.health.findings import Records, dates_of
 from rcm_core.study.checklists import GAS, PAPER
 
-_GAS_NAMES = {
-    "h2": "hydrogen",
-    "ch4": "methane",
-    "c2h6": "ethane",
-    "c2h4": "ethylene",
-    "c2h2": "acetylene",
-    "co": "carbon monoxide",
-    "co2": "carbon dioxide",
-}
 _TRACES_PPM = 10
 _OIL_WORDS = {
     GAS: "status {}",
@@ -64,7 +56,7 @@ def _holding(
 
 def _gassing(samples: pl.DataFrame) -> pl.DataFrame:
     """The triangle says nothing of the carbon oxides, which come from the paper, nor of traces of its gases."""
-    gas = pl.col("gas").replace_strict(_GAS_NAMES, return_dtype=pl.String)
+    gas = pl.col("gas").replace_strict(GAS_NAMES, return_dtype=pl.String)
     measured = (
         pl.when(test="rate")
         .then(pl.format("{} rising by {} ppm a year", gas, _plain(pl.col("value"))))

@@ -2,20 +2,9 @@
 
 from dataclasses import replace
 
-from rcm_core.health import GASES
+from rcm_core.health import GAS_NAMES, GASES
 from rcm_core.study.schema import Column, Table
-
-_GAS_NAMES = {
-    "h2": "Hydrogen",
-    "ch4": "Methane",
-    "c2h6": "Ethane",
-    "c2h4": "Ethylene",
-    "c2h2": "Acetylene",
-    "co": "Carbon monoxide",
-    "co2": "Carbon dioxide",
-    "o2": "Oxygen",
-    "n2": "Nitrogen",
-}
+from rcm_core.study.tables.register import ASSET
 
 CONDITION_ITEMS = Table(
     "condition_items",
@@ -55,8 +44,9 @@ def _result(name: str, unit: str, description: str) -> Column:
     return Column(name, "number", description, unit=unit, minimum=0, is_laboratory_result=True)
 
 
+_DISSOLVED = GAS_NAMES | {"o2": "oxygen", "n2": "nitrogen"}
 _MEASURED = (
-    *(_result(f"{gas}_ppm", "ppm", f"{name}, dissolved.") for gas, name in _GAS_NAMES.items()),
+    *(_result(f"{gas}_ppm", "ppm", f"{name.capitalize()}, dissolved.") for gas, name in _DISSOLVED.items()),
     _result("furan_ppm", "ppm", "2-furaldehyde."),
     replace(_result("furan_ppb", "ppb", "The same in ppb, in place of furan_ppm."), is_kept=False),
     _result("moisture_ppm", "ppm", "Water in the oil."),
@@ -69,7 +59,7 @@ OIL_TESTS = Table(
     'Laboratory results for mineral oil from the main tank: one row per sample. "<1" and "ND" count as 0, and a '
     "blank as not measured.",
     (
-        Column("asset_id", "id", "The asset, as in the register.", True, refers_to="assets.asset_id"),
+        ASSET,
         Column("sample_date", "date", "When the sample was drawn.", required=True),
         *_MEASURED,
     ),

@@ -6,7 +6,7 @@ from rcm_core.study.schema import Column, Table
 from rcm_core.study.tables.lifetimes import LIFETIMES
 from rcm_core.study.tables.parameters import PARAMETERS, amount, money, positive
 
-_ASSET = Column("asset_id", "id", "The asset, as in the register.", True, refers_to="assets.asset_id")
+ASSET = Column("asset_id", "id", "The asset, as in the register.", True, refers_to="assets.asset_id")
 
 ASSET_CLASSES = Table(
     "asset_classes",
@@ -119,7 +119,7 @@ INSPECTIONS = Table(
     "inspections",
     "Condition scores: one row per inspection, or per item of an inspection.",
     (
-        _ASSET,
+        ASSET,
         Column("inspection_date", "date", "When it was inspected.", required=True),
         Column(
             "score",
@@ -140,7 +140,7 @@ FAILURES = Table(
     "failures",
     "The failure log: one row per failure.",
     (
-        _ASSET,
+        ASSET,
         Column("failure_date", "date", "When it failed.", required=True),
         Column(
             "outcome",
@@ -170,7 +170,7 @@ WORK_HISTORY = Table(
     "Work that was done: one row per job, on retired assets too. Overhauls lower the effective age, "
     "and their effect is fitted.",
     (
-        _ASSET,
+        ASSET,
         Column("work_date", "date", "When the work was finished.", required=True),
         Column(
             "work",
