@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -129,36 +129,43 @@ def _one_a_day(rows: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(~twice).merge_sorted(merged.select(rows.columns), "key").drop("key")
 
 
-def _numbered(
-    inspections: pl.DataFrame, register: pl.DataFrame, as_of: date
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The rows with numbers in place of their texts, and the class and item of each `pair`."""
-    names = distinct_of(inspections["item"]).sort()
-    rows = inspections.select(
-        "score",
-        "weight",
-        asset=places_in(register["asset_id"], inspections["asset_id"]),
-        item=pl.col("item").cast(pl.Enum(names)).to_physical().cast(pl.UInt32).fill_null(len(names)),
-        day=pl.col("inspection_date").to_physical() - _FIRST_DAY,
-        source=pl.int_range(pl.len(), dtype=pl.UInt32),
-    ).filter(pl.col("asset") >= 0, pl.col("day") <= day_of(pl.lit(as_of)))
-    key = (register["class"].cast(pl.Int64) * (len(names) + 1)).gather(rows["asset"]) + rows["item"]
-    keys = distinct_of(key).sort()
-    classes = register.select("class", "asset_class").unique().sort("class")["asset_class"]
-    pairs = pl.DataFrame(
-        {
-            "asset_class": classes.gather(keys // (len(names) + 1) - 1),
-            "item": names.extend_constant(None, 1).gather(keys % (len(names) + 1)),
-        }
-    )
-    return rows.drop("item").with_columns(pair=places_among(key, keys)), pairs.with_row_index("pair")
+@dataclass(frozen=True)
+class Inspected:
+    """The inspections, with numbers in place of their texts."""
+
+    rows: pl.DataFrame
+    pairs: pl.DataFrame  # the class, item and mean weight of each `pair`
+    texts: pl.Series  # the findings as written, by `source`
+
+    @classmethod
+    def of(cls, register: pl.DataFrame, tables: Tables, as_of: date) -> Self:
+        inspections = table_or_empty(tables, "inspections")
+        names = distinct_of(inspections["item"]).sort()
+        rows = inspections.select(
+            "score",
+            "weight",
+            asset=places_in(register["asset_id"], inspections["asset_id"]),
+            item=pl.col("item").cast(pl.Enum(names)).to_physical().cast(pl.UInt32).fill_null(len(names)),
+            day=pl.col("inspection_date").to_physical() - _FIRST_DAY,
+            source=pl.int_range(pl.len(), dtype=pl.UInt32),
+        ).filter(pl.col("asset") >= 0, pl.col("day") <= day_of(pl.lit(as_of)))
+        key = (register["class"].cast(pl.Int64) * (len(names) + 1)).gather(rows["asset"]) + rows["item"]
+        keys = distinct_of(key).sort()
+        classes = register.select("class", "asset_class").unique().sort("class")["asset_class"]
+        pairs = pl.DataFrame(
+            {
+                "asset_class": classes.gather(keys // (len(names) + 1) - 1),
+                "item": names.extend_constant(None, 1).gather(keys % (len(names) + 1)),
+            }
+        )
+        rows = rows.drop("item").with_columns(pair=places_among(key, keys))
+        weights = rows.group_by("pair").agg(pl.col("weight").mean().round(9))
+        return cls(rows, pairs.with_row_index("pair").join(weights, on="pair").sort("pair"), inspections["finding"])
 
 
-def records(register: pl.DataFrame, samples: pl.DataFrame, tables: Tables, as_of: date) -> Records:
+def records(register: pl.DataFrame, inspected: Inspected, samples: pl.DataFrame, tables: Tables) -> Records:
     """`register` numbers the assets, and `samples` are the diagnosed oil tests."""
-    inspections = table_or_empty(tables, "inspections")
-    found, pairs = _numbered(inspections, register, as_of)
-    inspected = found.group_by("pair").agg(pl.col("weight").mean().round(9)).join(pairs, on="pair")
+    found, pairs = inspected.rows, inspected.pairs
     samples = samples.select(
         "asset",
         *VALUES.values(),
@@ -172,13 +179,13 @@ def records(register: pl.DataFrame, samples: pl.DataFrame, tables: Tables, as_of
         .filter(pl.col("value") > 0)
     )
     stated = table_or_empty(tables, "condition_items")
-    items = class_items(stated, inspected.select("asset_class", "item", "weight"), tested.drop("value"))
+    items = class_items(stated, pairs.select("asset_class", "item", "weight"), tested.drop("value"))
     table = as_table(items)
     named = table.filter(pl.col("oil").is_null()).select(
         "asset_class", "number", pl.when(~pl.col("is_overall")).then("item")
     )
     numbers = pairs.join(named, on=("asset_class", "item"), nulls_equal=True).sort("pair")["number"]
     found = found.with_columns(number=numbers.cast(pl.Int32).gather(found["pair"]))
-    oil = _oil_rows(samples, items).with_row_index("source", len(inspections))
+    oil = _oil_rows(samples, items).with_row_index("source", len(inspected.texts))
     rows = _one_a_day(_in_order([found, oil], max(len(items), 1)), table)
-    return Records(items, rows, inspections["finding"], oil["value"])
+    return Records(items, rows, inspected.texts, oil["value"])

@@ -10,10 +10,10 @@ from rcm_core.numerics.columns import finite
 from rcm_core.stages.fleet.register import REGISTER_TABLES, register_on
 from rcm_core.stages.health import oil
 from rcm_core.stages.health.checklists import as_table, with_weights
-from rcm_core.stages.health.findings import dates_of, records
+from rcm_core.stages.health.findings import Inspected, dates_of, records
 from rcm_core.stages.health.remarks import remarks
 from rcm_core.stages.health.today import health_today
-from rcm_core.stages.health.weights import checked_weights
+from rcm_core.stages.health.weights import checked_weights, fitted_weights
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 
@@ -48,27 +48,25 @@ def run(tables: Tables, settings: Settings) -> Tables:
         pl.col("asset_class").rank("dense").alias("class"),
         asset=pl.int_range(pl.len()),
     )
-    samples = oil.diagnoses(register, tables, settings)
-    found = records(register, samples, tables, settings.study.as_of)
-    items, visits = as_table(found.items), found.visits(found.items)
     with ThreadPoolExecutor(1) as beside:
-        assessing = beside.submit(visits.assess)
-        weights, tests = checked_weights(register, visits, items, tables, settings)
-    assessed = assessing.result()
-    used = weights.join(tests.filter(weights_used="fitted"), on="asset_class", how="semi")
-    if len(used):
-        fitted = with_weights(
-            found.items, dict(used.select("number", "fitted_weight").drop_nulls().iter_rows())
-        )
-        items, visits = as_table(fitted), found.visits(fitted)
+        diagnosing = beside.submit(oil.diagnoses, register, tables, settings)
+        inspected = Inspected.of(register, tables, settings.study.as_of)
+        samples = diagnosing.result()
+        found = records(register, inspected, samples, tables)
+        del inspected
+        items, visits = as_table(found.items), found.visits(found.items)
+        checking = beside.submit(checked_weights, register, visits, items, tables, settings)
+        if settings.health.weights == "fitted" and (fitted := fitted_weights(*checking.result())):
+            reweighed = with_weights(found.items, fitted)
+            items, visits = as_table(reweighed), found.visits(reweighed)
         assessed = visits.assess()
-    results = {
-        "scores": _scores(register, visits, assessed, items),
-        "health_weights": weights.drop("number"),
-        "health_weight_tests": tests,
-        **health_today(register, found, visits, assessed, items, samples, settings.health.bands),
-        **({"oil_diagnoses": samples.select(oil.PUBLISHED)} if len(samples) else {}),
-    }
+        results = {
+            "scores": _scores(register, visits, assessed, items),
+            **health_today(register, found, visits, assessed, items, samples, settings.health.bands),
+            **({"oil_diagnoses": samples.select(oil.PUBLISHED)} if len(samples) else {}),
+        }
+        weights, results["health_weight_tests"] = checking.result()
+    results["health_weights"] = weights.drop("number")
     results["notes"] = remarks(results, "gas_limits" in tables, settings.health.weights == "fitted")
     return {name: table for name, table in results.items() if name != "health_indices" or "fleet" in tables}
 

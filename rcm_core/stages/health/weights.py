@@ -118,3 +118,9 @@ def checked_weights(
         .join(pl.concat(fitted), on="number", how="left", maintain_order="left")
     )
     return weights, pl.DataFrame(tests, _TESTS)
+
+
+def fitted_weights(weights: pl.DataFrame, tests: pl.DataFrame) -> dict[int, float]:
+    """Of `checked_weights`, those to be used in place of the stated ones, by the item's number."""
+    used = weights.join(tests.filter(weights_used="fitted"), on="asset_class", how="semi")
+    return dict(used.select("number", "fitted_weight").drop_nulls().iter_rows())
