@@ -146,52 +146,59 @@ def readers_of(change):
     )
 
 
-def test_after_a_change_of_each_input_and_setting_in_turn_a_rerun_equals_a_fresh_run(tmp_path, monkeypatch):
-    """Changes that the same stages read are made together."""
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    study = load_study(write_whole_study(tmp_path_factory.mktemp("whole")))
+    tables = study.tables | {"data_findings": study.findings}
+    tables["components"] = pl.concat(
+        [tables["components"], tables["components"].with_columns(component=pl.lit("cable"), repair_h=30.0)]
+    )
+    assert not any(stage.lacks(tables, study.settings) for stage in STAGES)
+    return tables, study.settings
+
+
+def changed(tables, settings, change, random):
+    if change in TABLES:
+        return tables | {change: with_other_values(tables[change], CHANGED_COLUMNS[change], random)}, settings
+    return tables, with_another_value(settings, change, random)
+
+
+def test_each_input_and_setting_alone_outdates_the_stages_that_read_it_and_no_other(whole, tmp_path):
+    workspace, random = Workspace(tmp_path), np.random.default_rng(15)
+    workspace.save("inputs", whole[0])
+    before = {stage.name: reuse._key(stage, workspace, whole[1]) for stage in STAGES}
+    for change in [*TABLES, *KEYS]:
+        tables, settings = changed(*whole, change, random)
+        workspace.save("inputs", {change: tables[change]} if change in TABLES else {})
+        outdated = tuple(s.name for s in STAGES if reuse._key(s, workspace, settings) != before[s.name])
+        assert outdated == readers_of(change), change
+        workspace.save("inputs", {change: whole[0][change]} if change in TABLES else {})
+
+
+def test_after_a_change_of_each_input_and_setting_a_rerun_equals_a_fresh_run(whole, tmp_path, monkeypatch):
+    """Changes that the same stage is the first to read are made together."""
     # These take most of a small study's time.
     for module in ("hazard.ranges", "stages.failure.hindcast"):
         monkeypatch.setattr(f"rcm_core.{module}.DRAWS", 200)
     for stage in ("curve", "forecast"):
         monkeypatch.setattr(f"rcm_core.stages.plan.{stage}.BUDGET_SHARES", (2.0,))
-    study, kept = load_study(write_whole_study(tmp_path / "study")), Cache(tmp_path)
-    tables, settings = study.tables | {"data_findings": study.findings}, study.settings
-    tables["components"] = pl.concat(
-        [tables["components"], tables["components"].with_columns(component=pl.lit("cable"), repair_h=30.0)]
-    )
-    assert not any(stage.lacks(tables, settings) for stage in STAGES)
+    (tables, settings), kept, random = whole, Cache(tmp_path), np.random.default_rng(15)
     assert rerun(tmp_path / "run", tables, settings, kept) == []
-    random, reused = np.random.default_rng(15), {}
-    alike = defaultdict(list)
+    alike, computed = defaultdict(list), {}
     for change in [*TABLES, *KEYS]:
-        alike[readers_of(change)].append(change)
+        alike[change if change == "budget.per_year" else readers_of(change)[:1]].append(change)
     assert alike[()] == ["study.name", "study.synthetic"]
-    for readers in (list(alike)[at] for at in random.permutation(len(alike))):
-        for change in alike[readers]:
-            if change in TABLES:
-                tables[change] = with_other_values(tables[change], CHANGED_COLUMNS[change], random)
-            else:
-                settings = with_another_value(settings, change, random)
-        print(alike[readers])  # shown on a failure
-        reused |= dict.fromkeys(alike[readers], names := rerun(tmp_path / "run", tables, settings, kept))
-        assert not set(readers) & set(names)
-    everything = [stage.name for stage in STAGES]
-    assert reused["study.name"] == everything
-    computed = set(everything) - set(reused["budget.per_year"])
-    assert (
-        {"budget", "forecast"}
-        <= computed
-        <= {
-            "budget",
-            "budget_curve",
-            "operating_budget",
-            "asset_outlook",
-            "forecast",
-            "priorities",
-            "feeder_outlook",
-            "health_outlook",
-            "warnings",
-        }
-    )
+    for first in (list(alike)[at] for at in random.permutation(len(alike))):
+        for change in alike[first]:
+            tables, settings = changed(tables, settings, change, random)
+        print(alike[first])  # shown on a failure
+        reused = rerun(tmp_path / "run", tables, settings, kept)
+        computed[first] = {stage.name for stage in STAGES} - set(reused)
+        assert {name for change in alike[first] for name in readers_of(change)} <= computed[first]
+    assert computed[()] == set()
+    outlooks = {"asset_outlook", "feeder_outlook", "health_outlook"}
+    after_the_budget = {"budget_curve", "operating_budget", "priorities", "warnings", *outlooks}
+    assert computed["budget.per_year"] - after_the_budget == {"budget", "forecast"}
 
 
 def said_reused(outcome):

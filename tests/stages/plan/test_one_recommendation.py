@@ -1,5 +1,7 @@
 """On a synthetic fleet, the views agree with one another, or the row says why not."""
 
+import shutil
+
 import polars as pl
 import pytest
 
@@ -21,8 +23,10 @@ WORK = ["replace", "overhaul", "plan_replacement", "plan_overhaul"]
 @pytest.fixture(scope="module")
 def studies(tmp_path_factory):
     folders = {name: synthetic_study(tmp_path_factory.mktemp(name), text) for name, text in BUDGETS.items()}
-    for folder in folders.values():
-        stored_run(folder)
+    stored_run(folders["none"])
+    for name in ("tight", "ample"):
+        shutil.copytree(folders["none"] / ".cache", folders[name] / ".cache")  # spares fitting the same models
+        stored_run(folders[name])
     return folders
 
 
