@@ -57,7 +57,9 @@ def _fit(
 
     Gives the design and the coefficients.
     """
-    design = np.asfortranarray(np.column_stack([np.ones(len(scores)), spells.log_age - spells.log_age.mean(), scores]))
+    design = np.asfortranarray(
+        np.column_stack([np.ones(len(scores)), spells.log_age - spells.log_age.mean(), scores])
+    )
     precision = np.r_[0.0, np.full(design.shape[1] - 1, _PRIOR_DEVIATION**-2)]
     exposure, failures = weight * spells.exposure, weight * spells.failures
 

@@ -81,6 +81,8 @@ def least_budget(run: StoredRun, *, in_full: bool = False) -> str:
         if found
         else f"It takes no planned work to {aim}."
     )
+    if found and run.row("FROM decision_costs WHERE decision IN ('replace', 'overhaul')"):
+        words += " That includes the work that you have decided."
     if found and (in_full or bound < 0.95 * found):
         words += f" Less than {money(bound, currency)} cannot do it."
     if run.settings.budget.per_year is None:

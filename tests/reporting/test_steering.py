@@ -48,5 +48,12 @@ def test_the_least_budget_stands_beside_the_plans_own(tmp_path):
         f"It takes {money(found['budget_per_year'])} a year to hold the yearly risk at today’s {money(found['today'])}."
         in text
     )
+    assert "work that you have decided" not in text
     assert "This plan keeps its own budget and does not aim at that. Its risk in 2030 is" in text
     assert "also pays for replacements after failure" in text
+
+
+def test_the_least_budget_says_that_it_includes_decided_work(tmp_path):
+    study = Study.seeded(18, 4, 1, ("decisions",))
+    study.budget["risk_target"] = "today"
+    assert "That includes the work that you have decided." in report_of(study, tmp_path)[0]

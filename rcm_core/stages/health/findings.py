@@ -160,7 +160,9 @@ class Inspected:
         )
         rows = rows.drop("item").with_columns(pair=places_among(key, keys))
         weights = rows.group_by("pair").agg(pl.col("weight").mean().round(9))
-        return cls(rows, pairs.with_row_index("pair").join(weights, on="pair").sort("pair"), inspections["finding"])
+        return cls(
+            rows, pairs.with_row_index("pair").join(weights, on="pair").sort("pair"), inspections["finding"]
+        )
 
 
 def records(register: pl.DataFrame, inspected: Inspected, samples: pl.DataFrame, tables: Tables) -> Records:

@@ -3,16 +3,24 @@
 import numpy as np
 import polars as pl
 
+_MANY_ROWS = 50_000
+
+
+def _collected(query: pl.LazyFrame, rows: int) -> pl.Series:
+    """The streaming engine uses every core and needs no table of all the rows, but is slow to start."""
+    return query.collect(engine="streaming" if rows > _MANY_ROWS else "in-memory").to_series()
+
 
 def distinct_of(values: pl.Series) -> pl.Series:
-    """In no order, and without null. The streaming engine uses every core, and needs no table of all the rows."""
-    return values.to_frame().lazy().unique().collect(engine="streaming").to_series().drop_nulls()
+    """In no order, and without null."""
+    return _collected(values.to_frame().lazy().unique(), len(values)).drop_nulls()
 
 
 def coded(texts: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The distinct texts, and the position of each row's among them; null for a null."""
     distinct = distinct_of(texts)
-    return distinct, texts.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32)
+    codes = texts.to_frame().lazy().select(pl.first().cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32))
+    return distinct, _collected(codes, len(texts)).rechunk()
 
 
 def places_among(keys: pl.Series, known: pl.Series) -> pl.Series:

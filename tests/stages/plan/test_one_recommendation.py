@@ -25,7 +25,9 @@ def studies(tmp_path_factory):
     folders = {name: synthetic_study(tmp_path_factory.mktemp(name), text) for name, text in BUDGETS.items()}
     stored_run(folders["none"])
     for name in ("tight", "ample"):
-        shutil.copytree(folders["none"] / ".cache", folders[name] / ".cache")  # spares fitting the same models
+        shutil.copytree(
+            folders["none"] / ".cache", folders[name] / ".cache"
+        )  # spares fitting the same models
         stored_run(folders[name])
     return folders
 
