@@ -1,13 +1,13 @@
 """What a fault on any section does to every load point."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rcm_core.consequence import Damage
-from rcm_core.distribution.restoration import TieEnd, waiting_sets
-from rcm_core.distribution.topology import SOURCE, Sections, Ties, Tree, Zones, divide, trace
+from rcm_core.distribution.restoration import TieEnd, waiting_steps
+from rcm_core.distribution.topology import Sections, Ties, Tree, Zones, divide, trace
 from rcm_core.distribution.zone_sets import ZoneSets
 from rcm_core.numerics.arrays import FloatArray, IntArray, floats
 
@@ -16,7 +16,10 @@ KW_PER_MW = 1000.0
 
 @dataclass(frozen=True)
 class LoadPoints:
-    """`transfer_mw` counts against a tie's capacity. `sector` indexes `damages`; None there is no price."""
+    """`transfer_mw` counts against a tie's capacity. `sector` indexes `damages`; None there is no price.
+
+    An `average_mw` of NaN is unknown, and so are the energy and the cost of what reaches it.
+    """
 
     names: Sequence[str]
     nodes: Sequence[str]
@@ -59,7 +62,8 @@ class Network:
     """Single faults on a radial network.
 
     The nearest breaker or fuse upstream opens. A load point that can be fed once the faulted zone is cut out
-    waits for the switching, or for the repair if that is quicker. The others wait for the repair.
+    waits for the switching, and for the ties on its quickest way if they take longer. The others wait for the
+    repair, and nobody waits longer than that.
     """
 
     def __init__(self, sections: Sections, loads: LoadPoints, ties: Ties) -> None:
@@ -71,8 +75,11 @@ class Network:
         self._sets = ZoneSets(len(zones.parent))
         self._interrupted = _interrupted_sets(sections, self.tree, zones, self._sets)
         zone_mw = np.bincount(self._load_zone, loads.transfer_mw, len(zones.parent)).tolist()
-        waiting = waiting_sets(zones.parent, zone_mw, _tie_ends(ties, self.tree, zones), self._sets)
-        self._waiting = np.array(waiting, dtype=np.int64)[zones.of_section]
+        ends = _tie_ends(ties, sections, self.tree, zones)
+        self._waiting = [
+            (dead[zones.of_section], until[zones.of_section])
+            for dead, until in waiting_steps(zones.parent, zone_mw, ends, self._sets)
+        ]
 
     def fault_effects(self, faults: Faults) -> FaultEffects:
         loads = self.loads
@@ -80,36 +87,39 @@ class Network:
         totals = self._sets.total(
             self._load_zone, np.column_stack([loads.customers, loads.average_mw, sector_kw])
         )
-        interrupted, waiting = (
-            totals[self._interrupted[faults.section]],
-            totals[self._waiting[faults.section]],
-        )
-        first, further = self._harm(faults)
-        hours = first[:, 1:2] * interrupted[:, :2] + further[:, 1:2] * waiting[:, :2]
-        cost = (first[:, 2:] * interrupted[:, 2:] + further[:, 2:] * waiting[:, 2:]).sum(axis=1)
+        interrupted = totals[self._interrupted[faults.section]]
+        hours, cost = np.zeros((len(interrupted), 2)), np.zeros(len(interrupted))
+        for sets, harm in self._harm(faults):
+            hours += harm[:, 1:2] * totals[sets, :2]
+            cost += (harm[:, 2:] * totals[sets, 2:]).sum(axis=1)
         unpriced = interrupted[:, 2:][:, [damage is None for damage in loads.damages]].any(axis=1)
         return FaultEffects(interrupted[:, 0], hours[:, 0], hours[:, 1], np.where(unpriced, np.nan, cost))
 
     def load_point_effects(self, faults: Faults, failures_per_year: FloatArray) -> LoadPointEffects:
         loads = self.loads
-        sets = np.concatenate([self._interrupted[faults.section], self._waiting[faults.section]])
-        yearly = np.concatenate([harm * failures_per_year[:, None] for harm in self._harm(faults)])
-        suffered = self._sets.spread(sets, yearly)[self._load_zone]
+        sets, harms = zip(*self._harm(faults), strict=True)
+        yearly = np.concatenate([harm * failures_per_year[:, None] for harm in harms])
+        suffered = self._sets.spread(np.concatenate(sets), yearly)[self._load_zone]
         cost = suffered[np.arange(len(suffered)), 2 + loads.sector] * loads.average_mw * KW_PER_MW
         unpriced = np.array([damage is None for damage in loads.damages])[loads.sector] & (
             loads.average_mw > 0
         )
         return LoadPointEffects(suffered[:, 0], suffered[:, 1], np.where(unpriced, np.nan, cost))
 
-    def _harm(self, faults: Faults) -> tuple[FloatArray, FloatArray]:
-        """Interruptions, hours and each sector's cost per kW: for all cut off, and more for who waits."""
+    def _harm(self, faults: Faults) -> Iterator[tuple[IntArray, FloatArray]]:
+        """The set that is dead in each span of the outage, and the interruptions, hours and each sector's cost
+        per kW that the span adds."""
 
         def lasting(hours: FloatArray) -> FloatArray:
             costs = [np.zeros_like(hours) if d is None else d.per_kw(hours) for d in self.loads.damages]
             return floats(np.column_stack([np.ones_like(hours), hours, *costs]))
 
-        first = lasting(np.minimum(faults.switching_hours, faults.repair_hours))
-        return first, lasting(faults.repair_hours) - first
+        so_far = lasting(np.minimum(faults.switching_hours, faults.repair_hours))
+        yield self._interrupted[faults.section], so_far
+        for dead, until in self._waiting:
+            hours = np.minimum(np.maximum(until[faults.section], faults.switching_hours), faults.repair_hours)
+            before, so_far = so_far, lasting(hours)
+            yield dead[faults.section], so_far - before
 
 
 def _interrupted_sets(sections: Sections, tree: Tree, zones: Zones, sets: ZoneSets) -> IntArray:
@@ -133,14 +143,17 @@ def _interrupted_sets(sections: Sections, tree: Tree, zones: Zones, sets: ZoneSe
     return np.array(interrupted, dtype=np.int64)
 
 
-def _tie_ends(ties: Ties, tree: Tree, zones: Zones) -> list[TieEnd]:
+def _tie_ends(ties: Ties, sections: Sections, tree: Tree, zones: Zones) -> list[TieEnd]:
     def zone_at(node: str, name: str) -> int:
-        if node == SOURCE:
+        if node in sections.supply_nodes:
             return -1
         return int(zones.of_far_node[tree.sections_at([node], [name], "ends at an unknown node")[0]])
 
+    hours = np.zeros(len(ties.names)) if ties.switching_hours is None else ties.switching_hours
     ends = []
-    for name, a, b, capacity_mw in zip(ties.names, ties.nodes_a, ties.nodes_b, ties.capacity_mw, strict=True):
+    for name, a, b, *terms in zip(
+        ties.names, ties.nodes_a, ties.nodes_b, ties.capacity_mw.tolist(), hours.tolist(), strict=True
+    ):
         one, other = zone_at(a, name), zone_at(b, name)
-        ends += [TieEnd(one, other, float(capacity_mw)), TieEnd(other, one, float(capacity_mw))]
+        ends += [TieEnd(one, other, *terms), TieEnd(other, one, *terms)]
     return ends

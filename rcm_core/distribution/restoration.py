@@ -4,6 +4,9 @@ Each part that hangs below the faulted zone is picked up from its far ends inwar
 all that is still dead beyond it, when its spare capacity allows, and goes on towards the fault with the rest.
 That does not depend on where the fault is, so one pass from the leaves serves every fault. Only a tie with
 both ends on one feeder needs its loop settled again, at the zone where the loop's two sides meet.
+
+Ties close one after another, each at its own time. A further tie never takes supply away, so the set that waits
+shrinks at each of those times, and the pass is made once for each.
 """
 
 from collections import defaultdict
@@ -11,7 +14,10 @@ from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from rcm_core.distribution.zone_sets import ZoneSets
+from rcm_core.numerics.arrays import FloatArray, IntArray
 
 _ROUNDING_MW = 1e-9
 
@@ -22,6 +28,7 @@ class TieEnd(NamedTuple):
     zone: int
     far_zone: int
     capacity_mw: float
+    hours: float = 0.0
 
 
 class _Part(NamedTuple):
@@ -30,6 +37,32 @@ class _Part(NamedTuple):
     dead: int
     dead_mw: float
     spare_mw: float  # of the tie that reaches its top; -inf when none does
+
+
+def waiting_steps(
+    parent: list[int], load_mw: list[float], ends: list[TieEnd], sets: ZoneSets
+) -> list[tuple[IntArray, FloatArray]]:
+    """For a fault in each zone, each set that is still dead in turn, and the hour at which the next tie closes.
+
+    Each tree has its own sequence of times, so the steps are as many as one tree has times.
+    """
+    top = list(range(len(parent)))
+    for zone, above in enumerate(parent):
+        top[zone] = zone if above < 0 else top[above]
+    ends = [end for end in ends if end.zone >= 0]
+    times: defaultdict[int, list[float]] = defaultdict(list)
+    for tree, hours in sorted({(top[end.zone], end.hours) for end in ends if end.hours > 0}):
+        times[tree].append(hours)
+    closing = np.full((len(parent), 2 + max(map(len, times.values()), default=0)), inf)
+    closing[:, 0] = 0.0
+    for tree, own in times.items():
+        closing[tree, 1 : 1 + len(own)] = own
+    steps = []
+    for step in range(closing.shape[1] - 1):
+        closed = [end for end in ends if end.hours <= closing[top[end.zone], step]]
+        waiting = np.array(waiting_sets(parent, load_mw, closed, sets), dtype=np.int64)
+        steps.append((waiting, closing[top, step + 1]))
+    return steps
 
 
 def waiting_sets(

@@ -16,7 +16,7 @@ _MOST_NAMED = 20
 
 @dataclass(frozen=True)
 class Sections:
-    """Lengths of line between two nodes. A breaker or fuse sits at the `from` end. Names serve the errors."""
+    """Lengths of line between two nodes. A breaker or fuse sits at the supply end. Names serve the errors."""
 
     names: Sequence[str]
     from_nodes: Sequence[str]
@@ -25,16 +25,18 @@ class Sections:
     disconnector_at_from: BoolArray
     disconnector_at_to: BoolArray
     failure_to_open_probability: FloatArray
+    supply_nodes: Sequence[str] = (SOURCE,)
 
 
 @dataclass(frozen=True)
 class Ties:
-    """Normally open points. A capacity of inf is no limit."""
+    """Normally open points. A capacity of inf is no limit. `switching_hours` run from the fault to the closing."""
 
     names: Sequence[str]
     nodes_a: Sequence[str]
     nodes_b: Sequence[str]
     capacity_mw: FloatArray
+    switching_hours: FloatArray | None = None
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Zones:
 
 
 def trace(sections: Sections) -> Tree:
-    """Follow the sections outwards from SOURCE, whichever way each is written; refuse loops and islands."""
+    """Follow the sections outwards from the supply, whichever way each is written; refuse loops and islands."""
     touching: defaultdict[str, list[int]] = defaultdict(list)
     for section, ends in enumerate(zip(sections.from_nodes, sections.to_nodes, strict=True)):
         for node in ends:
@@ -76,7 +78,8 @@ def trace(sections: Sections) -> Tree:
     count = len(sections.names)
     order: list[int] = []
     parent, head, turned = [-1] * count, list(range(count)), [False] * count
-    feeding, queue = {SOURCE: -1}, [SOURCE]
+    feeding = dict.fromkeys(sections.supply_nodes, -1)
+    queue = list(feeding)
     for node in queue:
         above = feeding[node]
         for section in touching[node]:
@@ -92,12 +95,7 @@ def trace(sections: Sections) -> Tree:
             queue.append(far)
     if len(order) < count:
         raise _island_error(sections, sorted(set(range(count)) - set(order)), queue)
-    if doubtful := np.flatnonzero(np.array(turned, dtype=bool) & sections.protected).tolist():
-        raise InputError(
-            f"The supply reaches these sections at their to_node, so their breaker or fuse would not protect "
-            f"them: {_names(sections, doubtful)}. Swap from_node and to_node."
-        )
-    del feeding[SOURCE]
+    feeding = {node: section for node, section in feeding.items() if section >= 0}
     return Tree(order, parent, np.array(head, dtype=np.int64), np.array(turned, dtype=bool), feeding)
 
 
@@ -148,8 +146,23 @@ def _island_error(sections: Sections, island: list[int], supplied: list[str]) ->
     fed = {sections.to_nodes[section] for section in island}
     starts = [section for section in island if sections.from_nodes[section] not in fed] or island
     node = sections.from_nodes[starts[0]]
+    if len(island) == len(sections.names):
+        return InputError(
+            f"No section touches the supply, {listed(sections.supply_nodes)}. Name the nodes where the feeders "
+            'start in study.toml, as supply_nodes = ["NAME"] under [distribution]. '
+            f"The likeliest are {listed(_likely_supplies(sections))}.{_nearest(node, supplied)}"
+        )
     return InputError(
-        f"These sections form an island, with no path to {SOURCE}: {_names(sections, island)}. "
-        f"Nothing supplies from_node '{node}' of {sections.names[starts[0]]}: correct it, or add the missing "
-        f"section. Every feeder starts at the node {SOURCE}.{_nearest(node, supplied)}"
+        f"These sections form an island, with no path to the supply: {_names(sections, island)}. "
+        f"Nothing supplies from_node '{node}' of {sections.names[starts[0]]}: correct it, add the missing "
+        f"section, or list that island's supply in the setting distribution.supply_nodes.{_nearest(node, supplied)}"
     )
+
+
+def _likely_supplies(sections: Sections) -> list[str]:
+    """Nodes that only protected sections touch come first, and then those that are never a `to` node."""
+    unprotected, fed = set[str](), set(sections.to_nodes)
+    for start, end, protected in zip(sections.from_nodes, sections.to_nodes, sections.protected, strict=True):
+        unprotected.update(() if protected else (start, end))
+    nodes = dict.fromkeys([*sections.from_nodes, *sections.to_nodes])
+    return [f"'{node}'" for node in sorted(nodes, key=lambda node: (node in unprotected, node in fed))[:3]]

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from heapq import heappop, heappush
 
 import numpy as np
 import pytest
@@ -48,7 +49,7 @@ def random_network(seed, capacities=(np.inf,)):
 
 
 def by_search(sections, ties, fault):
-    """Each node's chance to lose supply and whether it waits, from a plain graph of nodes and sections."""
+    """Each node's chance to lose supply and the hour when a way to it is first closed, from a plain graph."""
     count = len(sections.names)
     index = {node: count + n for n, node in enumerate([*sections.to_nodes, "SOURCE"])}
     joints = []
@@ -64,8 +65,19 @@ def by_search(sections, ties, fault):
         return labels == labels[vertex]
 
     faulted = joined_to(fault, [joint for joint in joints if not joint[2]])
-    closed = joints + [(index[a], index[b], True) for a, b in zip(ties.nodes_a, ties.nodes_b, strict=True)]
-    waits = ~joined_to(-1, [joint for joint in closed if not faulted[joint[0]] and not faulted[joint[1]]])
+    links = zip(ties.nodes_a, ties.nodes_b, ties.switching_hours, strict=True)
+    ways = [(a, b, 0.0) for a, b, _ in joints] + [(index[a], index[b], hours) for a, b, hours in links]
+    ways = [
+        way for a, b, hours in ways for way in ((a, b, hours), (b, a, hours)) if not faulted[[a, b]].any()
+    ]
+    fed, queue = np.full(2 * count + 1, np.inf), [(0.0, 2 * count)]
+    while queue:  # Dijkstra's search, where a way is as slow as its slowest switch
+        hour, vertex = heappop(queue)
+        if hour < fed[vertex]:
+            fed[vertex] = hour
+            for a, b, hours in ways:
+                if a == vertex:
+                    heappush(queue, (max(hour, hours), b))
     chance, uncleared, at = np.zeros(2 * count + 1), 1.0, fault
     while at < count:
         above = index[sections.from_nodes[at]] - count
@@ -74,22 +86,33 @@ def by_search(sections, ties, fault):
             chance += uncleared * (1 - stuck) * ~joined_to(-1, joints[: 2 * at] + joints[2 * at + 1 :])
             uncleared *= stuck
         at = above
-    return chance[count:-1], waits[count:-1]
+    return chance[count:-1], fed[count:-1]
+
+
+def turned_at_random(sections, rng):
+    turn = rng.random(len(sections.names)) < 0.5
+    return replace(
+        sections,
+        from_nodes=np.where(turn, sections.to_nodes, sections.from_nodes).tolist(),
+        to_nodes=np.where(turn, sections.from_nodes, sections.to_nodes).tolist(),
+        disconnector_at_from=np.where(turn, sections.disconnector_at_to, sections.disconnector_at_from),
+        disconnector_at_to=np.where(turn, sections.disconnector_at_from, sections.disconnector_at_to),
+    )
 
 
 @pytest.mark.parametrize("seed", range(100))
 def test_effects_equal_a_search_of_the_graph_for_each_fault(seed):
     sections, loads, ties = random_network(seed)
     count, rng = len(sections.names), np.random.default_rng(seed)
+    ties = replace(ties, switching_hours=rng.choice([0, 0.5, 2, 3.5, 5, 8, 20], len(ties.names)))
     faults = Faults(np.arange(count), rng.uniform(1, 12, count), rng.uniform(0, 3, count))
     rates = rng.uniform(0, 1, count)
-    chance, waits = map(np.array, zip(*(by_search(sections, ties, n) for n in range(count)), strict=True))
-    switched = np.minimum(faults.switching_hours, faults.repair_hours)
-    lasting = np.where(waits, faults.repair_hours[:, None], switched[:, None])
+    chance, fed = map(np.array, zip(*(by_search(sections, ties, n) for n in range(count)), strict=True))
+    lasting = np.minimum(np.maximum(fed, faults.switching_hours[:, None]), faults.repair_hours[:, None])
     per_kw = np.column_stack([DAMAGES[n % 2].per_kw(lasting[:, n]) for n in range(count)])
     hours, cost = chance * lasting, chance * per_kw * loads.average_mw * 1000
 
-    network = Network(sections, loads, ties)
+    network = Network(turned_at_random(sections, rng), loads, ties)
     each, suffered = network.fault_effects(faults), network.load_point_effects(faults, rates)
     assert each.customers_interrupted == pytest.approx(chance.sum(axis=1))
     assert each.customer_hours == pytest.approx(hours.sum(axis=1))
@@ -115,6 +138,14 @@ def test_a_tie_picks_up_zones_from_its_end_until_it_is_full(capacity, hours):
 def test_two_ties_share_a_load_that_neither_can_carry():
     ties = ties_of(("D", "SOURCE", 0.2), ("SOURCE", "C", 0.2))
     assert hours_after(Network(CHAIN, CHAIN_LOADS, ties), 0) == [10, 1, 1, 1]
+
+
+def test_a_quick_tie_takes_what_it_can_carry_and_a_slow_one_the_rest():
+    ties = ties_of(("D", "SOURCE", 0.2), ("B", "SOURCE", np.inf), ("C", "SOURCE", np.inf))
+    ties = replace(ties, switching_hours=np.array([2.0, 6.0, 15.0]))
+    network = Network(CHAIN, CHAIN_LOADS, ties)
+    assert hours_after(network, 0) == [10, 6, 6, 2]
+    assert hours_after(network, 1) == [1, 10, 10, 2]
 
 
 def test_a_tie_within_a_feeder_helps_only_while_its_other_end_has_supply():
@@ -168,8 +199,8 @@ def test_a_chain_of_5000_sections_matches_its_closed_form():
         (["SOURCE A P", "A B", "A B"], "form a loop: S3 and S2\\."),
         (["SOURCE A P", "C D", "B C"], "island.*: S2 and S3\\. Nothing supplies from_node 'B' of S3"),
         (["SOURCE A P", "B C", "C B"], "island.*: S2 and S3\\."),
-        (["SOURCES A P"], "island.*Did you mean 'SOURCE'"),
-        (["SOURCE A P", "B A P"], "would not protect them: S2\\. Swap"),
+        (["SOURCES A P"], "No section touches the supply.*Did you mean 'SOURCE'"),
+        (["B A", "A SUB P", "C B"], "supply_nodes.*The likeliest are 'SUB', 'C' and"),
         (["SOURCE B P"], "A has no supply: no section leads to node 'A'"),
     ],
 )

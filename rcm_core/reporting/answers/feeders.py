@@ -63,15 +63,20 @@ def _reliability(run: StoredRun, answers: Answers) -> bool:
 
 
 def _standing(run: StoredRun, answers: Answers, system: dict[str, Any]) -> None:
-    feeders, words = counted(system["n"], "feeder"), f"{figure(system['eens_mwh'])} MWh a year goes unserved"
+    facts = []
     if system["saifi"] is not None:
         count, hours = figure(system["saifi"]), figure(system["saidi_hours"])
         answers.headlines += [(count, "interruptions per customer a year, as things stand")]
         answers.headlines += [(f"{hours} hours", "without supply per customer a year, as things stand")]
-        words = f"the average customer has {count} interruptions and {hours} hours without supply a year, and {words}"
+        facts.append(
+            f"the average customer has {count} interruptions and {hours} hours without supply a year"
+        )
+    if system["eens_mwh"] is not None:
+        facts.append(f"{figure(system['eens_mwh'])} MWh a year goes unserved")
+    words = ", and ".join(facts) or "there are neither customers nor load to cut off"
     if (cost := system["interruption_cost_per_year"]) is not None:
         words += f", which costs the customers {money(cost, run.settings.study.currency)}"
-    answers.expect.append(("Feeders", f"As things stand on {feeders}, {words}."))
+    answers.expect.append(("Feeders", f"As things stand on {counted(system['n'], 'feeder')}, {words}."))
 
 
 def answer_feeders(run: StoredRun, answers: Answers) -> None:

@@ -17,12 +17,16 @@ def _currency(run: StoredRun) -> str:
 def _reliability(run: StoredRun) -> Context | None:
     if not run.has("feeder_indices"):
         return None
+    system = run.row("SELECT * FROM feeder_indices WHERE feeder = 'system'")
+    by_energy = bool(system["eens_mwh"])
     feeders = run.query(
-        "SELECT * FROM feeder_indices WHERE feeder <> 'system' ORDER BY eens_mwh DESC, feeder"
+        f"""SELECT * FROM feeder_indices WHERE feeder <> 'system'
+            ORDER BY {"eens_mwh" if by_energy else "saidi_hours * customers"} DESC, feeder"""
     )
+    harm = "eens_mwh" if by_energy else "system_saidi_hours"
     parts = run.query(
-        f"""SELECT * FROM feeder_components WHERE eens_mwh > 0
-            ORDER BY round(cost_share, 9) DESC NULLS LAST, round(eens_mwh, 9) DESC, section, part
+        f"""SELECT * FROM feeder_components WHERE {harm} > 0
+            ORDER BY round(cost_share, 9) DESC NULLS LAST, round({harm}, 9) DESC, section, part
             LIMIT {_ROWS}"""
     )
     sectors = run.query(
@@ -30,7 +34,8 @@ def _reliability(run: StoredRun) -> Context | None:
            GROUP BY sector HAVING cost > 0 ORDER BY cost DESC, sector"""
     )
     return {
-        "system": run.row("SELECT * FROM feeder_indices WHERE feeder = 'system'"),
+        "system": system,
+        "by_energy": by_energy,
         "feeder_count": feeders.height,
         "feeders": feeders.head(_ROWS).to_dicts(),
         "left_out": max(0, feeders.height - _ROWS),

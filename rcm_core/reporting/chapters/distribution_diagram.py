@@ -1,17 +1,20 @@
-"""A one-line diagram of the feeders that do the most harm, each section coloured by its own."""
+"""A map or one-line diagram of the feeders that do the most harm, each section coloured by its own."""
 
 from collections import defaultdict
+from typing import cast
 
 import numpy as np
 import polars as pl
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.colors import Colormap, ListedColormap, LogNorm
+from matplotlib.figure import Figure
 
 from rcm_core.formatting.numbers import counted, percent
 from rcm_core.numerics.arrays import FloatArray
 from rcm_core.reporting import charts
+from rcm_core.reporting.chapters.distribution_map import draw_map, height_cm, mapped_heads, places_of
 from rcm_core.reporting.labels import shortened
 
 _MOST_HEADS = 6
@@ -31,23 +34,26 @@ class _Forest:
         order = list(self.children[-1])
         for section in order:
             order.extend(self.children[section])
+        self.head_of = np.arange(len(order))
+        for section in order:
+            self.head_of[self.children[section]] = self.head_of[section]
         self.reach, self.risk_below = [0] * len(order), risk.tolist()
         for section in reversed(order):
             for child in self.children[section]:
                 self.reach[section] = max(self.reach[section], self.reach[child] + 1)
                 self.risk_below[section] += self.risk_below[child]
+        self.worst_heads = sorted(self.children[-1], key=lambda head: -self.risk_below[head])[:_MOST_HEADS]
 
     def layout(self) -> tuple[list[int], dict[int, FloatArray]]:
         """The heads that fit, worst first, and their sections' paths. Each feeder spans the full width."""
-        ranked = sorted(self.children[-1], key=lambda head: -self.risk_below[head])
         trees: list[dict[int, FloatArray]] = []
         row = 0
-        for head in ranked[:_MOST_HEADS]:
+        for head in self.worst_heads:
             paths, row = self._paths(head, row)
             if trees and -row > _MOST_ROWS:
                 break
             trees.append(paths)
-        heads = ranked[: len(trees)]
+        heads = self.worst_heads[: len(trees)]
         widths = [max(self.reach[head], 1) for head in heads]
         return heads, {
             section: path * (max(widths) / width, 1)
@@ -111,24 +117,23 @@ def _name_section(axes: Axes, name: str, path: FloatArray) -> None:
     label.set(ha="center", va="center", bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5})
 
 
-def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
-    cost = sections["interruption_cost_per_year"]
-    priced = not cost.has_nulls() and cost.sum() > 0
-    risk = (cost if priced else sections["eens_mwh"]).to_numpy()
-    if not risk.any():
-        return None
-    forest = _Forest(sections, risk)
+def _colours(harm: FloatArray) -> tuple[Colormap, LogNorm]:
+    lowest = float(np.clip(harm[harm > 0].min(), harm.max() / 1000, harm.max() / 3))
+    return ListedColormap(colormaps[charts.RISK_COLOURS](np.linspace(_PALEST, 1))), LogNorm(
+        lowest, harm.max()
+    )
+
+
+def _one_line(sections: pl.DataFrame, risk: FloatArray, forest: _Forest) -> tuple[Axes, LineCollection, int]:
+    """With the number of feeders drawn."""
     heads, placed = forest.layout()
     drawn, paths, own = sections[list(placed)], np.array(list(placed.values())), risk[list(placed)]
-
-    figure = charts.new_figure(float(np.clip(1.5 - 1.5 * paths[..., 1].min(), 6, 10.5)))
-    axes = figure.subplots()
+    axes = charts.new_figure(float(np.clip(1.5 - 1.5 * paths[..., 1].min(), 6, 10.5))).subplots()
     crowded = bool(paths[..., 0].max() > _MOST_MARKED_WIDTH or -paths[:, 1, 1].min() > 2 * _MOST_ROWS)
-    width = 1.5 if crowded else 3.0
-    lowest = float(np.clip(own[own > 0].min(), own.max() / 1000, own.max() / 3))
-    colours = ListedColormap(colormaps[charts.RISK_COLOURS](np.linspace(_PALEST, 1)))
+    width = float(np.clip(200 / -paths[:, 1, 1].min(), 0.4, 1.5)) if crowded else 3.0
+    colours, scale = _colours(own)
     lines = LineCollection(list(paths), cmap=colours, linewidths=width, rasterized=crowded)
-    lines.set(array=own.clip(lowest), norm=LogNorm(lowest, own.max()))
+    lines.set(array=own.clip(scale.vmin or 0.0), norm=scale)
     axes.add_collection(lines)
     if not crowded:
         _mark_devices(axes, drawn, paths)
@@ -148,17 +153,46 @@ def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
         _name_section(axes, drawn["section"][at], paths[at])
     axes.autoscale()
     axes.set_ylim(paths[:, 1, 1].min() - 0.6, -0.3)
+    return axes, lines, len(heads)
+
+
+def _map(
+    sections: pl.DataFrame, risk: FloatArray, forest: _Forest
+) -> tuple[Axes, LineCollection, int] | None:
+    places = places_of(sections)
+    heads = mapped_heads(places, forest.head_of, forest.worst_heads)
+    shown = np.isin(forest.head_of, heads) & ~np.isnan(places).any(axis=(1, 2))
+    if not risk[shown].any():
+        return None
+    axes = charts.new_figure(height_cm(places[shown])).subplots()
+    lines = draw_map(axes, sections.filter(shown), places[shown], risk[shown], *_colours(risk[shown]))
+    return axes, lines, len(heads)
+
+
+def diagram(sections: pl.DataFrame, currency: str) -> charts.Chart | None:
+    """Coloured by cost, or else by energy, or else by customers' hours: the first that every section has."""
+    measures = {
+        "interruption_cost_per_year": ("interruption cost", f"Interruption cost, {currency} a year"),
+        "eens_mwh": ("energy not served", "Energy not served, MWh a year"),
+        "customer_hours": ("hours without supply", "Customer-hours without supply a year"),
+    }
+    known = [name for name in measures if not sections[name].has_nulls() and sections[name].sum() > 0]
+    if not known:
+        return None
+    risk, (harm, unit) = sections[known[0]].to_numpy(), measures[known[0]]
+    forest = _Forest(sections, risk)
+    mapped = _map(sections, risk, forest)
+    axes, lines, drawn = mapped or _one_line(sections, risk, forest)
     axes.set_axis_off()
-    unit = f"Interruption cost, {currency} a year" if priced else "Energy not served, MWh a year"
+    figure = cast(Figure, axes.figure)
     charts.compact_ticks(figure.colorbar(lines, ax=axes, label=unit, shrink=0.85, aspect=30).ax.yaxis)
 
     top = int(risk.argmax())
     name, feeder = (shortened(sections[column][top]) for column in ("section", "feeder"))
-    title = (
-        f"No section causes more {'interruption cost' if priced else 'energy not served'} than {name} on "
-        f"{feeder}: {percent(risk[top] / risk.sum())} of the total"
-    )
+    title = f"No section causes more {harm} than {name} on {feeder}: {percent(risk[top] / risk.sum())} of the total"
     caption = "The supply is on the left, and lengths are not to scale."
-    if left_out := len(forest.children[-1]) - len(heads):
-        caption += f" Not drawn: {counted(left_out, 'feeder')} with less harm."
+    if mapped:
+        caption = "Each section is a straight line between its nodes. The worst on the map are named."
+    if left_out := len(forest.children[-1]) - drawn:
+        caption += f" Not drawn: {counted(left_out, 'feeder')} with less harm{' than the worst here' * bool(mapped)}."
     return charts.chart(figure, title, caption)

@@ -33,10 +33,15 @@ def damage_of(sector: str | None, settings: ConsequenceSettings, where: str = ""
     return known[_key(sector)]
 
 
+def has_price(sector: str | None, settings: ConsequenceSettings) -> bool:
+    known = map(_key, (*DAMAGE_PER_KW, *settings.damage_per_kw, *settings.sector_mixes))
+    return settings.value_of_lost_load_per_kwh is not None or (sector is not None and _key(sector) in known)
+
+
 def uses_default_damage(sector: str, settings: ConsequenceSettings) -> bool:
     """Whether any of this sector's price comes from the built-in figures."""
     mixes = {_key(name): shares for name, shares in settings.sector_mixes.items()}
     parts = {_key(part) for part in mixes.get(_key(sector), [sector])}
     return settings.value_of_lost_load_per_kwh is None and bool(
-        parts - set(map(_key, settings.damage_per_kw))
+        (parts & DAMAGE_PER_KW.keys()) - set(map(_key, settings.damage_per_kw))
     )

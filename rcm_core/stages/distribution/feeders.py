@@ -9,10 +9,9 @@ from rcm_core.distribution import Catalogue, Deterioration, Feeder, Limits
 from rcm_core.errors import InputError, did_you_mean
 from rcm_core.stages.distribution.effects import EFFECTS, yearly_by_part
 from rcm_core.stages.distribution.grid import Grid
-from rcm_core.stages.distribution.parts import STEPS
+from rcm_core.stages.distribution.parts import COSTS, STEPS
 from rcm_core.study.settings.distribution import DistributionSettings
 
-COSTS = ("inspection_cost", "minor_maintenance_cost", "major_maintenance_cost", "repair_cost")
 LIMITS = ("max_spend_per_year", "max_saifi", "max_saidi_hours")
 
 

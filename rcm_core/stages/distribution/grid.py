@@ -1,32 +1,35 @@
-"""From the four network tables to a checked network, and from failure rates to its indices."""
+"""From the network tables to a checked network, and from failure rates to its indices."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from rcm_core.distribution import HOURS_PER_YEAR, Faults, LoadPoints, Network, Sections, Ties
-from rcm_core.errors import InputError
+from rcm_core.distribution import HOURS_PER_YEAR, SOURCE, Faults, LoadPoints, Network, Sections, Ties
+from rcm_core.errors import InputError, did_you_mean
 from rcm_core.numerics.arrays import FloatArray
-from rcm_core.stages.consequences.sectors import damage_of
+from rcm_core.stages.consequences.sectors import damage_of, has_price
 from rcm_core.stages.distribution.parts import component_kinds, stock_parts
 from rcm_core.stages.stage import Tables
-from rcm_core.study.refusal import named, place, refuse
+from rcm_core.study.reading.spelling import word_key
+from rcm_core.study.refusal import named, refuse
 from rcm_core.study.settings import Settings
-from rcm_core.study.tables.distribution import TIES
+from rcm_core.study.tables.distribution import COMPONENTS, TIES
 
 SYSTEM = "system"
+NEEDED_TABLES = ("sections", "load_points")
 # What `read_grid` reads.
-GRID_TABLES = ("sections", "components", "load_points", "ties")
+GRID_TABLES = (*NEEDED_TABLES, "components", "ties")
 GRID_SETTINGS = (
-    "consequence",
+    *("consequence", "distribution.supply_nodes"),
     *("distribution.default_conductor", "distribution.transformer_restoration", "distribution.tie_load"),
 )
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`sections` gains section_index and head_feeder, the feeder of the section that leaves the supply."""
+    """`sections` gains section_index; near_node and far_node, its ends as seen from the supply; and
+    head_feeder, the feeder of the section that leaves the supply."""
 
     network: Network
     sections: pl.DataFrame
@@ -45,20 +48,22 @@ class Grid:
             sector="customer_type",
             interruptions_per_year=suffered.interruptions,
             outage_hours_per_year=suffered.outage_hours,
-            eens_mwh=suffered.outage_hours * self.network.loads.average_mw,
+            eens_mwh=pl.Series(suffered.outage_hours) * pl.col("average_mw"),
             interruption_cost_per_year=pl.Series(suffered.interruption_cost, nan_to_null=True),
         )
 
 
 def read_grid(tables: Tables, settings: Settings) -> Grid:
-    for name in ("sections", "load_points", "components"):
+    for name in NEEDED_TABLES:
         if tables[name].is_empty():
             raise InputError(f"The {name} table has no rows. Fill it in, or remove the network's files.")
     sections = tables["sections"].with_columns(section_index=pl.int_range(pl.len()))
     refuse(
         sections, pl.col("feeder") == SYSTEM, "feeder", "'{feeder}' stands for all feeders. Rename this one."
     )
-    kinds = component_kinds(tables["components"], settings.distribution)
+    kinds = component_kinds(
+        tables.get("components", pl.DataFrame(schema=COMPONENTS.schema)), settings.distribution
+    )
     parts = stock_parts(sections, kinds, settings.distribution)
     points = tables["load_points"].with_columns(
         pl.col("node").fill_null(pl.col("load_point")),
@@ -66,7 +71,14 @@ def read_grid(tables: Tables, settings: Settings) -> Grid:
     )
     ties = tables.get("ties", pl.DataFrame(schema=TIES.schema))
     refuse(ties, pl.col("node_a") == pl.col("node_b"), "node_b", "both ends are '{node_a}'. Correct one.")
-    network = Network(_sections(sections, kinds), _load_points(points, settings), _ties(ties))
+    supplies = _supply_nodes(sections, ties, settings)
+    refuse(
+        points,
+        pl.col("node").is_in(supplies),
+        "node",
+        "{load_point} is at the supply, {node}, which no feeder's fault reaches. Move it to a section, or remove it.",
+    )
+    network = Network(_sections(sections, kinds, supplies), _load_points(points, ties, settings), _ties(ties))
     points = points.with_columns(
         section_index=network.load_section, fed_by=sections["feeder"].gather(network.load_section)
     )
@@ -76,7 +88,12 @@ def read_grid(tables: Tables, settings: Settings) -> Grid:
         "feeder",
         "{load_point} is listed on {feeder}, but a section of {fed_by} feeds it. Correct one of the two.",
     )
-    sections = sections.with_columns(head_feeder=sections["feeder"].gather(network.tree.head))
+    turned = pl.when(pl.Series(network.tree.turned))
+    sections = sections.with_columns(
+        head_feeder=sections["feeder"].gather(network.tree.head),
+        near_node=turned.then("to_node").otherwise("from_node"),
+        far_node=turned.then("from_node").otherwise("to_node"),
+    )
     return Grid(network, sections, points.with_columns(feeder="fed_by"), ties, kinds, parts)
 
 
@@ -100,8 +117,8 @@ def feeder_indices(load_points: pl.DataFrame) -> pl.DataFrame:
         pl.concat([load_points, load_points.with_columns(feeder=pl.lit(SYSTEM))])
         .group_by("feeder", maintain_order=True)
         .agg(
-            pl.col("customers", "average_mw", "eens_mwh").sum(),
-            whole_sum("interruption_cost_per_year"),
+            customers.sum(),
+            *map(whole_sum, ("average_mw", "eens_mwh", "interruption_cost_per_year")),
             saifi=ratio((customers * pl.col("interruptions_per_year")).sum(), customers.sum()),
             saidi_hours=ratio((customers * pl.col("outage_hours_per_year")).sum(), customers.sum()),
         )
@@ -112,7 +129,21 @@ def feeder_indices(load_points: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _sections(sections: pl.DataFrame, kinds: pl.DataFrame) -> Sections:
+def _supply_nodes(sections: pl.DataFrame, ties: pl.DataFrame, settings: Settings) -> list[str]:
+    """As the tables spell them."""
+    nodes = pl.concat([sections["from_node"], sections["to_node"], ties["node_a"], ties["node_b"]])
+    known = pl.concat([pl.Series([SOURCE]), nodes]).unique(maintain_order=True).to_frame("node")
+    wanted = pl.DataFrame({"node": [*settings.distribution.supply_nodes, SOURCE]})
+    known, wanted = (each.with_columns(key=word_key(pl.col("node"))) for each in (known, wanted))
+    for name in wanted.join(known, on="key", how="anti", maintain_order="left")["node"]:
+        raise InputError(
+            f"study.toml, distribution.supply_nodes: no section or tie ends at '{name}'. "
+            f"{did_you_mean(name, known['node'].to_list())}"
+        )
+    return known.join(wanted, on="key", how="semi", maintain_order="left")["node"].to_list()
+
+
+def _sections(sections: pl.DataFrame, kinds: pl.DataFrame, supplies: list[str]) -> Sections:
     stuck = dict(kinds.select("component", pl.col("failure_to_open_probability").fill_null(0.0)).iter_rows())
     return Sections(
         named(sections, "section"),
@@ -122,30 +153,36 @@ def _sections(sections: pl.DataFrame, kinds: pl.DataFrame) -> Sections:
         sections["disconnector"].is_in(["from", "both"]).to_numpy(),
         sections["disconnector"].is_in(["to", "both"]).to_numpy(),
         sections["protection"].replace_strict(stuck, default=0.0, return_dtype=pl.Float64).to_numpy(),
+        supplies,
     )
 
 
-def _load_points(points: pl.DataFrame, settings: Settings) -> LoadPoints:
+def _load_points(points: pl.DataFrame, ties: pl.DataFrame, settings: Settings) -> LoadPoints:
     transfer = f"{settings.distribution.tie_load}_mw"
-    refuse(
-        points, pl.col(transfer).is_null(), transfer, 'it is blank, but tie_load is "peak". Give the peak.'
-    )
-    firsts = points.unique("customer_type", keep="first", maintain_order=True).rows(named=True)
-    number = {row["customer_type"]: index for index, row in enumerate(firsts)}
+    blank = pl.col(transfer).is_null()
+    if transfer == "peak_mw":
+        refuse(points, blank, transfer, 'it is blank, but tie_load is "peak". Give the peak.')
+    elif ties["capacity_mw"].is_not_null().any():
+        refuse(points, blank, transfer, "it is blank, but a tie has a capacity_mw. Give the load.")
+    sectors = points["customer_type"].unique(maintain_order=True)
+    number = {sector: index for index, sector in enumerate(sectors)}
+    prices = settings.consequence
     return LoadPoints(
         named(points, "load_point", "Load point "),
         points["node"].to_list(),
         points["customers"].cast(pl.Float64).to_numpy(),
         points["average_mw"].to_numpy(),
-        points[transfer].to_numpy(),
+        points[transfer].fill_null(0.0).to_numpy(),
         np.array([number[sector] for sector in points["customer_type"]], dtype=np.int64),
-        [
-            damage_of(row["customer_type"], settings.consequence, place(row, "customer_type"))
-            for row in firsts
-        ],
+        [damage_of(sector, prices) if has_price(sector, prices) else None for sector in sectors],
     )
 
 
 def _ties(ties: pl.DataFrame) -> Ties:
-    capacity_mw = ties["capacity_mw"].fill_null(np.inf).to_numpy()
-    return Ties(named(ties, "tie", "Tie "), ties["node_a"].to_list(), ties["node_b"].to_list(), capacity_mw)
+    return Ties(
+        named(ties, "tie", "Tie "),
+        ties["node_a"].to_list(),
+        ties["node_b"].to_list(),
+        ties["capacity_mw"].fill_null(np.inf).to_numpy(),
+        ties["switching_h"].fill_null(0.0).to_numpy(),
+    )

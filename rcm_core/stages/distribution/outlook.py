@@ -10,7 +10,7 @@ from rcm_core.numerics.arrays import Floats
 from rcm_core.numerics.columns import column
 from rcm_core.portfolio import outlook
 from rcm_core.replacement.rcmr import Alternatives, Assets
-from rcm_core.stages.distribution.effects import TOPIC, needs_network
+from rcm_core.stages.distribution.effect_notes import TOPIC
 from rcm_core.stages.distribution.grid import (
     GRID_SETTINGS,
     GRID_TABLES,
@@ -19,6 +19,7 @@ from rcm_core.stages.distribution.grid import (
     feeder_indices,
     read_grid,
 )
+from rcm_core.stages.distribution.needs import needs_network
 from rcm_core.stages.distribution.placement import placed_assets
 from rcm_core.stages.distribution.policy_notes import LIMIT_WORDS
 from rcm_core.stages.plan.assets import ASSET_SETTINGS, ASSET_TABLES, fleet_assets

@@ -74,18 +74,15 @@ def asset_faults(grid: Grid, tables: Tables, settings: Settings) -> pl.DataFrame
     )
     if placed.is_empty():
         return None
-    conductors = grid.parts.filter(part="conductor").select("section_index", "component", whole="quantity")
-    own_kind = pl.col("part").is_in([name for name in DEVICES if name in grid.kinds["component"]])
+    terms = ("component", "per_km", "repair_hours", "switching_hours")
+    conductors = grid.parts.filter(part="conductor").select("section_index", *terms, whole="quantity")
+    devices = grid.kinds.filter(pl.col("component").is_in(DEVICES)).select(*terms, part="component")
+    own_kind = pl.col("part").is_in(devices["part"].to_list())
     is_conductor = pl.col("part") == "conductor"
     placed = (
         placed.join(conductors, on="section_index", validate="m:1", maintain_order="left")
-        .with_columns(component=pl.when(own_kind).then("part").otherwise("component"))
-        .join(
-            grid.kinds.select("component", "per_km", "repair_hours", "switching_hours"),
-            on="component",
-            validate="m:1",
-            maintain_order="left",
-        )
+        .join(devices, on="part", how="left", suffix="_own", validate="m:1", maintain_order="left")
+        .with_columns(pl.coalesce(f"{name}_own", name).alias(name) for name in terms)
         .with_columns(
             component=pl.when(own_kind | is_conductor).then("component"),
             quantity=pl.when(is_conductor & pl.col("per_km"))
@@ -116,10 +113,12 @@ def all_faults(grid: Grid, assets: pl.DataFrame | None) -> pl.DataFrame:
     parts = grid.parts
     if assets is not None:
         covered = assets.group_by(PART).agg(covered=pl.col("quantity").sum())
+        whole = pl.col("quantity")
+        rest = (whole - pl.col("covered").fill_null(0.0)).clip(0.0)
         parts = parts.join(covered, on=PART, how="left", maintain_order="left").with_columns(
-            (pl.col("quantity") - pl.col("covered").fill_null(0.0)).clip(0.0)
+            rest, pl.col("failures_per_year") * pl.when(whole > 0).then(rest / whole).otherwise(1.0)
         )
-    stock = parts.join(grid.kinds, on="component", validate="m:1", maintain_order="left").select(
+    stock = parts.select(
         *PART,
         "component",
         "quantity",
@@ -128,7 +127,7 @@ def all_faults(grid: Grid, assets: pl.DataFrame | None) -> pl.DataFrame:
         "repair_cost",
         asset_id=pl.lit(None, pl.String),
         kind=pl.lit("stock"),
-        failures_per_year=pl.col("quantity") * pl.col("failure_rate_per_year"),
+        failures_per_year="failures_per_year",
     )
     faults = stock if assets is None else pl.concat([stock, assets], how="diagonal")
     # Whatever has failed, it is cut out with the switchgear of the section's line or cable.

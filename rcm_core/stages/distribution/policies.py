@@ -17,10 +17,9 @@ from rcm_core.distribution import (
 )
 from rcm_core.formatting.lists import listed
 from rcm_core.numerics.arrays import FloatArray
-from rcm_core.stages.distribution.effects import needs_network
-from rcm_core.stages.distribution.feeders import COSTS, LIMITS, Problem, check_limits, problems
+from rcm_core.stages.distribution.feeders import LIMITS, Problem, check_limits, problems
 from rcm_core.stages.distribution.grid import GRID_SETTINGS, GRID_TABLES, read_grid
-from rcm_core.stages.distribution.parts import STEPS
+from rcm_core.stages.distribution.needs import lacks_for_policies, needs_network
 from rcm_core.stages.distribution.policy_notes import policy_notes
 from rcm_core.stages.distribution.rounds import own_regimes, rounds, under_own_intervals
 from rcm_core.stages.inspection.terms import TERMS_SETTINGS, TERMS_TABLES
@@ -51,16 +50,8 @@ _SHORTFALLS = pl.Schema(
 
 
 def _lacks(tables: Tables, settings: Settings) -> str | None:
-    if missing := needs_network(tables, settings):
+    if missing := needs_network(tables, settings) or lacks_for_policies(tables, settings):
         return missing
-    if not settings.distribution.methods:
-        return "needs a method in the setting distribution.methods"
-    wearing = tables["components"].filter(pl.any_horizontal(pl.col(*STEPS).is_not_null()))
-    if wearing.is_empty():
-        return f"needs the deterioration rates ({', '.join(STEPS)}) in the components table"
-    for row in wearing.iter_rows(named=True):
-        if blank := [cost for cost in COSTS if row[cost] is None]:
-            return f"needs {', '.join(blank)} for '{row['component']}' in the components table"
     unpriced = tables["load_points"].filter(pl.col("customer_type").is_null(), pl.col("average_mw") > 0)
     if unpriced.height and settings.consequence.value_of_lost_load_per_kwh is None:
         return f"needs a value of lost load, or a customer_type for {listed(unpriced['load_point'])}"

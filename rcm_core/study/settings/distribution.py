@@ -12,6 +12,8 @@ Limit = Annotated[float, Field(ge=0)]
 class DistributionSettings(Section):
     """Feeder reliability and maintenance policy."""
 
+    supply_nodes: tuple[str, ...] = ("SOURCE",)
+    """The nodes at which the feeders are supplied, such as substation busbars. `SOURCE` is always one."""
     default_conductor: str = "line"
     """The row of `components` for sections that name no conductor."""
     transformer_restoration: Literal["repair", "replace"] = "repair"

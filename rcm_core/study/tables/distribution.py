@@ -18,7 +18,8 @@ def _cost(name: str, description: str) -> Column:
 COMPONENTS = Table(
     "components",
     "The kinds of equipment on the feeders. `transformer`, `breaker` and `fuse` describe those devices, and "
-    "any other name is a conductor. Breakers and fuses without a row never fail.",
+    "any other name is a conductor. Breakers and fuses without a row never fail. Sections that state their own "
+    "rate and times need no row.",
     (
         Column("component", "id", "Name of the kind.", required=True),
         Column(
@@ -75,18 +76,19 @@ COMPONENTS = Table(
 
 SECTIONS = Table(
     "sections",
-    "The radial network: one row per length of line or cable. Every feeder starts at the node `SOURCE`.",
+    "The radial network: one row per length of line or cable. A section may be written in either direction. "
+    "Feeders start at the node `SOURCE`, or at those in the setting distribution.supply_nodes.",
     (
         Column("section", "id", "Identifier, unique across all feeders.", required=True),
         Column("feeder", "id", "Feeder that it belongs to.", required=True),
-        _node("from_node", "Node at its supply end."),
-        _node("to_node", "Node at its load end."),
+        _node("from_node", "Node at one end."),
+        _node("to_node", "Node at the other end."),
         Column("length_km", "number", "Its length.", True, "km", minimum=0),
         Column("role", "text", "A label, such as main or lateral. It changes no result."),
         Column(
             "protection",
             "choice",
-            "Device at the `from` end that clears faults.",
+            "Device that clears faults, at the end nearer the supply.",
             choices=("none", "breaker", "fuse"),
             default="none",
         ),
@@ -110,6 +112,28 @@ SECTIONS = Table(
             "Its row in `components`. Blank: the setting default_conductor.",
             namespace="component",
         ),
+        Column(
+            "failure_rate_per_km_year",
+            "number",
+            "Sustained failures of one km of it. Blank: its conductor's rate.",
+            unit="per km and year",
+            minimum=0,
+        ),
+        Column(
+            "failure_rate_per_year",
+            "number",
+            "Sustained failures of the whole section, in place of a rate per km. Its devices' are added.",
+            unit="per year",
+            minimum=0,
+        ),
+        Column("repair_h", "number", "Time to repair it. Blank: its conductor's.", unit="hours", above=0),
+        Column(
+            "switching_h",
+            "number",
+            "Time to cut it out and restore those who can be fed. Blank: its conductor's.",
+            unit="hours",
+            minimum=0,
+        ),
     ),
     key=("section",),
 )
@@ -121,8 +145,12 @@ LOAD_POINTS = Table(
         _node("load_point", "Identifier, and the name of its node unless `node` is given."),
         _node("node", "Node that it is fed from, where several load points share one.", required=False),
         Column("feeder", "id", "Checked against the feeder of the section that feeds it."),
-        Column("customer_type", "text", "Customer sector, or a mix named in the settings."),
-        Column("average_mw", "number", "Average load.", True, "MW", minimum=0),
+        Column(
+            "customer_type",
+            "text",
+            "Customer sector, or a mix named in the settings. The indices need no price for it.",
+        ),
+        Column("average_mw", "number", "Average load. SAIFI and SAIDI do not need it.", unit="MW", minimum=0),
         Column("peak_mw", "number", "Peak load, for ties that are judged at the peak.", unit="MW", minimum=0),
         Column("customers", "integer", "Number of customers.", required=True, minimum=0),
     ),
@@ -139,8 +167,29 @@ TIES = Table(
         Column(
             "capacity_mw", "number", "Most load that it can pick up. Blank: no limit.", unit="MW", minimum=0
         ),
+        Column(
+            "switching_h",
+            "number",
+            "Time from a fault until it is closed. Blank: as soon as the fault is cut out.",
+            unit="hours",
+            minimum=0,
+        ),
     ),
     key=("tie",),
 )
 
-TABLES = (COMPONENTS, SECTIONS, LOAD_POINTS, TIES)
+NODE_COORDINATES = Table(
+    "node_coordinates",
+    "Where the nodes are, for the map of the feeders. It changes no result, and need not have every node.",
+    (
+        _node("node", "The node, as `sections` names it."),
+        Column("x", "number", "Easting, in any unit."),
+        Column("y", "number", "Northing, in the same unit."),
+        Column("longitude", "number", "In place of `x`.", unit="degrees", minimum=-180, maximum=180),
+        Column("latitude", "number", "In place of `y`.", unit="degrees", minimum=-90, maximum=90),
+    ),
+    key=("node",),
+    one_header_of=(("x", "longitude"), ("y", "latitude")),
+)
+
+TABLES = (COMPONENTS, SECTIONS, LOAD_POINTS, TIES, NODE_COORDINATES)
