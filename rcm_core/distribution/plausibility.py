@@ -13,6 +13,8 @@ from rcm_core.formatting.numbers import figure
 from rcm_core.numerics.arrays import BoolArray, FloatArray
 
 LONGEST_REACH_KM = 500.0
+# The `basis` of an imported component whose rate nobody has stated.
+DEFAULT_BASIS = "The rate is only OpenDSS's default."
 _USUAL_PER_KM = (0.005, 1.0)
 _LEAST_PER_KM, _MOST_PER_KM = 0.0005, 2.0
 _LEAST_SHARE = 0.1  # of the failures if the rates are too high, and of the length if they are too low

@@ -73,6 +73,16 @@ def init(
         print(path)
 
 
+def import_network(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The OpenDSS model's master file.")],
+    out: Annotated[Path, typer.Option(metavar="STUDY", help="The folder to write to, new or not.")],
+) -> None:
+    """Write the network tables from an OpenDSS model, and list what was assumed. No file is overwritten."""
+    from rcm_core.study.opendss.importing import write_network
+
+    print(*write_network(file, out), sep="\n")
+
+
 def check(study: StudyFolder, strict: Strict = False) -> None:
     """Read and check the inputs, say which analyses they allow, and warn of weak models. Writes nothing."""
     from rcm_core.pipeline.steps import foreseen_warnings
@@ -151,4 +161,4 @@ def run(
     print(*outcome.lines, sep="\n")
 
 
-COMMANDS = (demo, init, check, run)
+COMMANDS = (demo, init, import_network, check, run)

@@ -1,21 +1,23 @@
-"""Warnings for a network whose figures are absurd, with the likely cause."""
+"""Warnings for a network whose figures are absurd, with the likely cause, or are nobody's own."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
-from rcm_core.distribution.plausibility import LONGEST_REACH_KM, odd_rates, reach_km
+from rcm_core.distribution.plausibility import DEFAULT_BASIS, LONGEST_REACH_KM, odd_rates, reach_km
 from rcm_core.formatting.lists import listed
-from rcm_core.formatting.numbers import counted, figure
+from rcm_core.formatting.numbers import counted, figure, percent
 from rcm_core.numerics.columns import column
 from rcm_core.stages.distribution.effect_notes import TOPIC
 from rcm_core.stages.distribution.grid import SYSTEM, Grid, feeder_indices
+from rcm_core.stages.distribution.parts import OWN_FAILURES
 from rcm_core.stages.stage import Tables, warning
 
 _MOST_SAIFI, _MOST_SAIDI_HOURS = 100.0, 500.0
 _MOST_SWITCHING_HOURS = 12.0
 _SHORTEST_LINE_KM = 0.01  # a shorter section with a rate for all of it is a piece of switchgear
 _FEWEST_ALIKE = 5
+_LEAST_DEFAULT_SHARE = 0.1
 
 Doubt = tuple[str, str]
 
@@ -27,7 +29,7 @@ def unit_warnings(grid: Grid, points: pl.DataFrame, tables: Tables) -> Iterator[
     classes: list[str] = []
     if "fleet" in tables:
         classes = tables["fleet"].drop_nulls("section")["asset_class"].unique(maintain_order=True).to_list()
-    for fact, remedy in doubts or _of_indices(points):
+    for fact, remedy in (*(doubts or _of_indices(points)), *_of_defaults(grid, lines)):
         yield warning(TOPIC, fact, remedy, classes=classes)
 
 
@@ -87,6 +89,23 @@ def _of_times(lines: pl.DataFrame, ties: pl.DataFrame) -> Iterator[Doubt]:
                 "minutes, and SAIDI may be far too high.",
                 'If so, set units.switching_h = "minutes" under its table\'s [inputs], and check repair_h too.',
             )
+
+
+def _of_defaults(grid: Grid, lines: pl.DataFrame) -> Iterator[Doubt]:
+    defaults = grid.kinds.filter(basis=DEFAULT_BASIS)["component"].to_list()
+    own = lines.filter(OWN_FAILURES.is_not_null())["section_index"].implode()
+    parts = grid.parts.filter(
+        pl.col("component").is_in(defaults),
+        pl.col("failures_per_year") > 0,
+        (pl.col("part") != "conductor") | ~pl.col("section_index").is_in(own),
+    )
+    failures, whole = (column(each, "failures_per_year").sum() for each in (parts, grid.parts))
+    if failures > _LEAST_DEFAULT_SHARE * whole:
+        yield (
+            f"Of the feeders' failures, {percent(failures / whole)} follow from OpenDSS's default rates, which "
+            "say nothing about your network.",
+            f"Give your own rate and basis in components for {listed(parts['component'].unique(maintain_order=True))}.",
+        )
 
 
 def _of_indices(points: pl.DataFrame) -> Iterator[Doubt]:
