@@ -1,8 +1,10 @@
 """Speed of the feeder analyses, and how far the ordinal method falls short of the exact one."""
 
+import os
 import tempfile
 import time
 from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from rcm_core.stages.distribution.effects import STAGE as FEEDER_EFFECTS
 from rcm_core.stages.distribution.policies import STAGE as FEEDER_POLICIES
 from rcm_core.stages.stage import Tables
 from rcm_core.study.load import load_study, settings_from
+from rcm_core.study.opendss.importing import write_network
 
 
 def read(tables: dict[str, pl.DataFrame]) -> Tables:
@@ -88,6 +91,20 @@ def with_and_without_limits(name: str, tables: Tables, target: str, settings: tu
     print(f"    {dict(rows['status'].value_counts().iter_rows())}, widest gap to the bound {gap:.1e}")
 
 
+def time_import(count: int) -> None:
+    """A synthetic OpenDSS feeder with a load on every fourth bus. The engine's process counts too."""
+    lines = ["New Circuit.c bus1=b0"]
+    for n in range(1, count + 1):
+        lines.append(f"New Line.l{n} b{max(0, n - 1 - n % 7)} b{n} length=0.05 units=km")
+        lines += [f"New Load.l{n} bus1=b{n}"] * (n % 4 == 0)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "model.dss").write_text("\n".join(lines))
+        wall, cpu = time.perf_counter(), sum(os.times()[:4])
+        write_network(Path(folder, "model.dss"), Path(folder, "study"))
+        label = f"import of an OpenDSS model of {count:,} lines"
+        print(f"{label:<58}{time.perf_counter() - wall:8.3f} s, CPU {sum(os.times()[:4]) - cpu:7.3f} s")
+
+
 def main() -> None:
     bus2, every = read(rbts_bus2_tables()), ("max_saifi", "max_saidi_hours", "max_spend_per_year")
     with_and_without_limits("Bus 2", bus2, "target 1 s", every)
@@ -99,6 +116,11 @@ def main() -> None:
     for sections in (1250, 5000, 20_000, 80_000):
         chain = network(1, sections, laterals=False)
         timed(f"failure effects, a chain of {sections:,} sections", "target about linear", effects, chain)
+    many = network(1000, 100)
+    slow = many["ties"].with_columns(switching_h=np.linspace(1, 3, many["ties"].height))
+    timed("failure effects, 1,000 feeders, each tie with its own time", "", effects, {**many, "ties": slow})
+    if find_spec("dss"):
+        time_import(5000)
 
 
 if __name__ == "__main__":

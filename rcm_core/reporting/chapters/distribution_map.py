@@ -57,10 +57,11 @@ def draw_map(
     lines.set(array=shown, norm=scale)
     axes.add_collection(lines)
     is_head = drawn["upstream_section"].is_null().to_numpy()
+    device = 0.85 * places[:, 0] + 0.15 * places[:, 1]
     for name, points, marker, size, fill in (
         ("Supply", places[is_head, 0], "^", 7, charts.BLUE),
-        ("Breaker", places[(drawn["protection"] == "breaker").to_numpy() & ~is_head, 0], "s", 4, charts.INK),
-        ("Fuse", places[drawn["protection"] == "fuse", 0], "d", 2.5, charts.INK),
+        ("Breaker", device[(drawn["protection"] == "breaker").to_numpy() & ~is_head], "s", 4, charts.INK),
+        ("Fuse", device[drawn["protection"] == "fuse"], "d", 2.5 if crowded else 4, charts.INK),
         ("Open tie", places[drawn["has_tie"], 1], "o", 5, "white"),
     ):
         if 0 < len(points) <= _MOST_MARKS:
@@ -78,7 +79,7 @@ def draw_map(
 
 def _name_sections(axes: Axes, named: list[tuple[str, str, FloatArray]]) -> None:
     """Above the map and from left to right, so that the names cover neither it nor one another."""
-    leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
+    leader = {"arrowstyle": "-", "color": charts.GREY, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
     for slot, (name, feeder, point) in enumerate(sorted(named, key=lambda each: each[2][0])):
         axes.annotate(
             f"{shortened(name, 16)} on {shortened(feeder, 12)}",

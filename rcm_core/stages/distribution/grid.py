@@ -136,9 +136,10 @@ def _supply_nodes(sections: pl.DataFrame, ties: pl.DataFrame, settings: Settings
     wanted = pl.DataFrame({"node": [*settings.distribution.supply_nodes, SOURCE]})
     known, wanted = (each.with_columns(key=word_key(pl.col("node"))) for each in (known, wanted))
     for name in wanted.join(known, on="key", how="anti", maintain_order="left")["node"]:
+        hint = did_you_mean(name, known["node"].to_list())
         raise InputError(
             f"study.toml, distribution.supply_nodes: no section or tie ends at '{name}'. "
-            f"{did_you_mean(name, known['node'].to_list())}"
+            f"{hint if hint.endswith('?') else 'Write it as from_node or to_node does, or remove it.'}"
         )
     return known.join(wanted, on="key", how="semi", maintain_order="left")["node"].to_list()
 

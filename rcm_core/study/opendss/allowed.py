@@ -11,6 +11,7 @@ from rcm_core.study.opendss.script import QUOTES
 _RATES = "faultrate pctperm repair"
 _SERIES = f"bus1 bus2 phases {_RATES} enabled like"
 _WINDINGS = f"phases windings wdg bus buses {_RATES} enabled like"
+_WIRES = "wire wires cncable cncables tscable tscables"
 _SWITCHING = "switchedobj switchedterm action normal state enabled like"
 _PROTECTION = f"monitoredobj monitoredterm {_SWITCHING}"
 
@@ -20,7 +21,7 @@ PROPERTIES = {
         "vsource": "bus1 phases enabled like",
         "line": f"{_SERIES} linecode geometry length units switch",
         "linecode": f"nphases units {_RATES} like",
-        "linegeometry": "nconds nphases cond wire wires cncable cncables tscable tscables x h units spacing reduce like",
+        "linegeometry": f"nconds nphases cond {_WIRES} x h units spacing reduce like",
         "linespacing": "nconds nphases x h units like",
         **dict.fromkeys(("wiredata", "cndata", "tsdata"), ""),
         "reactor": _SERIES,

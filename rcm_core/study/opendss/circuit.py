@@ -38,7 +38,7 @@ def read_circuit(path: Path) -> Model:
             for name, _ in _objects(engine, kind)
         ],
         {
-            name: LineCode(_text(each, "units"), _stated(each, defaults["linecode"]))
+            name: LineCode(_text(each, "units"), _stated(each, defaults["linecode"], defaults["line"]))
             for name, each in _objects(engine, "linecode")
         },
         list(_devices(engine, remarks)),
@@ -92,11 +92,15 @@ def _number(active: Any, name: str, least: float = 0.0) -> float:
     return value
 
 
-def _stated(active: Any, defaults: dict[str, float]) -> dict[str, float]:
-    """The engine's JSON has what was set on the object itself, and a copy made with `like` shows by its value."""
+def _stated(active: Any, initial: dict[str, float], defaults: dict[str, float]) -> dict[str, float]:
+    """The engine's JSON has what was set on the object itself, and a copy made with `like` shows by its value.
+
+    A saved model writes out all three defaults, which states nothing.
+    """
     own = re.findall(r'"(\w+)":', active.ToJSON(0).lower())
     values = {name: _number(active, name) for name in _RATES}
-    return {name: value for name, value in values.items() if name in own or value != defaults[name]}
+    stated = {name: value for name, value in values.items() if name in own or value != initial[name]}
+    return {} if stated == defaults else stated
 
 
 def _terminals(element: Any) -> tuple[Terminal, ...]:
@@ -124,7 +128,7 @@ def _element(kind: str, name: str, circuit: Any, defaults: dict[str, float], rem
         name,
         terminals,
         phases,
-        _stated(active, defaults),
+        _stated(active, defaults, defaults),
         defaults,
         element.Enabled,
         open_terminal,

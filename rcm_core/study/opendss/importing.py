@@ -1,11 +1,11 @@
 """Writing a model's network into a study, with the list of what was assumed or left out."""
 
-import csv
-import io
 import os
 import sys
 from datetime import date
 from pathlib import Path
+
+import polars as pl
 
 from rcm_core.errors import InputError
 from rcm_core.formatting.lists import joined
@@ -81,12 +81,9 @@ def _remarks(model: Model, most_names: int) -> list[str]:
 
 
 def _csv(rows: list[Row]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    writer.writeheader()  # text is quoted, so that a semicolon in a name starts no cell in any locale
-    for row in rows:
-        writer.writerow({key: float(f"{v:.12g}") if isinstance(v, float) else v for key, v in row.items()})
-    return text.getvalue()
+    """Text is quoted, so that a semicolon in a name starts no cell in any locale."""
+    table = pl.DataFrame(rows, infer_schema_length=None).with_columns(pl.col(pl.Float64).round_sig_figs(12))
+    return table.write_csv(quote_style="non_numeric")
 
 
 def _write(folder: Path, texts: dict[str, str]) -> None:

@@ -64,7 +64,9 @@ class Wiring:
         for terminal in element.terminals:
             by_bus[terminal.bus] += terminal.conductors
         ends = tuple(Terminal(bus, tuple(conductors)) for bus, conductors in by_bus.items() if conductors)
-        is_operable = element.is_switch or any(device.kind != "energymeter" for device in devices)
+        is_operable = element.is_switch or any(
+            device.kind not in ("energymeter", "fuse") for device in devices
+        )
         if len(ends) < 2:
             remarks.leave_out("Shunts, and others that lead to no second bus", [element.full_name])
             if element.kind == "line" and ends:

@@ -51,7 +51,9 @@ class _Tracer:
                         feeding[link.near].elements += link.elements
                         feeding[link.near].devices += link.devices
                     elif link.near == SUPPLY:
-                        self.model.remarks.leave_out("Between two sources", [link.name])
+                        self.model.remarks.leave_out(
+                            "Between two sources", [each.full_name for each in link.elements]
+                        )
                 return feeding, closing
 
     def _merged(self) -> tuple[list[Link], list[Link]]:
@@ -202,7 +204,9 @@ def _add_tie(found: Radial, link: Link, supplied: set[Node], model: Model) -> No
     )
     if is_live_line:
         end = (f"{link.elements[0].name} open end", 0)
-        found.links.append(replace(link, far=end, devices=[]))
+        found.links.append(
+            replace(link, far=end, devices=[each for each in link.devices if not each.is_open])
+        )
         link = replace(link, near=end)
     if link.far in supplied and (is_live_line or link.near in supplied):
         found.ties.append(link)

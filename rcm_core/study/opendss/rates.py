@@ -91,6 +91,7 @@ def _rated(element: Element, usual: str, model: Model) -> Rated:
     has_own_rate = "faultrate" in stated or "pctperm" in stated
     if "pctperm" in stated and "faultrate" not in stated and failures:
         remarks.warn("These state pctperm, but their faultrate is only OpenDSS's default", name)
+    kind = "line" if has_own_rate and length_km else kind
     hours = values["repair"] or USUAL_REPAIR_HOURS
     return Rated(kind, length_km, failures, hours, has_own_rate, bool(stated.get("repair")))
 
@@ -98,7 +99,7 @@ def _rated(element: Element, usual: str, model: Model) -> Rated:
 def _remark_on_lines(lines: list[Element], rated: dict[str, Rated], model: Model) -> None:
     figures = [rated[line.full_name] for line in lines]
     model.remarks.warn(
-        "These lines state no failure rate. Theirs is only OpenDSS's default, and says nothing about your "
+        "These lines state no failure rate of their own. Theirs is only OpenDSS's default, and says nothing about your "
         "network: give your own in components.csv",
         (line.name for line, own in zip(lines, figures, strict=True) if not own.has_own_rate),
     )

@@ -14,7 +14,7 @@ QUOTES = ('""', "''", "[]", "()", "{}")
 _QUOTED = "|".join(rf"\{start}[^\{end}]*\{end}?" for start, end in map(tuple, QUOTES))
 _BARE = r"(?:[^\s,=!/]|/(?!/))"
 _WORD = re.compile(
-    rf"\s*(?:(?P<name>{_QUOTED}|{_BARE}+)\s*=\s*)?(?P<value>{_QUOTED}|{_BARE}*)\s*(?P<comma>,?)"
+    rf"\s*(?:(?P<name>(?>{_QUOTED}|{_BARE}+))\s*=\s*)?(?P<value>{_QUOTED}|{_BARE}*)\s*(?P<comma>[,=]?)"
 )
 
 

@@ -82,7 +82,7 @@ def network_tables(model: Model) -> dict[str, list[Row]]:
     remark_on(tree, rated, model)
     return {
         "sections": rows,
-        "components": list(_components(kinds, rows)),
+        "components": list(_components(kinds, rated, rows)),
         "load_points": [
             {
                 "load_point": loads(load.name, load.name),
@@ -172,19 +172,20 @@ def _figures(members: list[Rated], kinds: dict[str, Rated]) -> Row:
     }
 
 
-def _components(kinds: dict[str, Rated], sections: list[Row]) -> Iterator[Row]:
+def _components(kinds: dict[str, Rated], rated: dict[str, Rated], sections: list[Row]) -> Iterator[Row]:
     used = dict.fromkeys(str(row["conductor"]) for row in sections)
     for kind in [*used, *["transformer"] * ("transformer" in kinds)]:
-        usual, is_line = kinds.get(kind), kind.startswith("line")
-        basis = (
-            "A rate is on each section's own row." if kind != _NEVER_FAILS else "It never fails by itself."
-        )
+        usual, members = kinds.get(kind), [own for own in rated.values() if own.kind == kind]
+        rate, basis = 0.0, "It stands for a transformer's place, and never fails by itself."
         if usual:
-            basis = "The rate is the model's." if usual.has_own_rate else DEFAULT_BASIS
+            rate, basis = _rate(usual), "The rate is the model's." if usual.has_own_rate else DEFAULT_BASIS
+        elif members:
+            rate = sum(own.failures_per_year for own in members) / sum(own.length_km or 1 for own in members)
+            basis = "The rate is the mean of those on the sections' own rows, which stand in its place."
         yield {
             "component": kind,
-            "failure_rate_per_year": _rate(usual) if usual else 0.0,
-            "rate_basis": "per_km" if is_line else "per_unit",
+            "failure_rate_per_year": rate,
+            "rate_basis": "per_km" if kind.startswith("line") else "per_unit",
             "repair_h": usual.repair_hours if usual and kind == "transformer" else USUAL_REPAIR_HOURS,
             "switching_h": SWITCHING_HOURS,
             "basis": basis,

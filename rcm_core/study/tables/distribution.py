@@ -190,6 +190,7 @@ NODE_COORDINATES = Table(
     ),
     key=("node",),
     one_header_of=(("x", "longitude"), ("y", "latitude")),
+    spares_rows=True,
 )
 
 TABLES = (COMPONENTS, SECTIONS, LOAD_POINTS, TIES, NODE_COORDINATES)
