@@ -12,6 +12,7 @@ from rcm_core.portfolio.budget import least_level
 from rcm_core.portfolio.limits import expected_totals
 from rcm_core.replacement.rcmr import Assets
 from rcm_core.stages.distribution.grid import GRID_SETTINGS, GRID_TABLES
+from rcm_core.stages.distribution.needs import needs_network
 from rcm_core.stages.distribution.placement import placed_assets
 from rcm_core.stages.plan.assets import ASSET_SETTINGS, ASSET_TABLES, fleet_assets
 from rcm_core.stages.plan.limits import Planning, budget_limit, stated_limits
@@ -110,7 +111,7 @@ def _lacks(tables: Tables, settings: Settings) -> str | None:
 
 def _check(tables: Tables, settings: Settings) -> None:
     if settings.budget.saidi_target is not None and (
-        any(name not in tables for name in GRID_TABLES[:3]) or placed_assets(tables, settings).is_empty()
+        needs_network(tables, settings) or placed_assets(tables, settings).is_empty()
     ):
         raise InputError(
             "study.toml: saidi_target needs the network's tables, and assets that name their section."
