@@ -33,6 +33,21 @@ _UNITS: tuple[dict[str, float | None], ...] = (
     {"currency": 1, "thousands": 1e3, "millions": 1e6},
     {"ppm ppmv ppmw µl/l μl/l ul/l mg/kg": 1, "ppb ppbv ppbw µg/kg μg/kg ug/kg nl/l": 1e-3, "% percent": 1e4},
 )
+# Rates for a length of line, each with its size as a rate per km.
+_PER_LENGTH = {
+    "per km": 1.0,
+    "per 100 km": 0.01,
+    "per m": 1000.0,
+    "per mile": 1 / 1.609344,
+    "per 100 miles": 1 / 160.9344,
+    "per kft": 1 / 0.3048,
+    "per ft": 1 / 0.0003048,
+}
+_LENGTH_OF_A_RATE = (
+    r"(?:(?<![a-z])(?:per|pro|par|por)|/)[ _]*(?:y(?:ea)?r[ _/.-]*)?(100)?[ _-]*(?:(?:circuit|cct)[ _-]*)?"
+    r"(km|kilomet(?:re|er)|mile|mi|kft|ft|foot|met(?:re|er)|m)s?(?![a-z])"
+)
+_LENGTHS = {"kilometre": "km", "kilometer": "km", "mi": "mile", "foot": "ft", "metre": "m", "meter": "m"}
 _CONCENTRATIONS = {
     "ppm": r"ppm[vw]?|[µμu]l ?/ ?l|mg ?/ ?kg|[µμu]g ?/ ?g",
     "ppb": r"ppb[vw]?|[µμu]g ?/ ?kg|nl ?/ ?l|ng ?/ ?g",
@@ -52,6 +67,14 @@ UNIT_CELL = (
 )
 # Excel holds a duration as a time on one of its first days.
 _DURATION = r"^(?:(?:1899-12-3[01]|190[04]-01-(?<day>\d\d))[ T])?(?<h>\d+):(?<m>[0-5]\d)(?::(?<s>[0-5]\d)(?:\.\d+)?)?$"
+
+
+def _per_length(text: str) -> str | None:
+    """Which of `_PER_LENGTH` a header or a setting gives."""
+    if not (found := re.search(_LENGTH_OF_A_RATE, text.lower())):
+        return None
+    length = _LENGTHS.get(found[2], found[2])
+    return f"per 100 {length}{'s' * (length == 'mile')}" if found[1] else f"per {length}"
 
 
 def _family(column: Column) -> dict[str, tuple[str, float | None]]:
@@ -79,6 +102,8 @@ def other_unit(column: Column, header: str) -> str | None:
     header = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200]).lower()
     if column.unit == "currency":
         return next((name for name, form in _MULTIPLES.items() if re.search(form, header)), None)
+    if own := _per_length(column.unit):
+        return given if (given := _per_length(header)) != own else None
     family, words = _family(column), re.findall(r"[^\W\d_]+", header)
     if words and words[-1] in family and family[words[-1]] != family[column.unit.lower()]:
         return str(words[-1])
@@ -87,12 +112,16 @@ def other_unit(column: Column, header: str) -> str | None:
 
 def factor(column: Column, unit: str) -> float | None:
     """What turns a figure in this unit into the column's; None if nothing does."""
+    if _per_length(column.unit):
+        return _PER_LENGTH.get(_per_length(unit) or "")
     family = _family(column)
     given, own = (family.get(name.lower(), ("", None))[1] for name in (unit, column.unit))
     return given / own if given and own else None
 
 
 def usable_units(column: Column) -> list[str]:
+    if _per_length(column.unit):
+        return list(_PER_LENGTH)
     return list(dict.fromkeys(unit.split()[0] for unit, size in _family(column).values() if size))
 
 

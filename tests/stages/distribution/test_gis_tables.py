@@ -204,3 +204,24 @@ def test_a_network_with_neither_components_nor_load_is_mapped_from_the_database(
         html = Document(stored, CHAPTERS).html(for_print=False)
     assert "No section causes more hours without supply than S2 on F: 60" in html
     assert "a straight line between its nodes" in html
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "km"),
+    [
+        ("Faults per mile-yr", "per mile", 1.609344),
+        ("lambda (f/yr/100 km)", "per 100 km", 100),
+        ("FAULTS_PER_100_CIRCUIT_MILES", "per 100 miles", 160.9344),
+        ("RatePerKft", "per kft", 0.3048),
+    ],
+)
+def test_a_rate_for_another_length_is_warned_of_and_converted_when_told(tmp_path, header, unit, km):
+    mapped = f'[inputs.sections]\ncolumns.failure_rate_per_km_year = "{header}"\n'
+    told = f'units.failure_rate_per_km_year = "{unit}"'
+    untold, converted = (
+        load_study(small(tmp_path / name, f"{header},repair_h,switching_h", "2,4,1", "2,4,1", settings=text))
+        for name, text in (("untold", mapped), ("told", mapped + told))
+    )
+    assert told in untold.findings.filter("is_warning", finding="unit_differs")["action_taken"].item()
+    assert converted.findings.filter(finding="unit_differs").is_empty()
+    assert converted.tables["sections"]["failure_rate_per_km_year"].to_list() == pytest.approx([2 / km] * 2)
