@@ -1,13 +1,14 @@
-"""Quality and speed of generator outage scheduling. With --large, also a 500-unit system."""
+"""Quality and speed of generator outage scheduling. With --large, also 500 units; with --proven, known optima."""
 
 import sys
 import time
 import timeit
 from importlib import import_module
 from importlib.util import find_spec
+from unittest import mock
 
 from rcm_core.examples.generation_systems import published_system
-from rcm_core.generation import LEVELLING_METHODS, Limits, Problem, System, level, optimise
+from rcm_core.generation import LEVELLING_METHODS, Limits, Problem, System, level, optimal, optimise
 from tests.generation.systems import GMLC, crowded, flat_fleet, gmlc, published
 
 
@@ -29,6 +30,28 @@ def schedule(name: str, system: System, limits: Limits, target: str, time_limit_
     remarks = ", proven" * outcome.proven_optimal + ", cut short" * outcome.time_limit_reached
     gap = max(1 - outcome.bound / best, 0)
     print(f"  bound {outcome.bound:.10g}, gap {gap:.2%}{remarks}; {wall:.1f} s, CPU {cpu:.1f} s")
+
+
+def against_proven(name: str, system: System, limits: Limits) -> None:
+    """The search and bound of large fleets, forced on one small enough for its optimum to be proven."""
+    problem = Problem(system, limits)
+    exact = optimise(problem, time_limit_s=120)
+    with mock.patch.object(optimal, "_SET_WORK", 0):
+        forced = optimise(problem, time_limit_s=120)
+    least, found = (system.evaluate(outcome.schedule).lole_days.sum() for outcome in (exact, forced))
+    print(
+        f"  {name}: optimum {least:.6g}{'' if exact.proven_optimal else ' (not proven)'}; "
+        f"schedule {found / least - 1:.2%} above it; bound {1 - forced.bound / least:.2%} below"
+    )
+
+
+def small_fleets() -> None:
+    print("The method for large fleets, on small ones")
+    against_proven("RBTS, 3 out", published("rbts"), Limits(3))
+    for seed, count in ((2, 20), (1, 25)):
+        against_proven(f"{count} synthetic units, tight crews and windows", *crowded(count, seed))
+    for seed, count in enumerate((10, 11, 12, 13, 14), start=1):
+        against_proven(f"{count} synthetic units, flat load", flat_fleet(count, seed, 0.5), Limits())
 
 
 def hourly_lole() -> None:
@@ -59,6 +82,8 @@ def main() -> None:
             schedule(f"RTS-GMLC, {name}", gmlc(), limits, "beats the five methods in 60 s", 60)
     else:
         print("RTS-GMLC: skipped, since its files are not beside this checkout")
+    if "--proven" in sys.argv:
+        small_fleets()
     if "--large" in sys.argv:
         schedule("500 synthetic units, flat load", flat_fleet(500, 1, 0.08), Limits(), "300 s", 240)
 

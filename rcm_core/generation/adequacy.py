@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from rcm_core.generation.load import Load
 from rcm_core.generation.outage_table import OutageTable, tail
 from rcm_core.generation.units import WATTS_PER_MW, Unit, grid_step_mw, kind_of
-from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 
 Schedule = Mapping[str, int]
 """The start week of each unit's outage."""
@@ -17,9 +19,13 @@ Schedule = Mapping[str, int]
 
 @dataclass(frozen=True, eq=False)
 class Adequacy:
-    """One value per week. Health, margin and risk are shares of the week's daily peaks, and add up to one."""
+    """One value per week, the mean over the weather years.
 
-    days: IntArray
+    Health, margin and risk are shares of the week's daily peaks, and add up to one. `by_year` has the totals of
+    each weather year (columns): LOLE, days not healthy, hours short and MWh not served.
+    """
+
+    days: IntArray | FloatArray
     units_out: IntArray
     capacity_out_mw: FloatArray
     reserve_mw: FloatArray
@@ -27,6 +33,7 @@ class Adequacy:
     unhealthy_days: FloatArray
     lole_hours: FloatArray | None
     eens_mwh: FloatArray | None
+    by_year: FloatArray | None = None
 
     @property
     def p_risk(self) -> FloatArray:
@@ -62,7 +69,16 @@ class System:
     @cached_property
     def needed(self) -> IntArray:
         """Levels that meet each day's peak (rows) at each step of the forecast (columns)."""
-        return self._levels_for(np.outer(self.load.daily_peak_mw, self.load.steps[0]))
+        return self._levels_for(self.load.net_peaks_mw(self.load.steps[0]))
+
+    @cached_property
+    def demand(self) -> tuple[IntArray, Any]:
+        """The distinct levels needed, and a sparse week × level matrix of the expected days that need each."""
+        load = self.load
+        levels, column = np.unique(self.needed.ravel(), return_inverse=True)
+        days = np.tile(load.steps[1] / load.years, len(self.needed))
+        weeks = np.repeat(load.week_of_day, self.needed.shape[1])
+        return levels, sparse.csr_array((days, (weeks, column)), (load.weeks, len(levels)))
 
     def table(self, out: BoolArray | None = None, health: bool = True) -> OutageTable:
         """The table of the units that are not out for maintenance."""
@@ -71,6 +87,9 @@ class System:
 
     def short_days(self, lost: FloatArray, installed: int) -> FloatArray:
         """Expected days in each week on which the installed levels, less those lost, are below the peak."""
+        if self.load.years > 1:  # many days need the same level, so the work hardly grows with the years
+            levels, days = self.demand
+            return floats(days @ tail(lost).take(installed + 1 - levels, mode="clip"))
         daily = tail(lost).take(installed + 1 - self.needed, mode="clip") @ self.load.steps[1]
         return np.bincount(self.load.week_of_day, daily).astype(np.float64, copy=False)
 
@@ -96,14 +115,11 @@ class System:
         alike: dict[bytes, list[int]] = {}
         for week, row in enumerate(out):
             alike.setdefault(np.sort(self.kind_index[row]).tobytes(), []).append(week)
-        lole_days, unhealthy_days, lole_hours, eens_mwh = np.zeros((4, self.load.weeks))
+        cells = np.zeros((4, self.load.years, self.load.weeks))
         for weeks in alike.values():
             table = self.table(out[weeks[0]])
-            risk, unhealthy = self.risk_and_health(table)
-            lole_days[weeks], unhealthy_days[weeks] = risk[weeks], unhealthy[weeks]
-            hours, energy = self._hourly(table, weeks)
-            lole_hours += hours
-            eens_mwh += energy
+            cells += np.concatenate([self._daily(table, weeks), self._hourly(table, weeks)])
+        lole_days, unhealthy_days, lole_hours, eens_mwh = cells.mean(axis=1)
         out_mw = np.round(out @ self.capacity_mw, 6)
         hourly = (None, None) if self.load.hourly_mw is None else (lole_hours, eens_mwh)
         return Adequacy(
@@ -114,6 +130,7 @@ class System:
             lole_days,
             unhealthy_days,
             *hourly,
+            cells.sum(axis=2),
         )
 
     def _levels_for(self, load_mw: FloatArray) -> IntArray:
@@ -121,20 +138,30 @@ class System:
         watts: IntArray = np.rint(np.minimum(load_mw, 1e12) * WATTS_PER_MW).astype(np.int64)
         return -(-watts // round(self.step_mw * WATTS_PER_MW))
 
+    def _summed(self, days: IntArray, *values: FloatArray) -> FloatArray:
+        """Index × year × week, from values on these days (rows) at each step of the forecast (columns)."""
+        load = self.load
+        cell = load.year_of_day[days] * load.weeks + load.week_of_day[days]
+        sums = [np.bincount(cell, each @ load.steps[1], load.years * load.weeks) for each in values]
+        return floats(np.reshape(sums, (-1, load.years, load.weeks)))
+
+    def _daily(self, table: OutageTable, weeks: list[int]) -> FloatArray:
+        """Expected days short and days not healthy; zero outside `weeks`."""
+        assert table.firm_lost is not None
+        days = np.flatnonzero(np.isin(self.load.week_of_day, weeks))
+        first = table.installed + 1 - self.needed[days]
+        return self._summed(days, *(tail(x).take(first, mode="clip") for x in (table.lost, table.firm_lost)))
+
     def _hourly(self, table: OutageTable, weeks: list[int]) -> FloatArray:
-        """Expected hours short and MWh not served in every week; zero outside `weeks`."""
-        if self.load.hourly_mw is None or self.load.day_of_hour is None:
-            return np.zeros((2, self.load.weeks))
-        week_of_hour = self.load.week_of_day[self.load.day_of_hour]
-        chosen = np.isin(week_of_hour, weeks)
-        factors, weights = self.load.steps
-        load_mw = np.outer(self.load.hourly_mw[chosen], factors)
+        """Expected hours short and MWh not served; zero outside `weeks`."""
+        load = self.load
+        if load.hourly_mw is None or load.day_of_hour is None:
+            return np.zeros((2, load.years, load.weeks))
+        hours = np.flatnonzero(np.isin(load.week_of_day, weeks)[load.day_of_hour])
+        load_mw = load.net_hours_mw(load.steps[0], hours)
         at_least = tail(table.lost)
         beyond = np.append(np.cumsum(at_least[:0:-1])[::-1], 0.0)
         first = np.clip(table.installed + 1 - self._levels_for(load_mw), 0, len(table.lost))
         first_shortfall_mw = load_mw - (table.installed - first) * self.step_mw
         energy = at_least[first] * first_shortfall_mw + beyond[first] * self.step_mw
-        sums = [
-            np.bincount(week_of_hour[chosen], v @ weights, self.load.weeks) for v in (at_least[first], energy)
-        ]
-        return np.array(sums, dtype=np.float64)
+        return self._summed(load.day_of_hour[hours], at_least[first], energy)

@@ -4,6 +4,7 @@ The number is the effective capacity out (Garver 1966): each unit's size less th
 as its forced outages. The curve is an estimate: it guides the search, and no reported figure comes from it.
 """
 
+from itertools import repeat
 from math import ceil
 
 import numpy as np
@@ -54,23 +55,28 @@ class Curves:
         """The whole fleet against a load raised by the amount out, for amounts up to `reach`."""
         amounts = np.arange(reach + 1)
         lole_days, unhealthy_days = [
-            np.zeros((self.problem.weeks, reach + 1))
-            if lost is None
-            else self.weekly(tail(lost)[None], 0 * amounts, self.margin + 1, amounts * self.stride)
+            np.zeros((self.problem.weeks, reach + 1)) if lost is None else self._weekly(tail(lost), amounts)
             for lost in (self.whole.lost, self.whole.firm_lost)
         ]
         return self.space(lole_days, unhealthy_days, self.reserve_mw(amounts))
 
-    def weekly(
-        self, tails: FloatArray, rows: IntArray, first_short: IntArray, amounts: IntArray
-    ) -> FloatArray:
-        """Week × amount: the days short with that much less margin, each from its own row of `tails`."""
-        load = self.problem.system.load
-        weekly = np.zeros((load.weeks, len(amounts)))
-        for week, levels in zip(load.week_of_day, first_short, strict=True):
-            weekly[week] += (
-                load.steps[1] @ tails[rows, np.clip(levels[:, None] - amounts, 0, tails.shape[1] - 1)]
+    def _weekly(self, at_least: FloatArray, amounts: IntArray) -> FloatArray:
+        """Week × amount: the days short with that much less margin."""
+        system, load = self.problem.system, self.problem.system.load
+        parts = zip(load.week_of_day, system.needed, repeat(load.steps[1]), strict=False)
+        if load.years > 1:
+            levels, days = system.demand
+            cuts = days.indptr[1:-1]
+            parts = zip(
+                np.arange(load.weeks),
+                np.split(levels[days.indices], cuts),
+                np.split(days.data, cuts),
+                strict=True,
             )
+        weekly = np.zeros((load.weeks, len(amounts)))
+        for week, needed, weights in parts:
+            first_short = self.whole.installed + 1 - needed[:, None] - amounts * self.stride
+            weekly[week] += weights @ at_least.take(first_short, mode="clip")
         return weekly
 
     def reserve_mw(self, amounts: IntArray) -> FloatArray:

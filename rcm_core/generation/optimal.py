@@ -203,16 +203,17 @@ class _Search:
         rough = ExactYear(problem, self._anneal(estimate, self.clock.share(0.5)))
         self.best = min(self.best, rough, key=lambda year: year.score)
         refined = self._refine_on_sets(rough.starts)
-        if with_bound:
-            most_cost = self.best.score.cost if self.best.score.excess == 0 else np.inf
-            if bounding := bounding_space(curves, estimate, most_cost, self.effort, self.clock.share(0.7)):
-                self._relax(bounding, self.clock.share(0.7))
         units = np.clip(len(problem.system.units), 30, 90) * (2.5 if problem.needs_health else 1)
         trials = int(_DESCENT_WORK * self.effort / (len(curves.whole.lost) + 4000) / units)
         # The estimate's schedule may trail only because it misjudged a criterion, which the descent can correct.
         for year in [self.best] if refined or self.best is rough else [rough, self.best]:
             descend(year, estimate, curves.amounts, self.allowed, trials, self.clock.share(0.8))
         self.best = min(self.best, rough, key=lambda year: year.score)
+        if with_bound:
+            most_cost = self.best.score.cost if self.best.score.excess == 0 else np.inf
+            clock = self.clock.share(0.7)
+            if bounding := bounding_space(curves, estimate, most_cost, self.effort, clock):
+                self._relax(bounding, self.clock)
 
     def _refine_on_sets(self, starts: IntArray) -> bool:
         """Sets no larger than this schedule's largest may be few enough to search exactly."""

@@ -90,7 +90,7 @@ def _list_sets(
     possible = np.ones((1, problem.weeks), dtype=bool)
     for item, kind in enumerate(kinds):
         own = np.flatnonzero(problem.kind_index == kind)
-        available, cheapest = _supply(problem, allowed, {int(job): items[job] == item for job in own})
+        available, cheapest = supply(problem, allowed, {int(job): items[job] == item for job in own})
         of_kind = counts[:, kinds[:item] == kind].sum(axis=1)
         parts = [(np.pad(counts, ((0, 0), (0, 1))), used, possible)]
         for count, extra in enumerate(cheapest, start=1):
@@ -107,9 +107,7 @@ def _list_sets(
     return counts[order].astype(np.int64), possible[order]
 
 
-def _supply(
-    problem: Problem, allowed: BoolArray, phases: dict[int, BoolArray]
-) -> tuple[IntArray, FloatArray]:
+def supply(problem: Problem, allowed: BoolArray, phases: dict[int, BoolArray]) -> tuple[IntArray, FloatArray]:
     """How many jobs can be in these phases each week, and the least resources that 1, 2, … of them use."""
     jobs = [job for job, own in phases.items() if own.any()]
     reach = [np.convolve(allowed[job], phases[job])[: problem.weeks] > 0 for job in jobs]

@@ -169,7 +169,7 @@ class Problem:
 
     def as_objective(self, total_cost: float) -> float:
         """A summed cost in the objective's own terms: days, probability of health, or MW²."""
-        days = len(self.system.load.daily_peak_mw)
+        days = float(self.system.load.days_in_week.sum())
         return 1 - total_cost / days if self.objective == "health" else total_cost
 
     def objective_value(self, adequacy: Adequacy) -> float:

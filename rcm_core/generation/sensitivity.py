@@ -49,7 +49,7 @@ def sensitivity(
 
 def _other_systems(problem: Problem) -> Iterator[tuple[Case, Problem]]:
     system = problem.system
-    peak_mw = float(system.load.daily_peak_mw.max())
+    peak_mw = system.load.annual_peak_mw
     for factor in _LOAD_FACTORS:
         changed = System(system.units, system.load.scaled(factor), system.step_mw)
         yield (

@@ -15,12 +15,11 @@ from rcm_core.generation import (
     Unit,
     effective_capacity,
     level,
+    lower_bound,
     optimal,
     optimise,
     sensitivity,
 )
-from rcm_core.generation.clock import Clock
-from rcm_core.generation.lower_bound import bounding_space
 from tests.generation.systems import crowded, enumerate_states, flat_fleet, published, small
 
 OBJECTIVES = ("lole", "health", "squared_reserve")
@@ -130,7 +129,9 @@ def test_the_small_cases_are_a_mix_of_feasible_and_infeasible():
 @pytest.mark.parametrize("seed", range(24))
 def test_the_search_for_large_fleets_is_feasible_and_its_bound_valid(seed, monkeypatch):
     monkeypatch.setattr(optimal, "_SET_WORK", 0)
-    monkeypatch.setattr(effective_capacity, "_MOST_LEVELS", [25_000, 40][seed % 5 % 2])
+    for module in (effective_capacity, lower_bound):
+        monkeypatch.setattr(module, "_MOST_LEVELS", [25_000, 40][seed % 5 % 2])
+    monkeypatch.setattr(lower_bound, "_MOST_LARGE_KINDS", [0, 1, 2, 5][seed // 6])
     problem, feasible = enumerated(seed)
     outcome = optimise(problem, effort=0.2)
     assert (outcome.schedule is None) == (not feasible)
@@ -138,27 +139,6 @@ def test_the_search_for_large_fleets_is_feasible_and_its_bound_valid(seed, monke
         best = min(feasible.values())
         assert tuple(outcome.schedule.values()) in feasible
         assert least_is_best(problem, outcome.bound) <= best + 1e-9 * abs(best)
-
-
-@pytest.mark.parametrize(("count", "levels"), [(16, 25_000), (16, 1200), (24, 25_000)])
-@pytest.mark.parametrize("objective", ["lole", "health"])
-def test_the_lower_bound_is_under_the_exact_cost_of_any_week(count, levels, objective, monkeypatch):
-    monkeypatch.setattr(effective_capacity, "_MOST_LEVELS", levels)
-    monkeypatch.setattr("rcm_core.generation.lower_bound._FEW_UNITS", 20)
-    fleet = flat_fleet(count, count, 0.3)
-    units = [
-        replace(u, derated_mw=u.capacity_mw // 3, derated_probability=0.03 * (n % 2))
-        for n, u in enumerate(fleet.units)
-    ]
-    problem = Problem(System(units, replace(fleet.load, uncertainty=0.02)), Limits(), objective)
-    curves = effective_capacity.Curves(problem)
-    bounding = bounding_space(curves, curves.estimate(int(curves.amounts.sum())), np.inf, 0.05, Clock(600))
-    starts = np.random.default_rng(0).integers(0, 53 - problem.lengths)
-    weekly = problem.system.evaluate(problem.schedule(starts))
-    exact = problem.cost(weekly.lole_days, weekly.unhealthy_days, weekly.reserve_mw)
-    least = bounding.cost[np.arange(52), bounding.states(starts)]
-    assert (least <= exact * (1 + 1e-9)).all()
-    assert (least > 1.1 * bounding.cost[:, 0]).any()
 
 
 def test_rbts_optimum_is_proven():

@@ -29,12 +29,23 @@ def _idle_days(run: StoredRun) -> str:
     return small(run.row("SELECT lole_days FROM adequacy_summary WHERE method = 'none'")["lole_days"])
 
 
+def _spread(run: StoredRun, method: str) -> str:
+    days = run.table("weather_years").filter(method=method)["lole_days"].to_numpy()
+    if len(days) < 2:
+        return ""
+    span = " to ".join(dict.fromkeys(map(small, (days.min(), days.max()))))
+    return f" Taken one at a time, the {len(days)} weather years give {span} days."
+
+
 def _shortfall(run: StoredRun, best: dict[str, Any]) -> str:
     if not best:
-        return f"Without maintenance, capacity is expected to fall short on {_idle_days(run)} days a year."
+        return (
+            f"Without maintenance, capacity is expected to fall short on {_idle_days(run)} days a year."
+            f"{_spread(run, 'none')}"
+        )
     return (
         f"With the schedule, capacity is expected to fall short on {small(best['lole_days'])} days a year, "
-        f"against {_idle_days(run)} without maintenance."
+        f"against {_idle_days(run)} without maintenance.{_spread(run, best['method'])}"
     )
 
 

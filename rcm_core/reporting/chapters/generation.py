@@ -2,10 +2,13 @@
 
 from typing import Any
 
+import polars as pl
+
 from rcm_core.formatting.numbers import percent, small, whole
 from rcm_core.reporting.answers.generators import METHODS, schedule_verdict
 from rcm_core.reporting.chapter import Chapter, Context, Sheet
 from rcm_core.reporting.chapters.generation_charts import gantt, health, weekly_risk
+from rcm_core.reporting.chapters.generation_load import risk_by_year, weekly_load
 from rcm_core.reporting.labels import shortened
 from rcm_core.store.runs import StoredRun
 
@@ -57,6 +60,14 @@ def _case(row: Row) -> Row:
     }
 
 
+def _peak(years: pl.DataFrame, weeks: pl.DataFrame) -> str:
+    if years.is_empty():  # a run stored by an earlier version
+        return f"a peak of {whole(weeks['peak_mw'].to_numpy().max())} MW"
+    gross_mw, net_mw = years.select(pl.col("peak_mw", "net_peak_mw").mean()).row(0)
+    net = f", or {whole(net_mw)} MW after wind and solar" * weeks["gross_peak_mw"].is_not_null().any()
+    return f"a {'mean yearly ' * (years.height > 1)}peak of {whole(gross_mw)} MW{net}"
+
+
 def _build(run: StoredRun) -> Context | None:
     if not run.has("adequacy_summary"):
         return None
@@ -64,12 +75,15 @@ def _build(run: StoredRun) -> Context | None:
     method = next(iter(summary.filter("recommended")["method"]), "none")
     idle = weeks.filter(method="none")
     shown = idle if method == "none" else weeks.filter(method=method)
+    years = run.table("weather_years")
     units = run.row("SELECT count(*) AS count, sum(capacity_mw) AS mw FROM generating_units")
     return {
         "verdict": schedule_verdict(run),
         "units": units["count"],
         "installed_mw": units["mw"],
-        "peak_mw": idle["peak_mw"].max(),
+        "peak": _peak(years.filter(method="none"), idle),
+        "load": weekly_load(idle),
+        "years": risk_by_year(years, method),
         "methods": [_method(row) for row in summary.to_dicts()],
         "hourly": summary["lole_hours"].is_not_null().any(),
         "bound": next(map(_bound, summary.filter(method="optimal", status="ok").to_dicts()), None),
@@ -88,6 +102,7 @@ CHAPTERS: tuple[Chapter, ...] = (
             Sheet("Generator outages", "generator_schedule"),
             Sheet("Generation adequacy", "adequacy_summary"),
             Sheet("Weekly adequacy", "weekly_adequacy"),
+            Sheet("Weather years", "weather_years"),
             Sheet("Generation sensitivity", "generation_sensitivity"),
             Sheet("Generating units", "generating_units"),
         ),

@@ -20,7 +20,7 @@ def health(probability: float | None) -> str:
     return "over 99.99%" if 0.9999 < probability < 1 else f"{probability:.2%}"
 
 
-def _week_axis(axes: Axes, weeks: pl.DataFrame) -> None:
+def week_axis(axes: Axes, weeks: pl.DataFrame) -> None:
     marked = weeks.gather_every(5)
     labels = [f"{week}\n{day.day} {day:%b}" for week, day in marked.select("week", "start_date").iter_rows()]
     axes.set_xticks(marked["week"].to_numpy(), labels)
@@ -48,7 +48,9 @@ def gantt(outages: pl.DataFrame, weeks: pl.DataFrame) -> charts.Chart | None:
     if shown["fixed"].any():
         bars.legend(handles=[Patch(color=charts.ORANGE, label="Fixed by the planner")], loc="upper right")
     week, peak_mw, out_mw = (weeks[name].to_numpy() for name in ("week", "peak_mw", "capacity_out_mw"))
-    load.bar(week, peak_mw, 0.85, color="#C5CAD0", label="Peak load")
+    peak = "Net peak load" if weeks["gross_peak_mw"].is_not_null().any() else "Peak load"
+    peak += ", mean of the years" * weeks["highest_peak_mw"].is_not_null().any()
+    load.bar(week, peak_mw, 0.85, color="#C5CAD0", label=peak)
     load.bar(week, out_mw, 0.85, peak_mw, color=charts.BLUE, label="Out for maintenance")
     load.axhline(
         peak_mw[0] + out_mw[0] + weeks["reserve_mw"][0], color=charts.INK, linewidth=1, label="Installed"
@@ -56,7 +58,7 @@ def gantt(outages: pl.DataFrame, weeks: pl.DataFrame) -> charts.Chart | None:
     load.set_ylabel("MW")
     load.yaxis.set_major_formatter(FuncFormatter(lambda mw, _: whole(mw)))
     load.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 0.98))
-    _week_axis(load, weeks)
+    week_axis(load, weeks)
     worked = weeks.filter(pl.col("units_out") > 0)
     busiest = weeks.row(int(out_mw.argmax()), named=True)
     title = (
@@ -98,7 +100,7 @@ def weekly_risk(weeks: pl.DataFrame, idle: pl.DataFrame, settings: GenerationSet
     well.set_ylabel("Probability of health")
     well.ticklabel_format(axis="y", useOffset=False)
     well.yaxis.set_major_formatter(PercentFormatter(1))
-    _week_axis(well, weeks)
+    week_axis(well, weeks)
     entries = {
         name: line
         for axes in (risk, well)

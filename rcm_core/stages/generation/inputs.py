@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 import polars as pl
@@ -11,6 +11,7 @@ from rcm_core.errors import InputError
 from rcm_core.formatting.lists import listed
 from rcm_core.generation import WEEKS_PER_YEAR, Limits, Problem, System, Unit
 from rcm_core.generation.units import outputs_mw
+from rcm_core.stages.generation.load_remarks import Remark
 from rcm_core.stages.generation.load_year import LoadYear, read_load
 from rcm_core.stages.generation.outage_rates import with_outage_rates
 from rcm_core.stages.stage import Tables
@@ -21,6 +22,7 @@ _WEEKS, _FIXED = pl.col("maintenance_weeks"), pl.col("fixed_start_week")
 _EARLIEST, _LATEST = pl.col("earliest_week"), pl.col("latest_week")
 _CREW = re.compile(r"\d{1,9}(?:\.\d+)?")
 _MOST_LOAD_PER_CAPACITY = 10
+_ROOM_FOR_ENERGY = 1.3  # wind, solar and imports let a load exceed the units' capacity
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,12 @@ class Inputs:
     problem: Problem
     units: pl.DataFrame
     year: LoadYear
-    notes: list[str]
+    remarks: list[Remark]
 
 
 def read_inputs(tables: Tables, settings: Settings) -> Inputs:
     own = settings.generation
-    year = read_load(tables["load"])
+    year = read_load(tables["load"], settings)
     rows = with_outage_rates(tables, settings).with_columns(
         _WEEKS.round(9).ceil().cast(pl.Int64),
         _EARLIEST.fill_null(1),
@@ -41,10 +43,10 @@ def read_inputs(tables: Tables, settings: Settings) -> Inputs:
         rounded=_WEEKS.round(9) % 1 != 0,
     )
     _check(rows)
-    load = replace(year.load.scaled(own.load_scale), uncertainty=own.load_uncertainty)
+    load = year.load
     installed_mw, peak_mw = float(rows["capacity_mw"].sum()), load.daily_peak_mw.max()
     if peak_mw > _MOST_LOAD_PER_CAPACITY * installed_mw:
-        highest = tables["load"].sort("load_mw").row(-1, named=True)
+        highest = tables["load"].sort("load_mw", nulls_last=False).row(-1, named=True)
         raise InputError(
             f"{place(highest, 'load_mw')}: A peak of {peak_mw:,.0f} MW is many times the "
             f"{installed_mw:,.0f} MW installed. Check that the load is in MW, and load_scale a factor."
@@ -62,7 +64,12 @@ def read_inputs(tables: Tables, settings: Settings) -> Inputs:
     refuse(rows, pl.col("capacity_mw") <= system.step_mw / 2, "capacity_mw", message)
     limits = Limits(**{limit.name: getattr(own, limit.name) for limit in fields(Limits)})
     problem = Problem(system, limits, own.objective)
-    return Inputs(problem, rows, year, [*year.notes, *_notes(rows, problem)])
+    return Inputs(
+        problem,
+        rows,
+        year,
+        [*year.remarks, *_of_interval(year, installed_mw), *map(Remark, _notes(rows, problem))],
+    )
 
 
 def _check(rows: pl.DataFrame) -> None:
@@ -115,6 +122,17 @@ def _crews(row: dict[str, Any]) -> tuple[float, ...]:
             "Give one number for each week, joined by + as in 10+10+5, or one number for all."
         )
     return tuple(map(float, parts)) * (weeks // len(parts))
+
+
+def _of_interval(year: LoadYear, installed_mw: float) -> Iterator[Remark]:
+    """Energy read as power is a half or a quarter of the load, and leaves next to no risk."""
+    peak_mw, parts = year.load.annual_peak_mw, year.averaged_per_hour
+    if parts > 1 and peak_mw * parts < _ROOM_FOR_ENERGY * installed_mw:
+        yield Remark(
+            f"The load peaks at {peak_mw:,.0f} MW, of {installed_mw:,.0f} MW installed. If its rows are the MWh "
+            f"of each interval, it is {parts} times as high.",
+            'Set defaults.load_unit to "MWh" or "MW" under [inputs.load] in study.toml.',
+        )
 
 
 def _notes(rows: pl.DataFrame, problem: Problem) -> Iterator[str]:

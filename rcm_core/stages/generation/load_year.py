@@ -1,7 +1,8 @@
-"""From the `load` table to one unbroken year of daily peaks or hours."""
+"""From the `load` table to the year to be scheduled: its own load, or whole years of history as weather years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -9,124 +10,117 @@ import polars as pl
 from rcm_core.errors import InputError
 from rcm_core.formatting.lists import listed
 from rcm_core.generation import WEEKS_PER_YEAR, Load
-from rcm_core.study.refusal import place, refuse
+from rcm_core.stages.generation import load_remarks
+from rcm_core.stages.generation.load_clock import DAY, HOUR, TIME, Timed, read_clock
+from rcm_core.stages.generation.load_hours import whole_year
+from rcm_core.stages.generation.load_remarks import Remark
+from rcm_core.study.refusal import place
+from rcm_core.study.settings import Settings
 
 _FEWEST_DAYS, _MOST_DAYS = 7 * WEEKS_PER_YEAR, 366
-_TIME = pl.col("time")
-# Clocks change in spring or autumn, in either hemisphere, and at night.
-_CLOCK_CHANGE = _TIME.dt.month().is_in([3, 4, 9, 10, 11]) & _TIME.dt.hour().is_in([23, 0, 1, 2, 3])
+_ONE_DAY = timedelta(days=1)
+
+Span = tuple[date, date]  # the first day and the last
 
 
 @dataclass(frozen=True)
 class LoadYear:
+    """`first_day` and `days` are of the year to be scheduled. Each span's load has been multiplied by its factor."""
+
     load: Load
     first_day: date
-    notes: list[str]
+    days: int
+    spans: list[Span]
+    factors: list[float]
+    averaged_per_hour: int  # rows that were taken as power, where no header or setting says that they are
+    remarks: list[Remark]
 
     def week_start(self, week: int) -> date:
         return self.first_day + timedelta(weeks=week - 1)
 
     def week_end(self, week: int) -> date:
-        days = len(self.load.daily_peak_mw) if week == self.load.weeks else 7 * week
-        return self.first_day + timedelta(days=days - 1)
+        return self.first_day + timedelta(days=(self.days if week == self.load.weeks else 7 * week) - 1)
 
 
-def read_load(table: pl.DataFrame) -> LoadYear:
-    column = "timestamp" if table["timestamp"].is_not_null().any() else "date"
-    refuse(table, pl.col(column).is_null(), column, "Blank, but other rows have one. Give it in every row.")
-    rows = table.with_columns(time=pl.col(column).cast(pl.Datetime("us"))).sort("time", maintain_order=True)
-    if rows["load_mw"].max() == 0:
-        raise InputError(f"{rows['source_file'][0]}, column load_mw: Every load is 0. Give the load in MW.")
-    if column == "timestamp" and rows.height > 1.5 * rows["time"].dt.date().n_unique():
-        return _hourly(rows)
-    rows = rows.with_columns(_TIME.dt.truncate("1d"), day=_TIME.dt.date())
-    message = "A second load for {day}. Give one peak a day, or hourly loads with their time in timestamp."
-    refuse(rows, ~_TIME.is_first_distinct(), column, message)
-    _require_a_year(rows, column)
-    _refuse_gaps(rows, _missing(rows, "1d"), column, timedelta(days=1))
-    return LoadYear(Load(rows["load_mw"].to_numpy()), rows["day"][0], [])
-
-
-def _hourly(rows: pl.DataFrame) -> LoadYear:
-    past_the_hour = _TIME - _TIME.dt.truncate("1h")
-    message = "{time} is not a whole number of hours after the first row. Give one mean load for each hour."
-    # A spreadsheet's times can be a fraction of a second off.
-    rows = rows.with_columns(_TIME.dt.round("1m"))
-    refuse(rows, past_the_hour != past_the_hour.first(), "timestamp", message)
-    rows = rows.with_columns(_TIME.dt.truncate("1h"))
-    notes = []
-    # Whole days that start at another hour are local days, written as hour-ending times or in UTC.
-    first_hour = rows["time"][0].hour if rows["time"][0].hour == (rows["time"][-1].hour + 1) % 24 else 0
-    if first_hour == 1:
-        notes.append("The load runs from 01:00 to midnight, so each time is taken as the end of its hour.")
-    elif first_hour:
-        notes.append(
-            f"The load is whole days from {first_hour:02}:00, as local days are in UTC, so each day is taken "
-            "to start then."
-        )
-    offset = timedelta(hours=first_hour - 24 * (first_hour > 11))
-    dated = rows.with_columns(day=(_TIME - offset).dt.date())
-    _require_a_year(dated, "timestamp")
-    repeated = ~_TIME.is_first_distinct()
-    doubled = repeated & _CLOCK_CHANGE & ((repeated & _CLOCK_CHANGE).cum_sum() == 1)
-    message = "A second load for {time}, which is not the hour that daylight saving repeats. Remove one."
-    refuse(rows, repeated & ~doubled, "timestamp", message)
-    extra = rows.filter(doubled)["time"].to_list()
-    missing = _missing(dated, "1h", offset)
-    alone = (_TIME.diff() != timedelta(hours=1)).fill_null(True)
-    alone &= alone.shift(-1, fill_value=True)
-    # Some exports drop the repeated hour; the skipped one is then known only by its Sunday.
-    skipped = missing.filter(alone, _CLOCK_CHANGE, (_TIME.dt.weekday() == 7) | bool(extra))["time"].to_list()[
-        :1
-    ]
-    _refuse_gaps(
-        rows, missing.filter(~_TIME.is_in(skipped)) if skipped else missing, "timestamp", timedelta(hours=1)
-    )
-    changes = [f"{time:%Y-%m-%d %H:%M} is missing" for time in skipped]
-    changes += [f"{time:%Y-%m-%d %H:%M} comes twice" for time in extra]
-    if changes:
-        notes.append(
-            f"In the load, {listed(changes)}. This is taken as daylight saving, and every row is used."
-        )
-    days = (dated["day"] - dated["day"][0]).dt.total_days().to_numpy().astype(np.int64)
-    return LoadYear(Load.from_hours(rows["load_mw"].to_numpy(), days), dated["day"][0], notes)
-
-
-def _require_a_year(rows: pl.DataFrame, column: str) -> None:
-    first, last = rows["day"][0], rows["day"][-1]
-    days = (last - first).days + 1
-    if not _FEWEST_DAYS <= days <= _MOST_DAYS:
+def read_load(table: pl.DataFrame, settings: Settings) -> LoadYear:
+    own, timed = settings.generation, read_clock(table)
+    first, last = pl.concat([timed.rows["day"], timed.blank["day"]]).sort().gather([0, -1])
+    is_history = own.year_start is not None or (last - first).days >= _MOST_DAYS
+    if is_history:
+        year_start = own.year_start or _usual_start(first, last, settings.study.as_of)
+        days, spans = (_in_year(year_start, year_start.year + 1) - year_start).days, _spans(timed, year_start)
+    else:
+        year_start, days = first, (last - first).days + 1
+        spans = [(first, last)] * (days >= _FEWEST_DAYS)
+    if not spans:
+        needed = f"a whole year from {year_start.day} {year_start:%B}, or set year_start under [generation]"
         raise InputError(
-            f"{place(rows.row(-1, named=True), column)}: The load runs from {first} to {last}, which is "
-            f"{days:,} days. Give the one year to be scheduled, of {_FEWEST_DAYS} to {_MOST_DAYS} days."
+            f"{place(timed.rows.row(-1, named=True), timed.column)}: The load runs from {first} to {last}, which "
+            f"is {(last - first).days + 1:,} days. Give "
+            + (
+                f"{needed}."
+                if is_history
+                else f"the year to be scheduled, of {_FEWEST_DAYS} to {_MOST_DAYS} days."
+            )
         )
-
-
-def _missing(rows: pl.DataFrame, interval: str, offset: timedelta = timedelta(0)) -> pl.DataFrame:
-    """The times that whole days would have, and the rows lack."""
-    whole = pl.datetime_range(
-        rows["day"][0],
-        rows["day"][-1] + timedelta(days=1),
-        interval,
-        closed="left",
-        time_unit="us",
-        eager=True,
-    )
-    return pl.DataFrame({"time": whole + offset}).join(rows, on="time", how="anti", maintain_order="left")
-
-
-def _refuse_gaps(rows: pl.DataFrame, missing: pl.DataFrame, column: str, interval: timedelta) -> None:
-    if missing.is_empty():
-        return
-    form = "%Y-%m-%d" if interval.days else "%Y-%m-%d %H:%M"
-    gaps = missing.group_by(
-        gap=(_TIME.diff() != interval).fill_null(True).cum_sum(), maintain_order=True
-    ).agg(first=_TIME.first(), last=_TIME.last())
-    spans = [
-        f"{a:{form}}" + f" to {b:{form}}" * (a != b) for a, b in gaps.select("first", "last").iter_rows()
+    filled = replace(timed, rows=timed.rows.with_columns(pl.col("wind_mw", "solar_mw").fill_null(0)))
+    years, changes = zip(*(whole_year(filled, *span) for span in spans), strict=True)
+    remarks = [Remark(note) for note in timed.notes]
+    if changed := [change for each in changes for change in each]:
+        remarks.append(Remark(f"In the load, {listed(changed)}. This is taken as daylight saving."))
+    factors = [
+        own.load_scale * (1 + (own.load_growth or 0)) ** (year_start.year - span[0].year) for span in spans
     ]
-    after = min(rows.filter(gaps["first"][0] > _TIME).height, rows.height - 1)
-    raise InputError(
-        f"{place(rows.row(after, named=True), column)}: There is no load for {listed(spans)}. Add the "
-        "missing rows: a gap would understate the risk."
+    rows = pl.concat(
+        year.with_columns(year=pl.lit(span[0].year), factor=pl.lit(factor, pl.Float64))
+        for year, span, factor in zip(years, spans, factors, strict=True)
     )
+    used = pl.any_horizontal(DAY.is_between(*span) for span in spans)
+    remarks += load_remarks.of_rows(timed, used)
+    if is_history:
+        remarks += load_remarks.of_history(rows, timed.rows.filter(~used), spans, year_start, settings)
+    elif own.load_growth:
+        remarks.append(Remark("load_growth has no effect, since the load is that of the year scheduled."))
+    load = replace(
+        _load(rows, timed),
+        uncertainty=own.load_uncertainty,
+        days_in_year=tuple((end - start).days + 1 for start, end in spans),
+    )
+    averaged = HOUR // timed.step if table["load_unit"].is_null().all() else 0
+    return LoadYear(load, year_start, days, spans, factors, averaged, remarks)
+
+
+def _load(rows: pl.DataFrame, timed: Timed) -> Load:
+    load_mw = (rows["load_mw"] * rows["factor"]).to_numpy()
+    if not timed.is_hourly:
+        return Load(load_mw)
+    output_mw = (rows["wind_mw"] + rows["solar_mw"]).to_numpy()
+    load = Load.from_hours(load_mw, rows["day"].rle_id().to_numpy().astype(np.int64))
+    return replace(load, wind_solar_mw=output_mw if output_mw.any() else None)
+
+
+def _usual_start(first: date, last: date, as_of: date) -> date:
+    """The next 1 January; or, for whole years from the first of another month, the next such day."""
+    is_whole = first.day == 1 and last + _ONE_DAY == _in_year(first, (last + _ONE_DAY).year)
+    start = _in_year(first if is_whole else date.min, as_of.year)
+    return start if start >= as_of else _in_year(start, as_of.year + 1)
+
+
+def _in_year(day: date, year: int) -> date:
+    """The anniversary, which for 29 February may be 1 March."""
+    return date(year, day.month, 1) + timedelta(days=day.day - 1)
+
+
+def _spans(timed: Timed, year_start: date) -> list[Span]:
+    """The years between anniversaries that lie wholly within the load. One with no row at all is passed over."""
+    rows = timed.rows
+    first, last = rows["day"][0], rows["day"][-1]
+    if timed.is_hourly:
+        opening, closing = rows.select((TIME - timed.offset).dt.hour().gather([0, -1])).to_series()
+        is_cut = rows.filter(time=rows["time"][-1]).height < rows.filter(time=rows["time"][-1] - HOUR).height
+        first, last = first + _ONE_DAY * (opening > 0), last - _ONE_DAY * (closing < 23 or is_cut)
+    cuts = [_in_year(year_start, year) for year in range(first.year, last.year + 2)]
+    spans = [
+        (start, end - _ONE_DAY) for start, end in pairwise(cuts) if first <= start and end - _ONE_DAY <= last
+    ]
+    return [span for span in spans if rows["day"].is_between(*span).any()]

@@ -53,6 +53,7 @@ def result_tables(
         "generator_schedule": _schedules(inputs, results),
         "adequacy_summary": pl.DataFrame(summary, infer_schema_length=None),
         "weekly_adequacy": pl.concat(_weeks(inputs, r) for r in results if r.outcome.status == "ok"),
+        "weather_years": pl.concat(_years(inputs, r) for r in results if r.outcome.status == "ok"),
     }
     if cases:
         rows = [
@@ -119,13 +120,14 @@ def _schedules(inputs: Inputs, results: list[Result]) -> pl.DataFrame:
 
 def _weeks(inputs: Inputs, result: Result) -> pl.DataFrame:
     weekly, load = result.weekly, inputs.problem.system.load
-    weeks = np.arange(1, load.weeks + 1)
+    weeks, year = np.arange(1, load.weeks + 1), inputs.year
+    gross_mw = load.peaks_by_week(load.daily_peak_mw).mean(axis=0)
     return pl.DataFrame(
         {
             "method": result.method,
             "week": weeks,
-            "start_date": [inputs.year.week_start(week) for week in weeks.tolist()],
-            "days": weekly.days,
+            "start_date": [year.week_start(week) for week in weeks.tolist()],
+            "days": [(year.week_end(week) - year.week_start(week)).days + 1 for week in weeks.tolist()],
             "peak_mw": load.weekly_peak_mw,
             "units_out": weekly.units_out,
             "capacity_out_mw": weekly.capacity_out_mw,
@@ -139,5 +141,27 @@ def _weeks(inputs: Inputs, result: Result) -> pl.DataFrame:
             "limits_broken": pl.Series(
                 ["; ".join(limits) or None for limits in result.broken], dtype=pl.String
             ),
+            "gross_peak_mw": None if load.wind_solar_mw is None else gross_mw,
+            "highest_peak_mw": None if load.years == 1 else load.net_weekly_peaks_mw.max(axis=0),
+        }
+    )
+
+
+def _years(inputs: Inputs, result: Result) -> pl.DataFrame:
+    year, load = inputs.year, inputs.problem.system.load
+    assert result.weekly.by_year is not None
+    lole_days, unhealthy_days, lole_hours, eens_mwh = result.weekly.by_year
+    return pl.DataFrame(
+        {
+            "method": result.method,
+            "start_date": [first for first, _ in year.spans],
+            "end_date": [last for _, last in year.spans],
+            "load_factor": year.factors,
+            "peak_mw": load.peaks_by_week(load.daily_peak_mw).max(axis=1),
+            "net_peak_mw": load.net_weekly_peaks_mw.max(axis=1),
+            "lole_days": lole_days,
+            "lole_hours": None if load.hourly_mw is None else lole_hours,
+            "eens_mwh": None if load.hourly_mw is None else eens_mwh,
+            "p_health": 1 - unhealthy_days / np.bincount(load.year_of_day),
         }
     )

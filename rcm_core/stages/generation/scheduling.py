@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 
+import polars as pl
+
 from rcm_core.formatting.lists import listed
 from rcm_core.generation import LEVELLING_METHODS, Case, Outcome, Problem, level, optimise, sensitivity
 from rcm_core.stages.fleet.register import REGISTER_TABLES
 from rcm_core.stages.generation.inputs import read_inputs
+from rcm_core.stages.generation.load_remarks import Remark
 from rcm_core.stages.generation.results import Result, evaluated, result_tables
-from rcm_core.stages.stage import Stage, Tables, needs, notes
+from rcm_core.stages.stage import Stage, Tables, needs, notes, warning
 from rcm_core.study.settings import Settings
 from rcm_core.study.settings.generation import GenerationSettings
 
+_TOPIC = "Generator outages"
 _SENSITIVITY_EFFORT = 0.1
 
 
@@ -26,10 +30,9 @@ def _run(tables: Tables, settings: Settings) -> Tables:
     scheduled = [result for result in results if result.outcome.schedule is not None]
     best = min(scheduled, key=lambda result: result.rank, default=None)
     cases = _cases(problem, best, own) if best is not None and own.sensitivity else []
-    remarks = [*inputs.notes, *_remarks(idle, results, best, cases)]
-    return result_tables(inputs, [idle, *results], best, cases) | {
-        "notes": notes(*(("Generator outages", remark) for remark in remarks))
-    }
+    remarks = [*inputs.remarks, *map(Remark, _remarks(idle, results, best, cases))]
+    told = [warning(_TOPIC, *remark) if remark.remedy else notes((_TOPIC, remark.fact)) for remark in remarks]
+    return result_tables(inputs, [idle, *results], best, cases) | {"notes": pl.concat(told)}
 
 
 def _outcomes(problem: Problem, own: GenerationSettings) -> dict[str, Outcome]:
@@ -93,6 +96,6 @@ STAGE = Stage(
     settings=("generation", "study.as_of", "study.records_start"),
     writes=(
         *("generating_units", "generator_schedule", "adequacy_summary", "weekly_adequacy"),
-        "generation_sensitivity",
+        *("weather_years", "generation_sensitivity"),
     ),
 )

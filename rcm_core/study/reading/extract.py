@@ -16,6 +16,7 @@ from rcm_core.study.reading.headers import best_header_row
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.keeping import kept_of, kept_positions
 from rcm_core.study.reading.lifetime_headers import with_usual_headers
+from rcm_core.study.reading.load_times import with_operators_headers, with_plain_times
 from rcm_core.study.reading.mapping import map_columns
 from rcm_core.study.reading.oil_sheets import note_other_oils, with_laboratory_headers
 from rcm_core.study.reading.opening import Source, open_grids
@@ -32,6 +33,7 @@ TOTAL = (
     r"( \p{L}+){0,3}\s*(:.*|\(.*|[0-9]+( \w+)?|(of|af|von|de) .*)?$"
 )
 STARS = r"^\*+( .*)?$"  # as SAP marks a sum
+_USUAL_HEADERS = {"oil_tests": with_laboratory_headers, "load": with_operators_headers}
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def extract(sources: list[Source], job: Job) -> tuple[list[Part], pl.DataFrame]:
         with source.path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         for grid in grids:
-            with_headers = with_laboratory_headers if job.table.name == "oil_tests" else with_usual_headers
+            with_headers = _USUAL_HEADERS.get(job.table.name, with_usual_headers)
             part, frame = _extract(grid, digest, with_headers(grid, job))
             if frame.height:
                 frames.append(frame.with_columns(part=pl.lit(len(parts), pl.UInt32)))
@@ -109,6 +111,8 @@ def _extract(grid: Grid, digest: str, job: Job) -> tuple[Part, pl.DataFrame]:
         frame = combine(frame, job.columns[name], headers[name])
     if "score" in columns:
         frame = unpivot_scores(frame, headers["score"], job)
+    if job.table.name == "load":
+        frame = with_plain_times(frame, headers, grid.label, job)
     shown = {name: " ".join(each[:1] + ["to", each[-1]] * (len(each) > 1)) for name, each in headers.items()}
     _check_cell_lengths(frame, shown, grid.label)
     if frame.height:

@@ -6,9 +6,10 @@ import polars as pl
 
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.mapping import are_dates, date_in
-from rcm_core.study.reading.spelling import POINT_ZERO, is_blank, trimmed
+from rcm_core.study.reading.spelling import POINT_ZERO, header_key, is_blank, trimmed
 from rcm_core.study.schema import Column
 
+DATE_PARTS = ("year", "month", "day")
 _JOINS = {"id": "/", "text": "/", "number": " + ", "integer": " + "}
 
 
@@ -34,6 +35,8 @@ def combine(frame: pl.DataFrame, column: Column, headers: list[str]) -> pl.DataF
     if column.kind == "id":
         filled = [text.str.replace(POINT_ZERO, "${1}") for text in filled]
     whole = pl.coalesce(filled)
+    if column.kind == "date" and tuple(map(header_key, headers)) == DATE_PARTS:
+        whole = pl.concat_str((text.str.replace(POINT_ZERO, "${1}") for text in filled), separator="-")
     if column.kind in _JOINS:
         whole = trimmed(pl.concat_str(filled, separator=_JOINS[column.kind], ignore_nulls=True))
     frame = frame.with_columns(whole.alias(text_of(column.name)))

@@ -1,5 +1,6 @@
 """Settings of generator outage scheduling."""
 
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -33,7 +34,14 @@ class GenerationSettings(Section):
     dual_order: Literal["risk", "health"] = "risk"
     """The index by which `dual` ranks the weeks."""
     load_scale: float = Field(default=1.0, gt=0)
-    """Multiplies every load in the `load` table."""
+    """Multiplies every load in the `load` table, but not the wind and solar output."""
+    load_growth: float | None = Field(default=None, ge=-0.2, le=0.3)
+    """Yearly growth, as a fraction, at which the load of each weather year is brought to the year scheduled.
+    Left out: none, and a trend in the history is a warning."""
+    year_start: date | None = Field(default=None, ge=date(1900, 1, 1), le=date(2200, 1, 1))
+    """First day of the year to be scheduled, at whose anniversaries the load is cut into weather years. Left out:
+    a single year's own first day; for a history, the next 1 January from `as_of`, or the next anniversary of its
+    start if it is whole years from the first of a month."""
     load_uncertainty: float = Field(default=0.0, ge=0, le=0.3)
     """Standard deviation of the load forecast, as a fraction of the load."""
     outage_rate_scale: float = Field(default=1.0, ge=0)

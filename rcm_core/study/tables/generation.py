@@ -9,7 +9,7 @@ def _week(name: str, description: str) -> Column:
 
 GENERATORS = Table(
     "generators",
-    "Generating units and the planned outage that each needs in the year of the `load` table.",
+    "Generating units and the planned outage that each needs in the year scheduled.",
     (
         Column("unit_id", "id", "Identifier of the unit.", required=True, namespace="asset_id"),
         Column("capacity_mw", "number", "Full output.", required=True, unit="MW", above=0),
@@ -43,16 +43,36 @@ GENERATORS = Table(
 
 LOAD = Table(
     "load",
-    "One year of system load, for the year to be scheduled: daily peaks, or hourly values. Weeks count in "
-    "sevens from the first day, and the days left over join week 52.",
+    "System load, as daily peaks, hours or shorter intervals: the year to be scheduled, or several years of "
+    "history, which are used as weather years. Weeks count in sevens from the first day, and the days left over "
+    "join week 52.",
     (
-        Column("date", "date", "The day of a daily peak."),
-        Column("timestamp", "timestamp", "The hour, as the local clock shows it."),
+        Column("date", "date", "The day of a daily peak, or of the row's hour."),
+        Column("timestamp", "timestamp", "The hour, as the local clock shows it, or a range as start - end."),
         Column(
-            "load_mw", "number", "The day's peak, or the hour's mean.", required=True, unit="MW", minimum=0
+            "hour",
+            "text",
+            "Beside `date`: the hour as 1 to 24, 0 to 23, HE1 or 01:00, or the number or time of a shorter interval.",
+        ),
+        Column(
+            "load_mw",
+            "number",
+            "The day's peak, or the interval's mean. Blank only in the hour that spring skips, or outside the "
+            "years used.",
+            unit="MW",
+            minimum=0,
+        ),
+        Column("wind_mw", "number", "Wind output, which is taken off the load of the same hour.", unit="MW"),
+        Column("solar_mw", "number", "Solar output, which is taken off in the same way.", unit="MW"),
+        Column(
+            "load_unit",
+            "choice",
+            "MWh if the row's load and output are the energy of its interval. Blank: as their headers say.",
+            choices=("MW", "MWh"),
         ),
     ),
     one_of=(("date", "timestamp"),),
+    one_header_of=(("load_mw",),),
 )
 
 TABLES: tuple[Table, ...] = (GENERATORS, LOAD)

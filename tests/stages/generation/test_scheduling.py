@@ -10,42 +10,8 @@ from rcm_core.reporting.document import Document
 from rcm_core.stages.generation.scheduling import STAGE
 from rcm_core.store.runs import open_run
 from rcm_core.study.load import load_study
-from tests.support import query, stored_run, with_database, write_study
-
-HEADER = "unit_id,capacity_mw,forced_outage_rate,maintenance_weeks"
-UNITS = f"{HEADER}\nA,100,0.1,2\nB,100,0.1,1\n"
-QUICK = 'methods = ["reserve"]\nsensitivity = false\n'
-
-
-def days(count=365, first=date(2027, 1, 1), load_mw=90.0):
-    return pl.DataFrame({"date": [first + timedelta(days=n) for n in range(count)], "load_mw": load_mw})
-
-
-def hours(count=8760, first=datetime(2027, 1, 1), without=(), twice=(), step=timedelta(hours=1)):
-    times = [first + n * step for n in range(count)]
-    kept = sorted([time for time in times if time not in without] + list(twice))
-    return pl.DataFrame({"timestamp": [f"{time:%Y-%m-%d %H:%M}" for time in kept], "load_mw": 90.0})
-
-
-def study(folder, generation=QUICK, generators=UNITS, load=None, **tables):
-    settings = f"[study]\nas_of = 2026-12-31\nrecords_start = 2017-01-01\n[generation]\n{generation}"
-    return write_study(
-        folder, settings, generators=generators, load=days() if load is None else load, **tables
-    )
-
-
-def run(folder, *arguments, **tables):
-    read = load_study(study(folder, *arguments, **tables))
-    STAGE.check(read.tables, read.settings)
-    return STAGE.run(read.tables, read.settings)
-
-
-def summary(results, method):
-    return results["adequacy_summary"].filter(method=method).row(0, named=True)
-
-
-def noted(results):
-    return " ".join(results["notes"]["note"])
+from tests.stages.generation.studies import HEADER, QUICK, UNITS, days, hours, noted, run, study, summary
+from tests.support import query, stored_run, with_database
 
 
 @pytest.mark.parametrize(
@@ -115,20 +81,16 @@ def test_one_timestamp_a_day_is_a_daily_peak(tmp_path):
         (lambda: hours(8750), "no load for 2027-12-31 14:00 to 2027-12-31 23:00"),
         (lambda: hours(twice=[datetime(2027, 7, 1, 12)]), "A second load for 2027-07-01 12:00"),
         (lambda: hours(twice=[AUTUMN, AUTUMN]), "A second load for 2027-11-07 01:00"),
-        (
-            lambda: hours(17520, step=timedelta(minutes=30)),
-            "row 3, column timestamp: .*one mean load for each hour",
-        ),
         (lambda: pl.concat([days(), days(1)]), "row 367, column date: A second load for 2027-01-01"),
         (lambda: days(300), "which is 300 days"),
-        (lambda: days(730), "which is 730 days"),
         (lambda: days(load_mw=90_000.0), "Check that the load is in MW"),
         (lambda: days(load_mw=0.0), "Every load is 0"),
     ],
 )
 def test_a_load_that_is_not_one_whole_year_is_refused(tmp_path, load, message):
+    read = load_study(study(tmp_path, load=load()))
     with pytest.raises(InputError, match=message):
-        run(tmp_path, load=load())
+        STAGE.check(read.tables, read.settings)
 
 
 @pytest.mark.parametrize(
@@ -207,6 +169,8 @@ def test_a_search_cut_short_says_so(tmp_path):
 
 def test_the_rbts_example_runs_from_generators_and_load_alone(tmp_path, rcm):
     write_example("rbts", tmp_path)
+    with (tmp_path / "study.toml").open("a", encoding="utf-8") as settings:
+        settings.write("search_effort = 0.2\n")
     assert rcm("run", with_database(tmp_path), "--direct", "--no-report").status == 0
     lole = dict(query(tmp_path, "SELECT method, lole_days FROM adequacy_summary").iter_rows())
     assert [lole[name] for name in ("none", "reserve", "optimal")] == pytest.approx(
