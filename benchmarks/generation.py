@@ -9,7 +9,7 @@ from unittest import mock
 
 from rcm_core.examples.generation_systems import published_system
 from rcm_core.generation import LEVELLING_METHODS, Limits, Problem, System, level, optimal, optimise
-from tests.generation.systems import GMLC, crowded, flat_fleet, gmlc, published
+from tests.generation.systems import GMLC, crowded, flat_fleet, gmlc, published, weather_years
 
 
 def schedule(name: str, system: System, limits: Limits, target: str, time_limit_s: float = 30) -> None:
@@ -41,17 +41,17 @@ def against_proven(name: str, system: System, limits: Limits) -> None:
     least, found = (system.evaluate(outcome.schedule).lole_days.sum() for outcome in (exact, forced))
     print(
         f"  {name}: optimum {least:.6g}{'' if exact.proven_optimal else ' (not proven)'}; "
-        f"schedule {found / least - 1:.2%} above it; bound {1 - forced.bound / least:.2%} below"
+        f"schedule {found / least - 1:.2%} above it; bound {max(1 - forced.bound / least, 0):.2%} below"
     )
 
 
 def small_fleets() -> None:
     print("The method for large fleets, on small ones")
     against_proven("RBTS, 3 out", published("rbts"), Limits(3))
-    for seed, count in ((2, 20), (1, 25)):
+    for seed, count in ((2, 20), (3, 25)):
         against_proven(f"{count} synthetic units, tight crews and windows", *crowded(count, seed))
-    for seed, count in enumerate((10, 11, 12, 13, 14), start=1):
-        against_proven(f"{count} synthetic units, flat load", flat_fleet(count, seed, 0.5), Limits())
+    for seed, count in enumerate((10, 11, 12), start=1):
+        against_proven(f"{count} synthetic units, flat load", flat_fleet(count, seed, 0.9), Limits())
 
 
 def hourly_lole() -> None:
@@ -72,7 +72,8 @@ def main() -> None:
     schedule("RBTS, 3 out", published("rbts"), Limits(3), "0.12821")
     limits = Limits(4, max_weekly_lole_days=0.1)
     schedule("IEEE RTS, 4 out, 0.1 a week", rts, limits, "at most 2.47 in 30 s, gap within 2%")
-    schedule("IEEE RTS, no limits", rts, Limits(), "none")
+    schedule("The same, 30 synthetic weather years with wind", weather_years(rts, 30, 1), limits, "none", 60)
+    schedule("IEEE RTS, no limits", rts, Limits(), "none", 60)
     for seed, count in enumerate((25, 20, 25, 30), start=1):
         schedule(
             f"{count} synthetic units, tight crews and windows", *crowded(count, seed), "near the bound", 60

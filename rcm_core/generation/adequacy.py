@@ -121,7 +121,7 @@ class System:
             cells += np.concatenate([self._daily(table, weeks), self._hourly(table, weeks)])
         lole_days, unhealthy_days, lole_hours, eens_mwh = cells.mean(axis=1)
         out_mw = np.round(out @ self.capacity_mw, 6)
-        hourly = (None, None) if self.load.hourly_mw is None else (lole_hours, eens_mwh)
+        is_hourly = self.load.hourly_mw is not None
         return Adequacy(
             self.load.days_in_week,
             out.sum(axis=1),
@@ -129,7 +129,8 @@ class System:
             np.round(self.spare_mw - out_mw, 6),
             lole_days,
             unhealthy_days,
-            *hourly,
+            lole_hours if is_hourly else None,
+            eens_mwh if is_hourly else None,
             cells.sum(axis=2),
         )
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from rcm_core.generation.clock import Clock
 from rcm_core.generation.effective_capacity import Curves
-from rcm_core.generation.least_tails import LeastTails, Member, coarse, in_service, least_tails
+from rcm_core.generation.least_tails import LeastTails, Member, Tails, coarse, in_service, least_tails
 from rcm_core.generation.outage_sets import supply
 from rcm_core.generation.problem import SLACK
 from rcm_core.generation.state_space import StateSpace
@@ -26,6 +26,7 @@ _LARGE_CELLS = 3e6  # combinations of the large kinds × levels
 _PRODUCT_CELLS = 3e8  # the same × amounts
 _OVERHEAD_LEVELS = 200  # the calls into numpy for one combination cost as much
 _MOST_STATES = 100_000
+_LEAST_EFFORT, _MOST_EFFORT = 0.3, 4  # less saves little time, and more takes too much memory
 _MOST_LARGE_KINDS = 12  # each adds a row a week to the linear programme
 _FEW_UNITS = 100  # among more, no single unit is worth counting apart
 _BLOCK_CELLS = 8e6  # of memory
@@ -114,7 +115,7 @@ class _Split:
 
     def _large_kinds(self, amounts: IntArray, worthwhile: int, effort: float) -> int:
         """As many as the work allows, going by the states that the estimate does not rule out."""
-        kind_index, large = self.problem.kind_index, 0
+        kind_index, large, effort = self.problem.kind_index, 0, min(max(effort, _LEAST_EFFORT), _MOST_EFFORT)
         combinations = np.eye(1, worthwhile + 1)[0]
         for index in range(min(len(self.kinds), _MOST_LARGE_KINDS)):
             before = combinations.copy()
@@ -123,7 +124,7 @@ class _Split:
             rest = np.cumsum(_attainable(amounts[kind_index > index], worthwhile))
             rows = combinations.sum() * (1 + 2 * self.problem.needs_health)
             if (
-                combinations @ rest[::-1] <= _MOST_STATES * min(effort, 4)
+                combinations @ rest[::-1] <= _MOST_STATES * effort
                 and rows * (self.widths[index] + _OVERHEAD_LEVELS) <= _LARGE_CELLS * effort
                 and rows * self.widths[index + 1] * rest[-1] <= _PRODUCT_CELLS * effort
             ):
@@ -157,7 +158,7 @@ class _Split:
         cost, count, amount = (np.concatenate(column) for column in zip(*found, strict=True))
         return cost.T.copy(), count, amount
 
-    def _cost(self, weights: FloatArray, tails: FloatArray, is_worked: BoolArray) -> FloatArray:
+    def _cost(self, weights: FloatArray, tails: Tails, is_worked: BoolArray) -> FloatArray:
         """Week × column of `tails`; inf where a criterion is broken, or no better schedule could afford it."""
         lole_days = np.maximum(weights[0] @ tails[0], self.idle[0, :, None])
         unhealthy_days = lole_days
@@ -170,7 +171,8 @@ class _Split:
     def _combinations(self) -> Iterator[tuple[tuple[int, ...], FloatArray, BoolArray]]:
         """The counts out of the large kinds that some week can hold, with their weights and those weeks."""
         problem, health = self.problem, self.problem.needs_health
-        rest, whole = {}, np.ones((1 + health, 1))
+        rest: dict[int, Tails] = {}  # the tails of the smaller kinds, all in service
+        whole: Tails = np.ones((1 + health, 1))
         for member, index in zip(self.members, self.order.tolist(), strict=True) if self.large else ():
             rest.setdefault(index, np.pad(whole, ((0, 0), (0, self.length - whole.shape[1])))[..., None])
             whole = in_service(whole, member.kind, self.length)
@@ -210,7 +212,7 @@ class _Split:
 
 def _attainable(amounts: IntArray, most: int) -> BoolArray:
     """Which of 0 to `most` are a sum of some of the amounts."""
-    sums = np.arange(most + 1) == 0
+    sums: BoolArray = np.arange(most + 1) == 0
     for amount in amounts[amounts <= most].tolist():
         sums[amount:] |= sums[: most + 1 - amount].copy()
     return sums

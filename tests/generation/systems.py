@@ -111,6 +111,19 @@ def enumerate_states(units, loads_mw):
     return risk, health, shortfall_mw
 
 
+def weather_years(system, count, seed):
+    """Synthetic years: the system's hours, in spells of three days that are some 3% higher or lower, and wind."""
+    random = np.random.default_rng(seed)
+    hourly_mw = np.tile(system.load.hourly_mw, count)
+    spells = np.repeat(random.normal(1, 0.03, len(hourly_mw) // 72 + 1), 72)[: len(hourly_mw)]
+    load = replace(
+        Load.from_hours(hourly_mw * spells),
+        days_in_year=(len(system.load.daily_peak_mw),) * count,
+        wind_solar_mw=0.1 * hourly_mw.max() * np.repeat(random.beta(1, 2, len(hourly_mw) // 12), 12),
+    )
+    return System(system.units, load)
+
+
 def flat_fleet(count, seed, reserve_margin):
     """A synthetic fleet whose load has shallow valleys, so that maintenance cannot hide in them."""
     units, load = synthetic_system(count, seed, reserve_margin)

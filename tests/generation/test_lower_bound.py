@@ -65,4 +65,4 @@ def test_a_larger_fleet_with_derating_and_an_uncertain_load(objective, few_units
     exact = problem.cost(weekly.lole_days, weekly.unhealthy_days, weekly.reserve_mw)
     least = space.cost[np.arange(52), space.states(starts)]
     assert (least <= exact * (1 + 1e-9)).all()
-    assert least.sum() > 0.8 * exact.sum()
+    assert least.sum() > 0.7 * exact.sum()

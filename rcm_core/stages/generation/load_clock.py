@@ -118,7 +118,7 @@ def _day_start(stamps: pl.Series, step: timedelta) -> tuple[timedelta, timedelta
     first, second, last = stamps[0], stamps.filter(stamps > stamps[0]).head(1), stamps[-1]
     first_step = min(second[0] - first, HOUR) if len(second) else step
     past_midnight = timedelta(hours=first.hour, minutes=first.minute)
-    is_ending = past_midnight == first_step or (step < HOUR and timedelta(minutes=first.minute) == step)
+    is_ending = past_midnight == first_step or (timedelta(minutes=first.minute) == step and last.minute == 0)
     shift = step if is_ending else timedelta(0)
     start, end = first - (first_step if is_ending else timedelta(0)), last - shift + step
     hour = start.hour if start.time() == end.time() else 0
@@ -149,7 +149,7 @@ def _start_minutes(rows: pl.DataFrame) -> pl.Expr:
         rows.group_by("day").agg(count=given.n_unique(), first=given.min()).drop("day").median().row(0)
     )
     step = min(_STEPS_MINUTES, key=lambda minutes: abs(_DAY_MINUTES / minutes - count))
-    start = (given - (first > 0)) * step
+    start: pl.Expr = (given - (first > 0)) * step
     is_late = start >= _DAY_MINUTES
     may_be_late = DAY.dt.month().is_in(CLOCK_CHANGE_MONTHS) | pl.col("load_mw").is_null()
     message = (

@@ -30,7 +30,7 @@ def whole_year(timed: Timed, first: date, last: date) -> tuple[pl.DataFrame, lis
     may_change = pl.any_horizontal(
         time.dt.month().is_in(CLOCK_CHANGE_MONTHS) & time.dt.hour().is_in([23, 0, 1, 2, 3]) for time in times
     )
-    doubled = repeated & may_change & ((repeated & may_change).cum_sum() == 1)
+    doubled = _once_a_year(repeated & may_change)
     when = "hour {hour} of {day}" if timed.is_numbered else "{stamp}"
     message = f"A second load for {when}, which is not the hour that daylight saving repeats. Remove one."
     refuse(rows, repeated & ~doubled, timed.column, message)
@@ -40,7 +40,7 @@ def whole_year(timed: Timed, first: date, last: date) -> tuple[pl.DataFrame, lis
     alone &= alone.shift(-1, fill_value=True)
     # Some exports drop the repeated hour; the skipped one is then known only by its Sunday.
     is_sunday = pl.any_horizontal(time.dt.weekday() == 7 for time in times)
-    skipped = missing.filter(alone, may_change, is_sunday | bool(extra)).head(1)
+    skipped = missing.filter(_once_a_year(alone & may_change & (is_sunday | bool(extra))))
     _refuse_gaps(timed, missing.join(skipped, on="time", how="anti", maintain_order="left"))
     if timed.is_numbered:
         return rows, [
@@ -48,6 +48,12 @@ def whole_year(timed: Timed, first: date, last: date) -> tuple[pl.DataFrame, lis
         ]
     changes = [f"{time + timed.shift:%Y-%m-%d %H:%M} is missing" for time in skipped["time"]]
     return rows, changes + [f"{time + timed.shift:%Y-%m-%d %H:%M} comes twice" for time in extra]
+
+
+def _once_a_year(where: pl.Expr) -> pl.Expr:
+    """The first such row; and another 52 weeks later, since a year that starts near a change may hold it twice."""
+    is_next = (TIME - TIME.filter(where).first()).dt.total_days() >= 363
+    return where & ((where.cum_sum() == 1) | ((where & is_next).cum_sum() == 1) & is_next)
 
 
 def _hours(rows: pl.DataFrame, column: str) -> pl.DataFrame:

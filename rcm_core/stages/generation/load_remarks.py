@@ -67,6 +67,9 @@ def _of_output(rows: pl.DataFrame, name: str) -> Iterator[Remark]:
         yield Remark(
             f"{name} is just below 0 in {counted(drawing, 'row')}. That is the plants' own use, and adds to the load."
         )
+    if rows.select(output.sum() > pl.col("load_mw").sum()).item():
+        fact = f"{name} adds up to more than the load itself, which leaves little risk."
+        yield Remark(fact, "Check that it is in MW, and of this system alone.")
     blank = output.is_null()
     if name == "solar_mw":  # many files leave the night blank
         is_dark = (output.fill_null(0) <= _OWN_USE * output.max()).all().over(TIME.dt.month(), TIME.dt.hour())
@@ -148,8 +151,8 @@ def _of_growth(years: pl.DataFrame, start: date, stated: float | None) -> Iterat
         yield Remark(f"{found}. Each is brought to the year scheduled at {stated:.2%} a year.")
     elif np.abs((1 + trend) ** ages - 1).max() > _NOTABLE_GROWTH:
         yield Remark(
-            f"{found}, which are used as they are. On that trend, the year scheduled has {abs(change):.1%} "
-            f"{'more' if change > 0 else 'less'} load than they have, so the risk is "
+            f"{found}, which are used as they are. If that is a trend and not the weather, the year "
+            f"scheduled has {abs(change):.1%} {'more' if change > 0 else 'less'} load than they have, so the risk is "
             f"{'understated' if change > 0 else 'overstated'}.",
             remedy.format(f"the yearly rate ({trend:.4f} on this trend)"),
         )

@@ -16,7 +16,7 @@ _TIME_HEADER = re.compile(
     r"h[eb]|(hour|hr|interval|period)(end|ending|beginning|start|starting)|(hour|hr)|time|mtu"
     r"|(settlement|trading)?period"
 )
-_REMARK = r"\s*[(\[][^)\]]*[)\]]"
+_REMARK = r"\s*[(（\[][^)）\]]*[)）\]]"
 _ENERGY = r"(?i)[kmg]wh(?![a-z])"
 _POWERS = ("load_mw", "wind_mw", "solar_mw")
 _DAY = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"

@@ -46,6 +46,7 @@ SPRING, AUTUMN = datetime(2027, 3, 14, 2), datetime(2027, 11, 7, 1)
             8760,
             "daylight saving",
         ),
+        ({"first": datetime(2027, 3, 14), "without": [SPRING, datetime(2028, 3, 12, 2)]}, 8758, "2028-03-12"),
         ({"first": datetime(2027, 1, 1, 1)}, 8760, "the end of its hour"),
         ({"first": datetime(2027, 1, 1, 0, 30)}, 8760, ""),
     ],

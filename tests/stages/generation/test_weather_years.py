@@ -205,6 +205,7 @@ CLOCK = pl.int_range(pl.len()) % 24
         ),
         (lambda: days(731), "", "If they are a forecast"),
         (lambda: days().with_columns(wind_mw=5), "", "wind_mw cannot be netted"),
+        (lambda: hours().with_columns(wind_mw=5000), "", "Check that it is in MW"),
         (lambda: days(400, date(2021, 1, 1)), "", "used with no growth"),
         (lambda: hours().with_columns(wind_mw=pl.when(CLOCK > 0).then(5)), "", "blank in 365 of 8,760 rows"),
         (
