@@ -73,12 +73,11 @@ def results_in_memory(study: Study, stages: Sequence[Stage]) -> Tables:
 
 def foreseen_warnings(study: Study) -> list[str]:
     """The warnings that a run would give, the highest stake first. The slow side studies give none."""
-    study = replace(study, settings=without_extras(study.settings))
-    needed = [
-        stage
-        for stage in STAGES
-        if stage.name != "generation" and not stage.lacks(study.tables, study.settings)
-    ]
+    settings = without_extras(study.settings)
+    # The warnings about generator outages are of the load, so the quickest method gives them all.
+    quickest = settings.generation.model_copy(update={"methods": ("reserve",)})
+    study = replace(study, settings=settings.model_copy(update={"generation": quickest}))
+    needed = [stage for stage in STAGES if not stage.lacks(study.tables, study.settings)]
     return results_in_memory(study, needed)["notes"].filter("is_warning")["note"].to_list()
 
 

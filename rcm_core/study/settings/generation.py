@@ -55,7 +55,7 @@ class GenerationSettings(Section):
     """Multiplies the work that `optimal` does."""
     seed: int = Field(default=0, ge=0)
     """Seed of its search."""
-    time_limit_s: float = Field(default=30.0, gt=0)
+    time_limit_s: float = Field(default=60.0, gt=0)
     """Stops `optimal` if its work takes longer, and the results then say so. The sensitivity cases together
     have as long again."""
     sensitivity: bool = True
