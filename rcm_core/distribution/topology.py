@@ -1,5 +1,6 @@
 """A radial network, traced from its supply and divided into the zones that its switches can cut out."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray
 
 SOURCE = "SOURCE"
 _MOST_NAMED = 20
+_SUBSTATION = re.compile(r"(?i)(?<![a-z])(?:sub|substation|station|ss|source|src|busbar)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -160,9 +162,10 @@ def _island_error(sections: Sections, island: list[int], supplied: list[str]) ->
 
 
 def _likely_supplies(sections: Sections) -> list[str]:
-    """Nodes that only protected sections touch come first, and then those that are never a `to` node."""
+    """Those named like a substation come first, then those that only protected sections touch, then `from` nodes."""
     unprotected, fed = set[str](), set(sections.to_nodes)
     for start, end, protected in zip(sections.from_nodes, sections.to_nodes, sections.protected, strict=True):
         unprotected.update(() if protected else (start, end))
     nodes = dict.fromkeys([*sections.from_nodes, *sections.to_nodes])
-    return [f"'{node}'" for node in sorted(nodes, key=lambda node: (node in unprotected, node in fed))[:3]]
+    ranked = sorted(nodes, key=lambda node: (not _SUBSTATION.search(node), node in unprotected, node in fed))
+    return [f"'{node}'" for node in ranked[:3]]

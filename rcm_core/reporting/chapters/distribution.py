@@ -30,11 +30,16 @@ def _reliability(run: StoredRun) -> Context | None:
             LIMIT {_ROWS}"""
     )
     sectors = run.query(
-        """SELECT sector, sum(interruption_cost_per_year) AS cost FROM feeder_sector_costs
+        """SELECT sector, sum(interruption_cost_per_year) AS cost FROM load_point_indices
            GROUP BY sector HAVING cost > 0 ORDER BY cost DESC, sector"""
+    )
+    unpriced = run.row(
+        """SELECT sum(customers) AS customers, count(*) AS load_points FROM load_point_indices
+           WHERE interruption_cost_per_year IS NULL"""
     )
     return {
         "system": system,
+        "unpriced": unpriced,
         "by_energy": by_energy,
         "feeder_count": feeders.height,
         "feeders": feeders.head(_ROWS).to_dicts(),

@@ -68,21 +68,31 @@ def draw_map(
             axes.plot(*points.T, marker, markersize=size, color=charts.INK, markerfacecolor=fill, label=name)
     if axes.lines:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4)
-    worst = [at for at in order[: -_LABELLED - 1 : -1].tolist() if harm[at] > 0]
-    _name_sections(
-        axes, [(drawn["section"][at], drawn["feeder"][at], places[at].mean(axis=0)) for at in worst]
-    )
+    worst = [at for at in np.argsort(-harm, kind="stable")[:_LABELLED].tolist() if harm[at] > 0]
+    names = [shortened(drawn["section"][at], 16) for at in worst]
+    if drawn["feeder"].n_unique() > 1:
+        names = [
+            f"{name} on {shortened(drawn['feeder'][at], 12)}" for name, at in zip(names, worst, strict=True)
+        ]
+        for at in np.flatnonzero(is_head).tolist():
+            own = places[(drawn["feeder"] == drawn["feeder"][at]).to_numpy(), 1]
+            end = own[np.hypot(*(own - places[at, 0]).T).argmax()].tolist()
+            label = shortened(drawn["feeder"][at], 12)
+            axes.annotate(
+                label, end, (0, 5), textcoords="offset points", size=6.5, ha="center", weight="bold"
+            )
+    _name_sections(axes, [(name, places[at].mean(axis=0)) for name, at in zip(names, worst, strict=True)])
     axes.set_aspect("equal", adjustable="datalim")
     axes.autoscale()
     return lines
 
 
-def _name_sections(axes: Axes, named: list[tuple[str, str, FloatArray]]) -> None:
+def _name_sections(axes: Axes, named: list[tuple[str, FloatArray]]) -> None:
     """Above the map and from left to right, so that the names cover neither it nor one another."""
     leader = {"arrowstyle": "-", "color": charts.GREY, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
-    for slot, (name, feeder, point) in enumerate(sorted(named, key=lambda each: each[2][0])):
+    for slot, (name, point) in enumerate(sorted(named, key=lambda each: each[1][0])):
         axes.annotate(
-            f"{shortened(name, 16)} on {shortened(feeder, 12)}",
+            name,
             point.tolist(),
             ((slot + 0.5) / len(named), 1.02),
             textcoords="axes fraction",

@@ -16,6 +16,7 @@ from rcm_core.stages.stage import Tables, warning
 _MOST_SAIFI, _MOST_SAIDI_HOURS = 100.0, 500.0
 _MOST_SWITCHING_HOURS = 12.0
 _SHORTEST_LINE_KM = 0.01  # a shorter section with a rate for all of it is a piece of switchgear
+_MOST_FEEDER_MW = 100.0  # several times what a feeder at 35 kV carries
 _FEWEST_ALIKE = 5
 _LEAST_DEFAULT_SHARE = 0.1
 
@@ -29,7 +30,12 @@ def unit_warnings(grid: Grid, points: pl.DataFrame, tables: Tables) -> Iterator[
     classes: list[str] = []
     if "fleet" in tables:
         classes = tables["fleet"].drop_nulls("section")["asset_class"].unique(maintain_order=True).to_list()
-    for fact, remedy in (*(doubts or _of_indices(points)), *_of_defaults(grid, lines)):
+    for fact, remedy in (
+        *(doubts or _of_indices(points)),
+        *_of_defaults(grid, lines),
+        *_of_layout(grid),
+        *_of_loads(grid),
+    ):
         yield warning(TOPIC, fact, remedy, classes=classes)
 
 
@@ -105,6 +111,36 @@ def _of_defaults(grid: Grid, lines: pl.DataFrame) -> Iterator[Doubt]:
             f"Of the feeders' failures, {percent(failures / whole)} follow from OpenDSS's default rates, which "
             "say nothing about your network.",
             f"Give your own rate and basis in components for {listed(parts['component'].unique(maintain_order=True))}.",
+        )
+
+
+def _of_layout(grid: Grid) -> Iterator[Doubt]:
+    parent = pl.Series(grid.network.tree.parent).replace(-1, None)
+    below = grid.sections.with_columns(above=grid.sections["feeder"].gather(parent)).drop_nulls("above")
+    if below.height and (grid.sections["protection"] == "none").all():
+        yield (
+            "No section has a breaker or fuse, so every fault cuts off its whole feeder.",
+            "Give them under protection in sections. If another column has them, name it in columns.protection "
+            "under [inputs.sections].",
+        )
+    if (strays := below.filter(pl.col("feeder") != pl.col("above"), protection="none")).height:
+        first = strays.row(0, named=True)
+        yield (
+            f"With no breaker or fuse between them, {first['section']} of feeder {first['feeder']} is fed from "
+            f"feeder {first['above']}{f', and {strays.height - 1:,} more likewise' * (strays.height > 1)}. "
+            "Customers count on the feeder that their section names.",
+            "Correct the feeder in sections, or list the section in ties if it is normally open.",
+        )
+
+
+def _of_loads(grid: Grid) -> Iterator[Doubt]:
+    loads = grid.load_points.group_by("feeder", maintain_order=True).agg(pl.col("average_mw").sum())
+    if (heavy := loads.filter(pl.col("average_mw") > _MOST_FEEDER_MW)).height:
+        name, load_mw = heavy.sort("average_mw", maintain_order=True).row(-1)
+        yield (
+            f"Feeder {name} carries {figure(load_mw)} MW, so average_mw looks like kW, and the energy not served "
+            "and its cost may be far too high.",
+            'If so, set units.average_mw = "kW" under [inputs.load_points].',
         )
 
 

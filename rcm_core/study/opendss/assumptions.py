@@ -17,8 +17,8 @@ def remark_on(tree: Radial, rated: dict[str, Rated], model: Model) -> None:
     _on_restoration(tree, rated, model)
     remarks, loads = model.remarks, [load for load, _ in tree.loads]
     remarks.assume(
-        "A load's kW is taken as both its average and its peak. If it is the peak, the energy not served is too "
-        "high: correct average_mw in load_points.csv, and give customer_type there for costs"
+        "Without kWh, a load's kW is taken as both its average and its peak. If it is the peak, the energy not "
+        "served is too high: correct average_mw in load_points.csv, and give customer_type there for costs"
     )
     remarks.assume(
         "These loads are negative, and count as none", (load.name for load in loads if load.kw < 0)

@@ -42,10 +42,7 @@ def read_circuit(path: Path) -> Model:
             for name, each in _objects(engine, "linecode")
         },
         list(_devices(engine, remarks)),
-        [
-            Load(name, _terminals(each)[0], _number(each, "kw", -math.inf), int(_number(each, "numcust")))
-            for name, each in _in_use(engine, "load", remarks)
-        ],
+        [_load(name, each) for name, each in _in_use(engine, "load", remarks)],
         builder.places,
         builder.in_degrees,
         remarks,
@@ -111,6 +108,13 @@ def _terminals(element: Any) -> tuple[Terminal, ...]:
         nodes += range(len(nodes) + 1, element.NumPhases + 1)
         terminals.append(Terminal(bus, tuple(node for node in nodes if node)))
     return tuple(terminals)
+
+
+def _load(name: str, active: Any) -> Load:
+    hours = 24 * _number(active, "kwhdays")
+    average_kw = max(_number(active, "kwh", -math.inf), 0.0) / hours if hours else 0.0
+    kw, customers = _number(active, "kw", -math.inf), int(_number(active, "numcust"))
+    return Load(name, _terminals(active)[0], kw, customers, average_kw)
 
 
 def _element(kind: str, name: str, circuit: Any, defaults: dict[str, float], remarks: Remarks) -> Element:

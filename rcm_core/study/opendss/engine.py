@@ -173,7 +173,10 @@ class Builder:
                 continue
             position = known.index(in_full(name, known) or "") if name else position + 1
             if value and position < len(known) and known[position] in PROPERTIES[kind]:
-                self._pending.append(f"{known[position]}={self._quoted(value)}")
+                name = known[position]
+                if (kind, name) == ("fuse", "action"):  # which makes the engine write past its memory
+                    name, value = "state", " ".join([value] * 3)
+                self._pending.append(f"{name}={self._quoted(value)}")
 
     def _quoted(self, value: str) -> str:
         try:

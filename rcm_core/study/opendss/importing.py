@@ -67,7 +67,7 @@ def _summary(tables: dict[str, list[Row]]) -> str:
             counted(sum(int(row["customers"] or 0) for row in tables["load_points"]), "customer"),
             counted(sum(row["protection"] == "breaker" for row in sections), "breaker"),
             counted(sum(row["protection"] == "fuse" for row in sections), "fuse"),
-            counted(sum(row.get("disconnector") == "from" for row in sections), "disconnector"),
+            counted(sum(row.get("disconnector", "none") != "none" for row in sections), "disconnector"),
             counted(len(tables["ties"]), "open tie"),
         ]
     )

@@ -34,6 +34,20 @@ class Link:
         return any(each.is_switch for each in self.elements) or self.has("swtcontrol")
 
     @property
+    def disconnector(self) -> str:
+        """The ends at which it opens. Only a switch control says which."""
+        buses = {
+            each.terminals[device.terminal].bus
+            for each in self.elements
+            for device in self.devices
+            if (device.kind, device.element) == ("swtcontrol", each.full_name)
+            and 0 <= device.terminal < len(each.terminals)
+        }
+        if self.far[0] in buses:
+            return "both" if len(buses) > 1 else "to"
+        return "from" if self.is_switch else "none"
+
+    @property
     def protection(self) -> str:
         return next((word for kind, word in PROTECTION.items() if self.has(kind)), "none")
 

@@ -60,6 +60,7 @@ class Load:
     terminal: Terminal
     kw: float
     customers: int
+    average_kw: float  # from its billed energy; 0 without
 
 
 @dataclass

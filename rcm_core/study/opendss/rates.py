@@ -63,8 +63,10 @@ def _rated(element: Element, usual: str, model: Model) -> Rated:
         if unit == "none" and not element.is_switch:
             unit = usual
             remarks.warn(
-                f"These lines have no unit of length, and are taken to be in {unit}. That sets their length_km, "
-                "and not how often they fail",
+                f"Lines with no unit of length that OpenDSS knows are taken to be in {unit}. If they are not, any "
+                "rate per km that you enter will be wrong: give them their units in the model, and import it "
+                "again. For all lines at once, end the master file with a line such as BatchEdit Line..* "
+                "units=kft. The lines",
                 name,
             )
         length_km = element.length * _KM_IN.get(unit, 0.0)
@@ -79,6 +81,13 @@ def _rated(element: Element, usual: str, model: Model) -> Rated:
             if "faultrate" in taken and code.units != "none":
                 quantity = length_km / _KM_IN[code.units]
     values = element.defaults | stated
+    if stated.get("faultrate") and "pctperm" not in stated and not values["pctperm"]:
+        values["pctperm"] = 100.0
+        remarks.warn(
+            "These state a faultrate but no pctperm, whose default would have them never fail. All their faults "
+            "are taken as sustained, so OpenDSS's own indices will differ",
+            name,
+        )
     failures = quantity * values["faultrate"] * values["pctperm"] / 100
     if values["faultrate"] and "faultrate" in stated and "pctperm" not in stated and values["pctperm"] < 100:
         remarks.warn(

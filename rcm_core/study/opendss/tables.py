@@ -68,7 +68,7 @@ def network_tables(model: Model) -> dict[str, list[Row]]:
             "to_node": node(link.far),
             "role": inert(link.elements[0].code or link.elements[0].kind),
             "protection": link.protection,
-            "disconnector": "from" if link.is_switch else "none",
+            "disconnector": link.disconnector,
             **_figures([rated[each.full_name] for each in link.elements], kinds),
         }
         for link in tree.links
@@ -89,7 +89,8 @@ def network_tables(model: Model) -> dict[str, list[Row]]:
                 "node": node(busbar if at == SUPPLY else at),
                 "customers": load.customers,
                 "customer_type": None,
-                **dict.fromkeys(("average_mw", "peak_mw"), max(load.kw, 0.0) / 1000),
+                "average_mw": (load.average_kw or max(load.kw, 0.0)) / 1000,
+                "peak_mw": max(load.kw, load.average_kw) / 1000,
             }
             for load, at in tree.loads
         ],

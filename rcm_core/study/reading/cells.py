@@ -193,7 +193,7 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
         case "choice":
             keys = pl.DataFrame({"text": column.choices}).select(_choice_key(_TEXT))["text"]
             values = look_up(texts, _choice_key(_TEXT).replace_strict(keys, column.choices, default=None))
-            if column.name in ("status", "decision"):
+            if column.name in ("status", "decision", "protection"):
                 others = texts.filter(values.is_null()).drop_nulls().unique()
                 usual = pl.Series([usual_meaning(column.name, text) for text in others], dtype=pl.String)
                 values = values.fill_null(

@@ -24,7 +24,7 @@ def is_spared(job: Job, column: Column) -> bool:
 def unreadable(job: Job, column: Column, in_file: bool = True) -> str:
     if column.kind in ("choice", "boolean"):
         choices = column.choices or ("yes", "no", "1", "0")
-        how = job.advise(f"values.{column.name}.WORD", choices[0])
+        how = job.advise(f"values.{column.name}.WORD", *(column.choices or ("yes", "no")))
         how = how if job.has_study else f'pass --value "{column.name}:WORD={choices[0]}"'
         return f"Not one of {', '.join(choices)}. Correct it{f', or {how}' * in_file}."
     if column.kind == "score":

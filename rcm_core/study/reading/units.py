@@ -20,6 +20,7 @@ _UNITS: tuple[dict[str, float | None], ...] = (
         "m metres meters metros": 1,
         "mi miles": 1609.344,
         "ft feet": 0.3048,
+        "kft": 304.8,
     },
     {"kw": 1, "mw": 1e3, "gw": 1e6, "kva": None, "mva": None},
     {

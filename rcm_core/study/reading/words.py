@@ -29,6 +29,11 @@ _WORDS = {
         "not_before": "not until, no earlier than, defer, defer to, postpone, delay",
         "no_work": "do nothing, no action",
     },
+    "protection": {
+        "breaker": "circuit breaker, CB, recloser, auto recloser, autorecloser, ACR, relay, Leistungsschalter, "
+        "disjoncteur, réenclencheur, reconectador",
+        "fuse": "cutout, fuse cutout, fused cutout, dropout fuse, fused, Sicherung, fusible",
+    },
     "work": {
         "overhaul": "overhaul, overhauled, major overhaul, refurbishment, refurbished, rebuild, rehabilitation, "
         "Überholung, Generalüberholung, Revision, rénovation, révision générale, reacondicionamiento, revisión mayor"

@@ -11,6 +11,7 @@ from rcm_core.reporting.document import Document
 from rcm_core.stages.distribution.needs import needs_network
 from rcm_core.store.runs import open_run
 from rcm_core.study.load import load_study
+from tests.reporting.reports import page_of
 from tests.stages.distribution.studies import (
     changed,
     notes,
@@ -225,3 +226,35 @@ def test_a_rate_for_another_length_is_warned_of_and_converted_when_told(tmp_path
     assert told in untold.findings.filter("is_warning", finding="unit_differs")["action_taken"].item()
     assert converted.findings.filter(finding="unit_differs").is_empty()
     assert converted.tables["sections"]["failure_rate_per_km_year"].to_list() == pytest.approx([2 / km] * 2)
+
+
+def test_protection_is_read_in_the_usual_words_and_warned_of_where_it_is_not_read(tmp_path):
+    rows = "S1,F,SOURCE,A,2,Circuit Breaker\nS2,F,A,B,3,Cutout\nS3,F,A,C,1,Recloser\n"
+    given = {
+        "components": LINE,
+        "load_points": POINT,
+        "ties": "tie,node_a,node_b,Switch Time (min)\nT,B,C,90\n",
+    }
+    read = load_study(write_study(tmp_path / "a", STUDY, sections=f"{HEADER}\n{rows}", **given))
+    assert read.tables["sections"]["protection"].to_list() == ["breaker", "fuse", "breaker"]
+    header = HEADER.replace("protection", "ProtDevice")
+    said = warnings(analysed(write_study(tmp_path / "b", STUDY, sections=f"{header}\n{rows}", **given)))
+    assert 'columns.protection = "ProtDevice"' in said
+    assert 'columns.switching_h = "Switch Time (min)" and set units.switching_h = "min"' in said
+    assert "No section has a breaker or fuse" in said
+
+
+def test_a_mistyped_feeder_and_loads_in_kw_are_warned_of(tmp_path):
+    sections = f"{HEADER}\nS1,F,SOURCE,A,2,breaker\nS2,G,A,B,3,none\n"
+    points = "load_point,customers,average_mw\nB,400,1100\n"
+    said = warnings(
+        analysed(write_study(tmp_path, STUDY, sections=sections, components=LINE, load_points=points))
+    )
+    assert "S2 of feeder G is fed from feeder F" in said
+    assert "carries 1,100 MW" in said
+
+
+def test_a_cost_that_leaves_customers_out_says_so(tmp_path):
+    points = "load_point,customers,average_mw,customer_type\nA,10,1,residential\nB,7,1,irrigation\n"
+    stored_run(small(tmp_path, "role", "", "", components=LINE, load_points=points))
+    assert "That leaves out 7 customers with no price" in page_of(tmp_path, "distribution", for_print=False)

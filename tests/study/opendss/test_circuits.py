@@ -195,7 +195,7 @@ def test_what_is_above_a_meter_stays_if_it_feeds_other_customers(tmp_path):
         ("linecode=plain length=2 faultrate=0.03 pctperm=100", 0.6096, 0.06, ""),
         ("geometry=pole length=500 faultrate=1e-4 pctperm=100", 0.5, 0.05, ""),
         ("linecode=rated length=2640 units=ft", 0.804672, 0.1, "ignores a line code's faultrate"),
-        ("length=2 faultrate=0.3 pctperm=100", 2, 0.6, "no unit of length, and are taken to be in km"),
+        ("length=2 faultrate=0.3 pctperm=100", 2, 0.6, "that OpenDSS knows are taken to be in km"),
         ("length=(1 3 *) units=km faultrate=0.5", 3, 0.3, "Only 20% of the stated faultrate"),
         ("length=2 units=km faultrate=0.1 pctperm=20 repair=3", 2, None, "only OpenDSS's default"),
     ],
@@ -255,3 +255,58 @@ def test_awkward_names_stay_text_and_stay_apart(tmp_path):
 def test_a_model_that_cannot_be_used_is_refused_with_the_reason(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         imported(tmp_path, text)
+
+
+def test_a_switch_control_opens_the_end_that_it_names(tmp_path):
+    found = imported(
+        tmp_path,
+        """
+        New Line.far a b KM
+        New SwtControl.far SwitchedObj=Line.far SwitchedTerm=2
+        New Line.turned c a KM
+        New SwtControl.turned SwitchedObj=Line.turned SwitchedTerm=2
+        New Load.x bus1=b
+        """,
+    )
+    assert [found.sections[name]["disconnector"] for name in ("head", "far", "turned")] == [
+        "none",
+        "to",
+        "from",
+    ]
+
+
+@pytest.mark.parametrize(("phases", "nodes"), [(1, ".1"), (3, "")])
+def test_a_fuse_that_is_opened_is_a_tie(tmp_path, phases, nodes):
+    found = imported(
+        tmp_path,
+        f"""
+        New Line.one a b KM
+        New Line.two a c KM
+        New Line.t b{nodes} c{nodes} phases={phases} switch=y
+        New Fuse.t Line.t 1 action=open
+        New Load.x bus1=b
+        """,
+    )
+    assert list(found.ties) == ["t"]
+    assert "closed loops" not in found.warnings
+
+
+def test_a_transformers_stated_rate_and_a_loads_energy_count(tmp_path):
+    found = imported(
+        tmp_path,
+        """
+        New Transformer.t buses=[a b] faultrate=0.015 repair=8
+        New Load.billed bus1=b kwh=72000
+        New Load.plain bus1=b kw=50
+        """,
+    )
+    assert found.components["transformer"]["failure_rate_per_year"] == 0.015
+    assert "taken as sustained" in found.warnings
+    loads = [row[name] for row in found.load_points.values() for name in ("average_mw", "peak_mw")]
+    assert loads == pytest.approx([0.1, 0.4, 0.05, 0.05])
+
+
+def test_the_remedy_for_lines_without_a_unit_works(tmp_path):
+    text = "New Line.bare a b length=10\nNew Load.x bus1=b\n"
+    assert (remedy := "BatchEdit Line..* units=kft") in imported(tmp_path, text).warnings
+    assert imported(tmp_path, text + remedy).sections["bare"]["length_km"] == pytest.approx(3.048)
