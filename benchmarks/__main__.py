@@ -16,6 +16,7 @@ NAMES = (
     "steering",
     "generation",
     "distribution",
+    "reliability",
     "pipeline",
     "release",
 )

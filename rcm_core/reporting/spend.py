@@ -9,7 +9,13 @@ from rcm_core.formatting.numbers import counted
 from rcm_core.reporting.labels import label
 from rcm_core.reporting.ranges import forecast_total
 from rcm_core.reporting.rounding import Estimate, Scale, amount, apportioned, digit_step
-from rcm_core.reporting.totals import fleet_totals, forecast_by_year, last_plan_year, proposed_strategy
+from rcm_core.reporting.totals import (
+    fleet_totals,
+    forecast_by_year,
+    last_plan_year,
+    major_event_totals,
+    proposed_strategy,
+)
 from rcm_core.store.runs import StoredRun
 
 _KINDS = ("replacement", "overhaul", "inspection", "maintenance", "failures")
@@ -153,4 +159,4 @@ def spend_caveats(run: StoredRun) -> list[str]:
         caveats.append(
             f"It leaves out the failures of {counted(unpriced, 'asset')} with no model or no cost."
         )
-    return caveats + ["Major events come on top."] * run.has("major_events")
+    return caveats + ["Major events come on top."] * bool(major_event_totals(run)["days"])

@@ -111,7 +111,7 @@ def major_event_totals(run: StoredRun) -> dict[str, Any]:
     return run.row(
         """SELECT count(*) AS days, sum(failures) AS failures, sum(cost) AS cost,
                   sum(failures_per_year) AS failures_per_year, sum(cost_per_year) AS cost_per_year
-           FROM major_events"""
+           FROM major_events WHERE failures > 0"""
     )
 
 

@@ -15,6 +15,7 @@ from rcm_core.stages.inspection import operating
 from rcm_core.stages.inspection import stage as inspection
 from rcm_core.stages.plan import asset_outlook, budget, curve, forecast, rcm_classes, rcmr, targets
 from rcm_core.stages.priorities import ranking
+from rcm_core.stages.reliability import observed
 from rcm_core.stages.replacement import stage as replacement
 from rcm_core.stages.stage import Stage, Tables
 from rcm_core.stages.steering import stage as steering
@@ -22,8 +23,8 @@ from rcm_core.stages.warnings import stage as warnings
 from rcm_core.study.settings import Settings
 
 _ANALYSES = (
-    *(fleet, health, failure, backtest, effects, consequences, rcm_classes, inspection, policies, operating),
-    *(replacement, rcmr, steering, targets, budget, curve, forecast, ranking, asset_outlook),
+    *(fleet, health, observed, failure, backtest, effects, consequences, rcm_classes, inspection, policies),
+    *(operating, replacement, rcmr, steering, targets, budget, curve, forecast, ranking, asset_outlook),
     *(health_outlook, outlook, scheduling, warnings),
 )
 

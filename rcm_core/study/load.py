@@ -9,6 +9,7 @@ from rcm_core.errors import InputError
 from rcm_core.formatting.lists import quoted
 from rcm_core.study.checks import ages, checklists, history, identity, orders, period, status, steering
 from rcm_core.study.checks.covariates import note_lacking
+from rcm_core.study.checks.interruptions import check_interruptions
 from rcm_core.study.checks.lifetimes import check_lifetimes
 from rcm_core.study.checks.limited_columns import check_limited_columns
 from rcm_core.study.checks.register import RECORDS, check_register
@@ -135,6 +136,8 @@ def _check(rows: Rows, spellings: identity.Spellings, read: dict[str, Rows]) -> 
             orders.outcomes_from_register(rows, read["assets"])
         if "generators" in read:
             history.repair_units(rows, read["generators"])
+    if rows.job.table.name == "interruptions":
+        check_interruptions(rows)
     early = period.check_period(rows, read)
     check_repeats(rows)
     if rows.job.table.name == "assets":

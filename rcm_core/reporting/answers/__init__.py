@@ -5,6 +5,7 @@ from rcm_core.reporting.answers.feeders import answer_feeders
 from rcm_core.reporting.answers.generators import answer_generators
 from rcm_core.reporting.answers.lifetimes import answer_lifetimes
 from rcm_core.reporting.answers.record import Answers
+from rcm_core.reporting.answers.reliability import answer_reliability
 from rcm_core.reporting.spend import spends
 from rcm_core.store.runs import StoredRun
 
@@ -16,7 +17,7 @@ _HEADLINES = 3
 def answers_of(run: StoredRun) -> Answers:
     """Each subject that the study covers adds its lines. The first has the headlines."""
     answers = Answers(spends=spends(run))
-    for add in (answer_assets, answer_feeders, answer_generators, answer_lifetimes):
+    for add in (answer_assets, answer_feeders, answer_generators, answer_lifetimes, answer_reliability):
         add(run, answers)
     del answers.headlines[_HEADLINES:]
     if not answers.asked:

@@ -89,7 +89,7 @@ def answer_feeders(run: StoredRun, answers: Answers) -> None:
         answers.asked.append(
             ("Feeders", "Nothing: the study measures their reliability, and proposes no work.")
         )
-    if not has_assets:
+    if not has_assets and not run.has("feeder_comparison"):
         answers.tested.append(
             "The feeders' figures follow from the stated rates, and are not tested against outages."
         )

@@ -63,7 +63,9 @@ def _shapes(run: StoredRun) -> dict[str, Any]:
 
 def _major_events(run: StoredRun) -> dict[str, Any]:
     totals = major_event_totals(run)
-    days = run.query(f"FROM (FROM major_events ORDER BY failures DESC, day LIMIT {_DAYS}) ORDER BY day")
+    days = run.query(
+        f"FROM (FROM major_events WHERE failures > 0 ORDER BY failures DESC, day LIMIT {_DAYS}) ORDER BY day"
+    )
     return {"events": totals, "event_days": days.to_dicts(), "more_days": totals["days"] - len(days)}
 
 

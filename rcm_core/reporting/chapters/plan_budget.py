@@ -18,6 +18,7 @@ from rcm_core.reporting.totals import (
     fleet_totals,
     inspections_change_hazard,
     last_plan_year,
+    major_event_totals,
     proposed_strategy,
 )
 from rcm_core.store.runs import StoredRun
@@ -181,7 +182,7 @@ def _build(run: StoredRun) -> Context | None:
         "rules": {name: name in shown for name in _BY_CLASS | _FLEET_WIDE},
         "has_new_inspections": inspections_change_hazard(run),
         "ranges": _ranges(run, strategy),
-        "has_major_events": run.has("major_events"),
+        "has_major_events": bool(major_event_totals(run)["days"]),
         "outlook": _outlook(run, strategy, currency or "currency units"),
     }
 

@@ -38,7 +38,15 @@ def _testable(tables: Tables, cut: date, unrecorded: Sequence[str] = ()) -> dict
     classes = table_or_empty(tables, "asset_classes")
     late = [*classes.filter(pl.col("records_start") > cut)["asset_class"], *unrecorded]
     assets = tables["assets"].filter(pl.col("install_date").is_not_null(), ~pl.col("asset_class").is_in(late))
-    names = ("asset_classes", "failures", "scores", "work_history", "failure_rates", "sections")
+    names = (
+        "asset_classes",
+        "failures",
+        "scores",
+        "work_history",
+        "failure_rates",
+        "sections",
+        "interruption_days",
+    )
     return {name: tables[name] for name in names if name in tables} | {"assets": assets}
 
 

@@ -22,11 +22,13 @@ from rcm_core.stages.fleet.register import (
     register_on,
     table_or_empty,
 )
+from rcm_core.stages.reliability.days import logged_major_events
 from rcm_core.stages.stage import Tables
 from rcm_core.study.settings import Settings
 
 # A failure on the day of installation came some time during that day.
 _HALF_A_DAY = 0.5 / DAYS_PER_YEAR
+_MANY_ON_THE_FIRST = 0.15  # of a month, where true dates put one in thirty
 _NO_SCORES = pl.DataFrame(
     schema={"asset_id": pl.String, "inspection_date": pl.Date, "score": pl.Float64, "weight": pl.Float64}
 )
@@ -82,7 +84,7 @@ def _register(tables: Tables, settings: Settings, day: date) -> pl.DataFrame:
 
 
 def _failures(tables: Tables, register: pl.DataFrame, day: date) -> pl.DataFrame:
-    """Those within their class's records. Each kind has its own major event days."""
+    """Those within their class's records. Each kind has its own major event days, beside the outage log's."""
     recorded_from = pl.when(outcome="replaced").then("replaced_from").otherwise("repaired_from")
     log = (
         failure_log(tables)
@@ -109,7 +111,12 @@ def _failures(tables: Tables, register: pl.DataFrame, day: date) -> pl.DataFrame
     ]
     if not days:
         return log.with_columns(major_event=False)
-    return log.join(pl.concat(days).drop("len"), on=("outcome", "failure_date"))
+    # Failures that are dated only to the month or the year did not happen on its first day.
+    is_first = pl.col("failure_date").dt.day() == 1
+    is_logged = pl.col("failure_date").is_in(logged_major_events(tables, day).implode())
+    is_logged &= ~(is_first & (is_first.filter(~is_logged).mean() > _MANY_ON_THE_FIRST).fill_null(True))
+    log = log.join(pl.concat(days).drop("len"), on=("outcome", "failure_date"))
+    return log.with_columns(pl.col("major_event") | is_logged)
 
 
 def _scores(tables: Tables, register: pl.DataFrame, day: date) -> pl.DataFrame:

@@ -35,7 +35,15 @@ from rcm_core.stages.stage import Stage, Tables
 from rcm_core.study.settings import Settings
 
 # What `asset_classes` reads.
-RECORD_TABLES = (*REGISTER_TABLES, "asset_classes", "scores", "work_history", "failure_rates", "lifetimes")
+RECORD_TABLES = (
+    *REGISTER_TABLES,
+    "asset_classes",
+    "scores",
+    "work_history",
+    "failure_rates",
+    "lifetimes",
+    "interruption_days",
+)
 RECORD_SETTINGS = (
     "study.as_of",
     "study.records_start",

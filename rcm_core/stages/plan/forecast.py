@@ -9,7 +9,7 @@ from rcm_core.replacement.rcmr import Alternatives
 from rcm_core.stages.fleet.stage import lacks_fleet
 from rcm_core.stages.plan.assets import ASSET_SETTINGS, ASSET_TABLES, fleet_assets, forecaster
 from rcm_core.stages.plan.curve import BUDGET_SHARES
-from rcm_core.stages.plan.major_events import major_events
+from rcm_core.stages.plan.major_events import left_out_by_the_log, major_events
 from rcm_core.stages.plan.ranges import forecast_ranges
 from rcm_core.stages.plan.savings import savings
 from rcm_core.stages.plan.solving import budget_of
@@ -99,6 +99,7 @@ def run(tables: Tables, settings: Settings) -> Tables:
     results |= {"notes": notes()} | (
         savings(model, chosen_work(tables), classes, results["forecast_ranges"], tables) if proposed else {}
     )
+    results["notes"] = pl.concat([results["notes"], left_out_by_the_log(tables)])
     if tables["asset_models"]["inspected_score"].is_not_null().any():
         results["notes"] = pl.concat([results["notes"], notes(("Forecast", _FIXED_CONDITION))])
     if settings.budget.operating_per_year is not None:
@@ -136,6 +137,7 @@ STAGE = Stage(
         *ASSET_TABLES,
         *("class_models", "class_priors", "overhaul_effects", "frailties", "forecast_errors"),
         *("major_event_failures", "alternatives", "strategy_work", "strategy_names", "scaled_work"),
+        *("major_events", "assets", "failures"),
         *("feeder_faults", "feeder_rounds", "least_budget", "target_work", "plan_limits", *COST_TABLES),
     ),
     settings=(

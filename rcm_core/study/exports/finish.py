@@ -40,7 +40,10 @@ def _descriptions(draft: Draft) -> list[str]:
 def _state_date_order(draft: Draft) -> None:
     """One column may leave the order open that the file's others show."""
     read = [
-        each for name, fields in draft.columns.items() if draft.column(name).kind == "date" for each in fields
+        each
+        for name, fields in draft.columns.items()
+        if draft.column(name).kind in ("date", "timestamp")
+        for each in fields
     ]
     doubtful = [each for each in read if each.date_order == "unknown"]
     if not doubtful:

@@ -31,7 +31,7 @@ def start_study(folder: Path) -> list[str]:
             reasons = "".join(f"\n  {one_line(f'{label}: {why}')}" for label, why in found.unused.items())
             raise InputError(
                 f"{folder} has no register: a table with a row for each asset, with its id and its install date "
-                f"or age. Nothing was written.{reasons}"
+                f"or age. Nor has it an outage log. Nothing was written.{reasons}"
             )
         text, questions = settings_text(found, folder)
         _write(settings, text, "utf-8")
@@ -73,7 +73,11 @@ def _write_checklists(folder: Path, found: Survey) -> list[str]:
         _write_table(path, found.checklists)
         return [f"Set the weights, and the items that govern, in {path}. {examples.format('OTHER_FOLDER')}"]
     has_own = "condition_items" in found.as_they_are or files_named(folder, "condition_items")
-    return [] if has_own else [f"For a health index from several items, {examples.format(folder)}"]
+    return (
+        []
+        if has_own or not found.register
+        else [f"For a health index from several items, {examples.format(folder)}"]
+    )
 
 
 def _write_classes(folder: Path, found: Survey) -> list[str]:

@@ -14,7 +14,15 @@ from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.lines import Block, string
 from rcm_core.study.reading.mapping import date_in
 
-_RECORD_DATES = ("failure_date", "inspection_date", "sample_date", "work_date", "retire_date", "status_date")
+_RECORD_DATES = (
+    "failure_date",
+    "inspection_date",
+    "sample_date",
+    "work_date",
+    "retire_date",
+    "status_date",
+    "start",
+)
 _CURRENCY = r"(?<![A-Za-z])(?:USD|CAD|EUR|GBP|AUD|NZD|CHF|SEK|NOK|DKK|PLN|MXN|BRL|ZAR|INR)(?![A-Za-z])|[€£$]"
 _SIGNS = {"€": "EUR", "£": "GBP"}
 _CURRENCY_HEADERS = r"(?i)currency|curr\.?|crcy|waers|währung|devise|moneda|currencycode"

@@ -11,6 +11,7 @@ from rcm_core.study.exports.failures import doubt_repeated_logs, draft_failures
 from rcm_core.study.exports.fields import Field
 from rcm_core.study.exports.finish import finish
 from rcm_core.study.exports.inspections import draft_inspections
+from rcm_core.study.exports.interruptions import draft_interruptions, is_outage_log
 from rcm_core.study.exports.keys import joined, reference, share_in, site_of
 from rcm_core.study.exports.oil import draft_oil_tests, has_a_row_per_result, is_oil
 from rcm_core.study.exports.overhauls import draft_overhauls, draft_register_overhauls
@@ -26,7 +27,7 @@ from rcm_core.study.reading.vocabulary import Match
 from rcm_core.study.settings import Settings
 from rcm_core.study.tables import TABLES, steering
 
-_DRAFTED = ("assets", "inspections", "failures", "oil_tests")
+_DRAFTED = ("assets", "inspections", "failures", "oil_tests", "interruptions")
 _LONG_OIL = "oil tests with a row for each result; pivot them to a row for each sample"
 
 
@@ -51,12 +52,36 @@ def survey(sheets: list[Sheet], *, has_checklists: bool = False) -> Survey:
             found.as_they_are.setdefault(table, []).append(sheet)
         else:
             rest.append(sheet)
+    logs = list(filter(is_outage_log, rest))
+    others = [sheet for sheet in rest if sheet not in logs]
     register = found.register = draft_register(
-        [sheet for sheet in rest if not is_oil(sheet) or gives_age(sheet)]
+        [sheet for sheet in others if not is_oil(sheet) or gives_age(sheet)]
     )
     if register is None:
-        found.unused = {sheet.label: "no register was found that it could belong to" for sheet in rest}
-        return found
+        found.unused = {sheet.label: "no register was found that it could belong to" for sheet in others}
+    else:
+        _add_register(found, register, rest, has_checklists)
+    for sheet in stacked(logs):
+        _add_outage_log(found, sheet)
+    for draft in found.drafts:
+        finish(draft)
+    return found
+
+
+def _add_outage_log(found: Survey, sheet: Sheet) -> None:
+    """A log of the register's failures may have only some of the outages, and would then give too low an index."""
+    draft = draft_interruptions(sheet)
+    if any(other.sheet.label == sheet.label and not other.doubt for other in found.drafts):
+        draft.doubt = (
+            "If this log has every interruption of your customers, uncomment this section, and set customers_served "
+            "and timezone under [reliability]."
+        )
+    found.unused.pop(sheet.label, None)
+    found.drafts.append(draft)
+
+
+def _add_register(found: Survey, register: Register, rest: list[Sheet], has_checklists: bool) -> None:
+    """With the records that name its assets."""
     for draft in register.drafts:
         found.drafts += [draft, *_within_register(draft)]
     registers = [draft.sheet for draft in register.drafts]
@@ -68,9 +93,6 @@ def survey(sheets: list[Sheet], *, has_checklists: bool = False) -> Survey:
     found.scales = draft_scales(scored, register, scaled_items(found.as_they_are.get("condition_items", [])))
     if not has_checklists:
         found.checklists = draft_checklists(found.scales, scored, register.assets)
-    for draft in found.drafts:
-        finish(draft)
-    return found
 
 
 def _own_table(sheet: Sheet) -> str | None:

@@ -5,6 +5,7 @@ import io
 from pathlib import Path
 
 from rcm_core.formatting.numbers import counted
+from rcm_core.study.exports.interruptions import reliability_section
 from rcm_core.study.exports.lines import Block, comment, line, string, strings
 from rcm_core.study.exports.scales import score_sections
 from rcm_core.study.exports.sheets import Sheet
@@ -15,7 +16,7 @@ from rcm_core.study.tables import TABLES
 
 _OPENING = (
     "Drafted from the files in this folder. Look at each DECIDE: a line that starts with # is not in force "
-    "until you remove the #. Then fill in asset_classes, and run `rcm check` and `rcm run`."
+    "until you remove the #. Then {}run `rcm check` and `rcm run`."
 )
 _MOST_GROUPS, _MOST_COVARIATES = 40, 6
 
@@ -66,7 +67,8 @@ def settings_text(found: Survey, folder: Path) -> tuple[str, list[str]]:
     _ask_about_retirements(found)
     name = folder.resolve().name.encode(errors="replace").decode() or "Asset plan"
     study = study_section(name, found.drafts)
-    blocks, questions = [comment(_OPENING), ["[study]", *study.lines]], list(study.questions)
+    opening = _OPENING.format("fill in asset_classes, and " * bool(found.register))
+    blocks, questions = [comment(opening), ["[study]", *study.lines]], list(study.questions)
     for table in TABLES:
         drafts = [draft for draft in found.drafts if draft.table == table]
         own = found.as_they_are.get(table, [])
@@ -86,6 +88,10 @@ def settings_text(found: Survey, folder: Path) -> tuple[str, list[str]]:
     for heading, scale in score_sections(found.scales):
         blocks.append([heading, *scale.lines])
         questions += [question for question in scale.questions if question not in questions]
+    if any(draft.table == "interruptions" and not draft.doubt for draft in found.drafts):
+        reliability = reliability_section()
+        blocks.append(["[reliability]", *reliability.lines])
+        questions += reliability.questions
     if headers := _possible_covariates(found):
         note = "keep any that may affect failures; each is used only if the records support it"
         blocks.append(

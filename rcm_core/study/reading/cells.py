@@ -22,6 +22,7 @@ from rcm_core.study.reading.grid import ERROR, NOT_CALCULATED
 from rcm_core.study.reading.item_scores import read_findings, set_aside_findings
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.laboratory import as_figures, has_detection_limit
+from rcm_core.study.reading.moments import join_dates_and_times, read_moments
 from rcm_core.study.reading.not_data import set_aside_other_kinds, set_aside_totals, set_aside_unread
 from rcm_core.study.reading.numbers import read_numbers
 from rcm_core.study.reading.rows import Rows
@@ -34,6 +35,7 @@ from rcm_core.study.schema import DTYPES, Column
 # Not T and F: in a table of lifetimes, F stands for "failed".
 _BOOLEANS = dict.fromkeys("1 yes y true ja wahr oui vrai si sí sim verdadero vero waar".split(), True)  # noqa: SIM905
 _BOOLEANS |= dict.fromkeys("0 no n false nein falsch non faux não nee falso onwaar".split(), False)  # noqa: SIM905
+_PLANNED = {"planned": True, "scheduled": True, "unplanned": False, "unscheduled": False, "forced": False}
 _DAMAGED_ID = r"^([0-9]([.,][0-9]+)?[eE]\+[0-9]{2}|#[A-Z/0 ]+[!?])$"  # 1.23457E+11, #REF!
 _TEXT = pl.col("text")
 
@@ -46,6 +48,8 @@ def read_cells(rows: Rows) -> None:
     job = rows.job
     note_not_calculated(rows)
     set_aside_unread(rows)
+    if job.table.name == "interruptions":
+        join_dates_and_times(rows)
     for column in sorted(job.columns.values(), key=lambda column: column.kind == "score"):  # after its item
         _read_column(rows, column)
     set_aside_totals(rows)
@@ -200,11 +204,13 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
                     texts.replace_strict(others, usual, default=None, return_dtype=pl.String)
                 )
         case "boolean":
+            words = _BOOLEANS | (_PLANNED if column.name == "planned" else {})
             values = look_up(
-                texts, word_key(_TEXT).str.replace(r"\.0+$", "").replace_strict(_BOOLEANS, default=None)
+                texts, word_key(_TEXT).str.replace(r"\.0+$", "").replace_strict(words, default=None)
             )
         case "date" | "timestamp":
-            values, placeholders = read_dates(rows, column, texts)
+            read = read_moments if rows.job.table.name == "interruptions" else read_dates
+            values, placeholders = read(rows, column, texts)
             filled &= ~placeholders
         case "score":
             values = read_scores(rows, column, texts)

@@ -33,6 +33,7 @@ _CAUSES = {
     "excluded": "Rows that the settings exclude.",
     "not_inspected": "Rows with no score, or a code for 'not inspected'.",
     "same_failure": "Further work orders of one failure.",
+    "updated": "Outages for which a later row gives newer figures.",
     "undated_score": "Undated scores of assets that have left service.",
     "retired_undated": "Retired assets with no date and no record.",
     "other_kind": "Rows of a kind that is not used.",

@@ -17,6 +17,7 @@ from rcm_core.study.settings.generation import GenerationSettings
 from rcm_core.study.settings.health import HealthSettings
 from rcm_core.study.settings.inputs import Mappings, QualitySettings, ScoreSettings
 from rcm_core.study.settings.plan import BudgetSettings, RcmrSettings
+from rcm_core.study.settings.reliability import ReliabilitySettings
 from rcm_core.study.settings.report import ReportSettings
 from rcm_core.study.settings.scenarios import ScenarioSettings
 from rcm_core.study.settings.section import Section
@@ -37,6 +38,7 @@ class Settings(Section):
     budget: BudgetSettings = BudgetSettings()
     generation: GenerationSettings = GenerationSettings()
     distribution: DistributionSettings = DistributionSettings()
+    reliability: ReliabilitySettings = ReliabilitySettings()
     scenarios: ScenarioSettings = ScenarioSettings()
     report: ReportSettings = ReportSettings()
 

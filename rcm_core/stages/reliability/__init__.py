@@ -1,0 +1,1 @@
+"""The outage log: observed indices, major event days, and the feeder model against them."""

@@ -1,0 +1,48 @@
+"""Each of the log's later years, foretold from the years before it."""
+
+import numpy as np
+import polars as pl
+
+from rcm_core.reliability import scale_to_log
+from rcm_core.reliability.major_events import HISTORY_YEARS
+from rcm_core.stages.reliability.pairing import Paired
+
+_METHODS = ("model", "scaled_model", "past_mean")
+_YEARS_TESTED = 3
+
+
+def backtest(paired: Paired) -> pl.DataFrame | None:
+    """None with fewer than two whole years."""
+    used, model = paired.is_logged, paired.model
+    years, foretold, happened = [], [], []
+    for at in range(max(len(paired.years) - _YEARS_TESTED, 1), len(paired.years)):
+        past = paired.observed(paired.years[:at][-HISTORY_YEARS:])
+        if scaled := scale_to_log(past, model):
+            years.append(paired.years[at])
+            foretold.append(
+                [(model.n, model.h), (scaled.n, scaled.h), (past.n / past.years, past.h / past.years)]
+            )
+            happened.append([(paired.sums["n"][at], paired.sums["h"][at])])
+    if not years:
+        return None
+    # By year, method, index and feeder.
+    customers = paired.customers[used]
+    predicted, observed = (np.array(sums)[..., used] / customers for sums in (foretold, happened))
+    errors, predicted, observed = (
+        np.average(values, axis=3, weights=customers).mean(axis=0)
+        for values in ((predicted - observed) ** 2, predicted, observed)
+    )
+    return pl.DataFrame(
+        {
+            "method": _METHODS,
+            "first_year": years[0],
+            "last_year": years[-1],
+            "feeders": len(customers),
+            "saifi_error": np.sqrt(errors[:, 0]),
+            "saidi_error_hours": np.sqrt(errors[:, 1]),
+            "predicted_saifi": predicted[:, 0],
+            "observed_saifi": float(observed[0, 0]),
+            "predicted_saidi_hours": predicted[:, 1],
+            "observed_saidi_hours": float(observed[0, 1]),
+        }
+    )

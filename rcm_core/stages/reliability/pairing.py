@@ -1,0 +1,106 @@
+"""The outage log and the feeder model, summed alike for each feeder."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
+from rcm_core.numerics.columns import column
+from rcm_core.reliability import Observed, Predicted
+from rcm_core.stages.distribution.grid import SYSTEM, Grid, faults_of
+from rcm_core.stages.stage import Tables
+
+_SUMS = {"n": 1, "h": 1, "nn": 2, "nh": 2, "hh": 2, "events": 0}  # with the power of the customers in each
+_SILENT_BY_CHANCE = 3.0  # a feeder that expects more faults has none less than one time in twenty
+
+
+@dataclass(frozen=True)
+class Paired:
+    """A feeder is one that leaves the supply, with those that hang from it. A log that names none has one, `system`."""
+
+    names: pl.Series
+    customers: FloatArray
+    of_fault: IntArray
+    model: Predicted
+    years: list[int]
+    sums: dict[str, FloatArray]  # each by year and feeder
+    is_logged: BoolArray
+    unmatched: list[str]
+    unmatched_share: float
+    unnamed_share: float
+
+    def observed(self, years: list[int]) -> Observed:
+        rows = np.isin(self.years, years)
+        sums = (self.sums[name][rows].sum(axis=0) for name in ("n", "h", "nn", "nh", "hh"))
+        return Observed(len(years), self.is_logged, *sums)
+
+
+def _predicted(grid: Grid, faults: pl.DataFrame, of_fault: IntArray, size: int) -> Predicted:
+    effects, rate = grid.network.fault_effects(faults_of(faults)), column(faults, "failures_per_year")
+    n, h, is_own = (
+        effects.customers_interrupted,
+        effects.customer_hours,
+        faults["asset_id"].is_not_null().to_numpy(),
+    )
+    return Predicted(
+        *(floats(np.bincount(of_fault, rate * each, size)) for each in (n, h, n * n, n * is_own, h * is_own))
+    )
+
+
+def _share(rows: pl.DataFrame, name: str, where: pl.Expr) -> float:
+    return float(rows.filter(where)[name].sum()) / (float(rows[name].sum()) or 1.0)
+
+
+def pair(grid: Grid, faults: pl.DataFrame, tables: Tables) -> Paired:
+    """The log's sums are put in the model's customers, so that equal sums are equal indices."""
+    logged, events, served = (
+        tables[name] for name in ("logged_feeders", "feeder_events", "customers_served")
+    )
+    sections, points, feeder = grid.sections, grid.load_points, pl.col("feeder")
+    if logged["feeder"].is_null().all():
+        sections = sections.with_columns(feeder=pl.lit(SYSTEM), head_feeder=pl.lit(SYSTEM))
+        logged, events, points = (
+            rows.with_columns(feeder=pl.lit(SYSTEM)) for rows in (logged, events, points)
+        )
+    names = sections["head_feeder"].unique(maintain_order=True)
+    of_section = sections["head_feeder"].replace_strict(names, np.arange(len(names))).to_numpy()
+    of_fault, of_point = (of_section[rows["section_index"].to_numpy()] for rows in (faults, points))
+    # The sections of one name may leave the supply under several. Most of its customers decide.
+    places = pl.concat(
+        [
+            points.select("feeder", "customers", at=of_point),
+            sections.select("feeder", customers=pl.lit(0, pl.Int64), at=of_section),
+        ]
+    )
+    places = places.group_by("feeder", "at").agg(pl.col("customers").sum()).sort("customers", "at")
+    places = places.group_by("feeder").agg(pl.col("at").last(), modelled=pl.col("customers").sum())
+
+    years = tables["logged_years"]["year"].to_list()
+    unnamed = pl.col("n").filter(feeder.is_null()).sum() / pl.col("n").sum()
+    rows = (
+        events.with_columns(spread=(1 / (1 - unnamed)).over("year"))
+        .join(places, on="feeder", maintain_order="left")
+        .join(served, on=["feeder", "year"], how="left", maintain_order="left")
+        .with_columns(scale=pl.col("spread") * (pl.col("modelled") / pl.col("customers")).fill_null(1.0))
+    )
+    cell = np.searchsorted(years, rows["year"].to_numpy()) * len(names) + rows["at"].to_numpy()
+    sums = {
+        name: floats(
+            np.bincount(cell, column(rows, name) * column(rows, "scale") ** power, len(years) * len(names))
+        ).reshape(-1, len(names))
+        for name, power in _SUMS.items()
+    }
+    model = _predicted(grid, faults, of_fault, len(names))
+    is_unmatched = feeder.is_not_null() & ~feeder.is_in(places["feeder"].implode())
+    unmatched = logged.filter(is_unmatched).sort(-pl.col("customers"), "feeder")["feeder"].to_list()
+    is_logged = np.isin(np.arange(len(names)), logged.join(places, on="feeder")["at"].to_numpy())
+    if not unmatched:  # otherwise it may be in the log under another name
+        expected = np.bincount(of_fault, column(faults, "failures_per_year"), len(names)) * len(years)
+        is_logged |= expected < _SILENT_BY_CHANCE
+    customers = floats(np.bincount(of_point, column(points, "customers"), len(names)))
+    return Paired(
+        *(names, customers, of_fault, model, years, sums, is_logged & (customers > 0), unmatched),
+        _share(logged, "customers", is_unmatched),
+        _share(events, "n", feeder.is_null()),
+    )

@@ -1,0 +1,108 @@
+"""The times of an outage log, of which nearly every one is distinct, and whose offsets from UTC matter."""
+
+import polars as pl
+
+from rcm_core.errors import InputError
+from rcm_core.study.reading.date_forms import split_dates
+from rcm_core.study.reading.dates import read_dates
+from rcm_core.study.reading.distinct import distinct_of
+from rcm_core.study.reading.rows import Rows
+from rcm_core.study.reading.several import text_of
+from rcm_core.study.reading.spelling import is_blank
+from rcm_core.study.reading.vocabulary import Match, match
+from rcm_core.study.schema import Column
+
+ONLY_A_CLOCK = r"^(?:(?:1899-12-3[01]|190[04]-01-01)[ T])?\d\d?[:.h]\d\d(?:\D|$)[^/]*$|^\d{1,4}$|^0[.,]\d+$"
+ENDS_WITHOUT_A_DATE = "ends_without_a_date"
+
+_BEFORE_THE_CLOCK = r"[ Tt]\d\d?:\d\d"
+_FRACTION = r"(:\d\d:\d\d)([.,]\d+)"
+_TEXT = pl.col("text")
+
+
+def offset_of(name: str) -> str:
+    """The column of a time's offset as written."""
+    return f"offset:{name}"
+
+
+def _as_clock(texts: pl.Series) -> pl.Series:
+    """Excel holds a time of day as one on its day 0, or as a share of a day. Others write 0930 or 9h30."""
+    share = _TEXT.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    of_share = (pl.datetime(2000, 1, 1) + pl.duration(seconds=(share * 86_400).round())).dt.to_string("%T")
+    clock = (
+        pl.when(_TEXT.str.contains(r"^0[.,](\d|\d{3,})$"))
+        .then(of_share)
+        .when(_TEXT.str.contains(r"^\d{1,4}$"))
+        .then(_TEXT.str.zfill(4).str.replace(r"^(\d\d)", "${1}:"))
+        .otherwise(
+            _TEXT.str.replace(r"^(1899-12-3[01]|190[04]-01-01)[ T]", "").str.replace(r"^(\d\d?)[h.]", "${1}:")
+        )
+    )
+    distinct = distinct_of(texts).to_frame("text").with_columns(clock=pl.when(~is_blank(_TEXT)).then(clock))
+    return texts.replace_strict(distinct["text"], distinct["clock"], default=None, return_dtype=pl.String)
+
+
+def _day_and_clock(texts: pl.Series) -> tuple[pl.Series, pl.Series]:
+    at = texts.str.find(_BEFORE_THE_CLOCK)
+    if not at.count():
+        return texts, texts.clear(len(texts))
+    if texts.str.len_bytes().sum() != texts.str.len_chars().sum():  # `find` counts bytes
+        at = texts.str.extract(f"^(.*?){_BEFORE_THE_CLOCK}").str.len_chars()
+    parts = pl.DataFrame({"text": texts, "at": at}).select(
+        day=_TEXT.str.slice(0, "at").str.strip_chars_end(" ,"),
+        clock=pl.when(pl.col("at").is_not_null()).then(_TEXT.str.slice(pl.col("at") + 1)),
+    )
+    return parts["day"], parts["clock"]
+
+
+def join_dates_and_times(rows: Rows) -> None:
+    """Give `start` and `end` the times of day that have columns of their own. Such a column may hold the date too."""
+    for name in ("start", "end"):
+        if text_of(f"{name}_time") not in rows.frame:
+            continue
+        times = rows.frame[text_of(f"{name}_time")]
+        are_clocks = times.drop_nulls().head(500).str.contains(ONLY_A_CLOCK)
+        has_dates = text_of(name) in rows.frame
+        if are_clocks.sum() <= len(are_clocks) / 2:
+            whole = pl.coalesce(pl.when(~is_blank(pl.lit(times))).then(times), rows.text(name))
+        else:
+            if not has_dates:
+                _check_no_dates_unread(rows, name)
+                rows.frame = rows.frame.with_columns(pl.lit(True).alias(ENDS_WITHOUT_A_DATE))
+            days = _day_and_clock(rows.frame[text_of(name if has_dates else "start")])[0]
+            whole = pl.when(~is_blank(pl.lit(days))).then(days + " " + _as_clock(times))
+        rows.frame = rows.frame.with_columns(whole.alias(text_of(name)))
+
+
+def _check_no_dates_unread(rows: Rows, name: str) -> None:
+    unread = [column.header for column in rows.parts[0].unread.values() if column.header]
+    header = max(unread, key=lambda text: match(name, text), default="")
+    is_named = match(name, header) >= Match.LIKELY and header not in rows.job.options.ignore
+    if name == "start" or (is_named and match(name, header) > match("start", header)):
+        first = rows.first(f"{name}_time", rows.text(f"{name}_time").is_not_null())
+        raise InputError(
+            f"{first} is a time with no date. To name the column of its date, "
+            f"{rows.job.advise(f'columns.{name}', header if is_named else 'HEADER')}."
+        )
+
+
+def read_moments(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """As `read_dates`, with days and times of day read apart, since each has few values. Adds `offset_of` the column."""
+    days, clocks = _day_and_clock(texts)
+    values, placeholders = read_dates(rows, column, days)
+    rounding = pl.lit(0)
+    if distinct_of(clocks.head(1000)).str.contains(_FRACTION).any():
+        rounding = pl.lit(clocks.str.contains(r":\d\d:\d\d[.,][5-9]")).fill_null(False).cast(pl.Int64)
+        clocks = clocks.str.replace(_FRACTION, "${1}")
+    # A clock that is not set off by a space or a T stays with its day, and so does its offset.
+    forms = split_dates(
+        pl.concat([("2000-01-01 " + distinct_of(clocks)).rename("text"), distinct_of(days).rename("text")])
+    )
+    keys = forms["text"].str.strip_prefix("2000-01-01 ")
+    clock = clocks.replace_strict(keys, forms["clock"], default=None, return_dtype=pl.Duration("us"))
+    offsets = clocks.fill_null(days).replace_strict(
+        keys, forms["offset"], default=None, return_dtype=pl.String
+    )
+    rows.frame = rows.frame.with_columns(offsets.alias(offset_of(column.name)))
+    moments = pl.when(clocks.is_null()).then(values).otherwise(values + clock + pl.duration(seconds=rounding))
+    return pl.select(moments).to_series(), placeholders
