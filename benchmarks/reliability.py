@@ -76,7 +76,8 @@ def added_time(rows: int) -> None:
             print(f"RBTS Bus 2 to its reports, with no log: {seconds:.1f} s, {cpu:.1f} s of CPU")
         else:
             print(
-                f"{rows:,} rows, {name}: adds {seconds - base[0]:.1f} s (target {TARGET_SECONDS} s), {cpu - base[1]:.1f} s of CPU"
+                f"{rows:,} rows, {name}: adds {seconds - base[0]:.1f} s (target {TARGET_SECONDS} s), "
+                f"{cpu - base[1]:.1f} s of CPU"
             )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from rcm_core.examples.distribution_networks import rbts_bus2_tables, synthetic_feeders
+from rcm_core.examples.distribution_outages import ZONE, synthetic_outages
 from rcm_core.examples.example import Example
 
 _BUS_2 = """\
@@ -20,13 +21,19 @@ default_conductor = "line"           # or "cable"
 transformer_restoration = "repair"   # or "replace", the paper's case E
 """
 
-_UTILITY = """\
+_UTILITY = f"""\
 [distribution]
 max_saifi = 0.4   # for each feeder's maintenance policy
+
+[reliability]
+timezone = "{ZONE}"
+repeated_ids = "steps"
+# scale_model = true   # scales the feeders' rates and times to the outage log
 """
 
 EXAMPLES: dict[str, Callable[[], Example]] = {"rbts-bus2": lambda: Example(_BUS_2, rbts_bus2_tables())}
 
 
 def extend_utility(example: Example) -> Example:
-    return example.extended(_UTILITY, **synthetic_feeders(example.tables["assets"]))
+    tables = synthetic_feeders(example.tables["assets"])
+    return example.extended(_UTILITY, **tables, interruptions=synthetic_outages(tables["load_points"]))

@@ -49,7 +49,8 @@ def group_shares(run: StoredRun, with_major_events: bool) -> dict[str, float]:
     """Each cause group's share of the recent years' SAIDI, the largest first."""
     shares = run.query(
         f"""SELECT cause_group, sum(coalesce(saidi_hours, customer_hours)) AS hours FROM observed_causes
-            WHERE with_major_events = ? AND year IN ({RECENT_YEARS}) GROUP BY 1 HAVING hours > 0 ORDER BY hours DESC, 1""",
+            WHERE with_major_events = ? AND year IN ({RECENT_YEARS})
+            GROUP BY 1 HAVING hours > 0 ORDER BY hours DESC, 1""",
         [with_major_events],
     )
     return {group: hours / shares["hours"].sum() for group, hours in shares.rows()}

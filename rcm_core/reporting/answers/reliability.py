@@ -19,14 +19,18 @@ def _year(year: dict[str, Any]) -> tuple[str, list[tuple[str, str]]]:
     days = f"Without its {counted(year['major_days'], 'major event day')}"
     if year["saifi"] is None:
         cut_off, hours = whole(year["customers_interrupted"]), whole(year["customer_hours"])
-        words = f"In {when}, {counted(year['interruptions'], 'interruption')} cut off {cut_off} customers for {hours} customer-hours."
+        outages = counted(year["interruptions"], "interruption")
+        words = f"In {when}, {outages} cut off {cut_off} customers for {hours} customer-hours."
         usual = f" {days}, {whole(year['usual_customer_hours'])} customer-hours."
         headlines = [(cut_off, f"customers interrupted in {when}"), (hours, "customer-hours without supply")]
     else:
         saifi, saidi, usual_saidi = (
             figure(year[name]) for name in ("saifi", "saidi_hours", "usual_saidi_hours")
         )
-        words = f"In {when} the average customer had {saifi} interruptions (SAIFI) and {saidi} hours without supply (SAIDI)."
+        words = (
+            f"In {when} the average customer had {saifi} interruptions (SAIFI) "
+            f"and {saidi} hours without supply (SAIDI)."
+        )
         usual = f" {days}, {figure(year['usual_saifi'])} and {usual_saidi}."
         headlines = [
             (saifi, f"interruptions per customer in {when}"),

@@ -30,7 +30,8 @@ _METHODS = {
 _CAUSE_SHARES = f"""
     SELECT cause, cause_group, coalesce(sum(interruptions) FILTER (NOT with_major_events), 0) AS interruptions,
            sum(hours) FILTER (NOT with_major_events) AS usual, sum(hours) FILTER (with_major_events) AS total,
-           usual / nullif(sum(usual) OVER (), 0) AS usual_share, total / sum(total) OVER () AS share, count(*) OVER () AS causes
+           usual / nullif(sum(usual) OVER (), 0) AS usual_share, total / sum(total) OVER () AS share,
+           count(*) OVER () AS causes
     FROM (SELECT *, coalesce(saidi_hours, customer_hours) AS hours FROM observed_causes WHERE year IN ({RECENT_YEARS}))
     GROUP BY 1, 2 ORDER BY total DESC, 1, 2 LIMIT {_CAUSES}"""
 
@@ -89,7 +90,8 @@ def _against_the_model(run: StoredRun) -> dict[str, Any]:
         plain, scaled, past = (figure(row["saidi_error_hours"], 2) for row in tested)
         verdict = (
             f"In {span(tested[0])}, with each year foretold from those before it, the error in a feeder's SAIDI was "
-            f"{scaled} hours for the scaled model, {plain} for the stated rates and {past} for the feeder's own past mean."
+            f"{scaled} hours for the scaled model, {plain} for the stated rates "
+            f"and {past} for the feeder's own past mean."
         )
     return {
         "comparison": against_the_model(run),

@@ -17,6 +17,7 @@ from rcm_core.stages.distribution.needs import check_prices, needs_network
 from rcm_core.stages.distribution.placement import PART, all_faults, asset_faults, check_placement
 from rcm_core.stages.distribution.plausibility import unit_warnings
 from rcm_core.stages.distribution.traced import traced_sections
+from rcm_core.stages.reliability.comparison import LOG_TABLES, against_log, check_scaling
 from rcm_core.stages.stage import Stage, Tables, notes
 from rcm_core.study.settings import Settings
 
@@ -43,12 +44,13 @@ def _check(tables: Tables, settings: Settings) -> None:
     read_grid(tables, settings)
     check_placement(tables, settings)
     check_prices(tables, settings)
+    check_scaling(tables, settings)
 
 
 def _run(tables: Tables, settings: Settings) -> Tables:
     grid = read_grid(tables, settings)
     assets = asset_faults(grid, tables, settings)
-    faults = all_faults(grid, assets)
+    faults, compared = against_log(grid, all_faults(grid, assets), tables, settings)
     effects = grid.network.fault_effects(faults_of(faults))
     faults = faults.with_columns(
         pl.Series(name, getattr(effects, name), nan_to_null=True) for name in EFFECTS
@@ -57,6 +59,7 @@ def _run(tables: Tables, settings: Settings) -> Tables:
     parts = yearly_by_part(faults)
     remarks = notes(*((TOPIC, note) for note in assumptions(grid, assets, points, tables, settings)))
     results = {
+        **compared,
         "feeder_faults": faults,
         "feeder_indices": feeder_indices(points),
         "load_point_indices": points.with_columns(
@@ -67,7 +70,7 @@ def _run(tables: Tables, settings: Settings) -> Tables:
         ),
         "feeder_components": _shares(grid, parts),
         "feeder_sections": traced_sections(grid, parts, tables),
-        "notes": pl.concat([*unit_warnings(grid, points, tables), remarks]),
+        "notes": pl.concat([*unit_warnings(grid, points, tables), remarks, compared["notes"]]),
     }
     if assets is not None:
         results["network_consequences"] = _consequences(grid, faults)
@@ -115,10 +118,11 @@ STAGE = Stage(
     needs_network,
     _run,
     _check,
-    reads=(*GRID_TABLES, "node_coordinates", "asset_classes", "fleet", "asset_models"),
-    settings=(*GRID_SETTINGS, "distribution.class_parts"),
+    reads=(*GRID_TABLES, "node_coordinates", "asset_classes", "fleet", "asset_models", *LOG_TABLES),
+    settings=(*GRID_SETTINGS, "distribution.class_parts", "reliability.scale_model"),
     writes=(
         *("feeder_faults", "feeder_indices", "load_point_indices", "feeder_sector_costs"),
         *("feeder_components", "feeder_sections", "network_consequences"),
+        *("feeder_comparison", "reliability_backtest"),
     ),
 )

@@ -71,8 +71,9 @@ def left_out_by_the_log(tables: Tables) -> pl.DataFrame:
         found.append(
             warning(
                 _TOPIC,
-                f"{shares['len'].sum():,} of the {shares['logged'].sum():,} failures of {quoted(names)} fell on the outage "
-                "log's major event days, and are in no forecast. If they caused those days, their risk is too low.",
+                f"{shares['len'].sum():,} of the {shares['logged'].sum():,} failures of {quoted(names)} fell on "
+                "the outage log's major event days, and are in no forecast. If they caused those days, their risk "
+                "is too low.",
                 "Look at those days in major_events.",
                 classes=names,
                 share=float(shares["len"].sum() / shares["logged"].sum()),

@@ -14,7 +14,8 @@ _WORDS = (
     ),
     (
         "planned",
-        r"\b(planned|scheduled|pre ?arranged|geplant|programm?[ea][ed]?[oa]?|planifi)|\b(line work|work being done)|replacement$",
+        r"\b(planned|scheduled|pre ?arranged|geplant|programm?[ea][ed]?[oa]?|planifi)|"
+        r"\b(line work|work being done)|replacement$",
     ),
     (
         "supply",
@@ -33,7 +34,8 @@ _WORDS = (
     ("substation", r"substation|umspannwerk|poste source|subestacion"),
     (
         "equipment",
-        r"(equipment|equip) (fail|fault|break)|^equipment$|defect|defekt|deteriorat|corro[sd]|\b(rot|rotten|wear|worn|age|ag(e)?ing)\b|"
+        r"(equipment|equip) (fail|fault|break)|^equipment$|defect|defekt|deteriorat|corro[sd]|"
+        r"\b(rot|rotten|wear|worn|age|ag(e)?ing)\b|"
         r"overload|burn(t|ed)? ?out|cable|conductor|transformer|insulat|arrest[eo]r|breaker|recloser|switchgear|"
         r"cutout|connector|splice|joint|cross ?arm|(wire|pole) down|broken|(pole|line|fuse|switch|asset|material) fail|"
         r"kabel|alterung|materiel|equipo",

@@ -81,5 +81,6 @@ def against_log(
         faults = faults.with_columns(
             pl.col("failures_per_year") * pl.when(pl.col("asset_id").is_null()).then(rate).otherwise(1.0),
             pl.col("repair_hours", "switching_hours") * duration,
+            tie_factor=duration,
         )
     return faults, results | ({} if tested is None else {"reliability_backtest": tested})

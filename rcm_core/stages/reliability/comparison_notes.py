@@ -15,7 +15,7 @@ from rcm_core.stages.stage import notes, warning
 _TOPIC = "Feeders against the log"
 _FAR_OFF = 1.25
 _FEW_EVENTS = 16  # with so many, one standard error is a quarter
-_MANY_UNNAMED = 0.1
+_NOTABLE_SHARE = 0.1
 _CLEARLY_WORSE = 1.1
 
 
@@ -45,7 +45,7 @@ def of_names(paired: Paired, is_scaled: bool) -> Iterator[pl.DataFrame]:
         )
     elif paired.unnamed_share:
         yield _told(
-            paired.unnamed_share > _MANY_UNNAMED,
+            paired.unnamed_share > _NOTABLE_SHARE,
             f"Rows with no feeder hold {percent(paired.unnamed_share)} of the customers interrupted. Against the "
             "model, they are shared among the feeders in proportion to their own.",
             "Fill in their feeders.",
@@ -58,7 +58,8 @@ def not_compared(paired: Paired, is_asked: bool) -> pl.DataFrame:
         if paired.years
         else "whole year"
     )
-    fact = f"The feeder model is not {'scaled to' if is_asked else 'compared with'} the outage log, which has no {lacks}."
+    done = "scaled to" if is_asked else "compared with"
+    fact = f"The feeder model is not {done} the outage log, which has no {lacks}."
     return _told(is_asked, fact, "Add to the log, or remove reliability.scale_model.")
 
 
@@ -69,7 +70,10 @@ def of_scaling(
     ratios = [
         system[f"observed_{index}"] / system[f"predicted_{index}"] for index in ("saifi", "saidi_hours")
     ]
-    gap = f"Like with like, the outage log has {figure(ratios[0], 2)} times the stated rates' SAIFI and {figure(ratios[1], 2)} times their SAIDI."
+    gap = (
+        f"Like with like, the outage log has {figure(ratios[0], 2)} times the SAIFI of the stated rates, "
+        f"and {figure(ratios[1], 2)} times their SAIDI."
+    )
     error = scaling.effective_events**-0.5
     if not is_scaled:
         # An exponential duration doubles the variance of SAIDI.
@@ -88,10 +92,17 @@ def of_scaling(
             "give more than it has, or are all that can fail.",
             "Check those assets' sections, and that the log has all their failures.",
         )
+    if paired.preventable_share > paired.equipment_share + _NOTABLE_SHARE:
+        yield warning(
+            _TOPIC,
+            f"The feeders' policies act on {percent(paired.preventable_share)} of the SAIFI, but equipment and unknown "
+            f"causes make only {percent(paired.equipment_share)} of the log's, so their benefit may be too high.",
+            "Lower preventable_fraction in components.",
+        )
     if tested is not None:
         plain, scaled = tested["saidi_error_hours"][:2]
         if scaled > _CLEARLY_WORSE * plain:
-            fact = "In the log's later years, the scaled model foretold the feeders' SAIDI worse than the stated rates did."
+            fact = "In the log's later years, the stated rates foretold the feeders' SAIDI better than scaled ones."
             yield warning(
                 _TOPIC, fact, "Check whether the recording has changed, or remove reliability.scale_model."
             )

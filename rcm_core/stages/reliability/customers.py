@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from rcm_core.formatting.lists import listed, quoted
-from rcm_core.stages.distribution.effects import needs_network
 from rcm_core.stages.distribution.grid import SYSTEM, read_grid
+from rcm_core.stages.distribution.needs import needs_network
 from rcm_core.stages.stage import Tables, notes, warning
 from rcm_core.study.reading.spelling import word_keys
 from rcm_core.study.settings import Settings

@@ -96,7 +96,7 @@ def _of_what_counts(everything: pl.DataFrame, settings: ReliabilitySettings) -> 
             TOPIC,
             f"The observed indices count interruptions of more than {settings.momentary_minutes:g} minutes, "
             f"{f'without {without}' if without else 'of every cause'}, in the year and on the day that each began. "
-            f"Shorter ones are in {counted((~everything['is_sustained']).sum(), 'row')} of the log.",
+            f"Rows that are too short to count: {(~everything['is_sustained']).sum():,}.",
         )
     )
     if absent := [

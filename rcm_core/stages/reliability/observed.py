@@ -15,6 +15,8 @@ from rcm_core.study.refusal import refuse
 from rcm_core.study.settings import Settings
 
 _HOURS, _GROUP = pl.col("customer_hours"), pl.col("cause_group")
+_TOO_FEW_DAYS = 8  # none of so few can be 2.5 standard deviations above their mean
+_MOST_OF_A_DAY = 0.8
 _NOT_IN_THE_MODEL = ("planned", "supply", "substation")
 
 
@@ -38,11 +40,25 @@ def _days(dates: pl.Series, log: pl.DataFrame, system: pl.DataFrame) -> pl.DataF
 
 
 def _feeder_events(log: pl.DataFrame, years: pl.DataFrame) -> pl.DataFrame:
-    """The sums of `Observed` by feeder and whole year, for the interruptions that a feeder model has."""
+    """The sums of `Observed` by feeder and whole year, for the interruptions that a feeder model has.
+
+    In a small system one ordinary fault on a main line makes a major event day, and the model has such faults.
+    """
+    lone = (
+        log.filter("is_major")
+        .group_by("day", "feeder", "began")
+        .agg(exact_sum(_HOURS), is_ordinary=((pl.col("duration_hours") < 24) & (_GROUP != "external")).all())
+    )
+    lone = lone.filter("is_ordinary", _MOST_OF_A_DAY * _HOURS.sum().over("day") < _HOURS)
+    is_one_fault = pl.col("day").is_in(lone["day"].implode())
     n, h = pl.col("n"), pl.col("h")
     whole_years = years.filter("whole_year")["year"].implode()
     return (
-        log.filter(~pl.col("is_major"), ~_GROUP.is_in(_NOT_IN_THE_MODEL), pl.col("year").is_in(whole_years))
+        log.filter(
+            ~pl.col("is_major") | is_one_fault,
+            ~_GROUP.is_in(_NOT_IN_THE_MODEL),
+            pl.col("year").is_in(whole_years),
+        )
         .group_by("feeder", "year", "began")
         .agg(
             n=exact_sum(pl.col("customers_interrupted")),
@@ -77,6 +93,7 @@ def _run(tables: Tables, settings: Settings) -> Tables:
     counts = pl.col("is_sustained") & ~_GROUP.is_in(options.exclude)
     days = _days(dates, everything.filter(counts), system)
     events = classified(days, settings.study.as_of)
+    can_be_passed = ~pl.col("from_own_year") | (pl.col("days_covered") > _TOO_FEW_DAYS)
     years = (
         pl.DataFrame(
             {
@@ -88,7 +105,9 @@ def _run(tables: Tables, settings: Settings) -> Tables:
             }
         )
         .join(system, on="year", how="left", maintain_order="left")
-        .with_columns(threshold_hours=pl.when(pl.col("customers").is_not_null()).then("threshold"))
+        .with_columns(
+            threshold_hours=pl.when(pl.col("customers").is_not_null(), can_be_passed).then("threshold")
+        )
     )
     major = days.filter(events.is_major).join(
         years.select("year", "threshold_hours"), on="year", maintain_order="left"

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+import scipy
 
+from rcm_core.distribution.network import FaultEffects
 from rcm_core.numerics.arrays import BoolArray, FloatArray, IntArray, floats
 from rcm_core.numerics.columns import column
 from rcm_core.reliability import Observed, Predicted
 from rcm_core.stages.distribution.grid import SYSTEM, Grid, faults_of
+from rcm_core.stages.distribution.parts import STEPS
 from rcm_core.stages.stage import Tables
 
 _SUMS = {"n": 1, "h": 1, "nn": 2, "nh": 2, "hh": 2, "events": 0}  # with the power of the customers in each
-_SILENT_BY_CHANCE = 3.0  # a feeder that expects more faults has none less than one time in twenty
+_UNLIKELY = 0.05
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Paired:
     unmatched: list[str]
     unmatched_share: float
     unnamed_share: float
+    preventable_share: float  # of the model's customers interrupted, those that a feeder's policy can prevent
+    equipment_share: float  # of the log's, those that are or may be from equipment
 
     def observed(self, years: list[int]) -> Observed:
         rows = np.isin(self.years, years)
@@ -36,8 +41,8 @@ class Paired:
         return Observed(len(years), self.is_logged, *sums)
 
 
-def _predicted(grid: Grid, faults: pl.DataFrame, of_fault: IntArray, size: int) -> Predicted:
-    effects, rate = grid.network.fault_effects(faults_of(faults)), column(faults, "failures_per_year")
+def _predicted(effects: FaultEffects, faults: pl.DataFrame, of_fault: IntArray, size: int) -> Predicted:
+    rate = column(faults, "failures_per_year")
     n, h, is_own = (
         effects.customers_interrupted,
         effects.customer_hours,
@@ -46,6 +51,21 @@ def _predicted(grid: Grid, faults: pl.DataFrame, of_fault: IntArray, size: int) 
     return Predicted(
         *(floats(np.bincount(of_fault, rate * each, size)) for each in (n, h, n * n, n * is_own, h * is_own))
     )
+
+
+def _preventable_share(grid: Grid, effects: FaultEffects, faults: pl.DataFrame) -> float:
+    wearing = grid.kinds.drop_nulls(STEPS[0]).select("component", "preventable_fraction")
+    kinds = faults.select("component").join(wearing, on="component", how="left", maintain_order="left")
+    cut_off = effects.customers_interrupted * column(faults, "failures_per_year")
+    return float(cut_off @ column(kinds, "preventable_fraction", 0.0) / (cut_off.sum() or 1.0))
+
+
+def _silent_by_chance(is_logged: BoolArray, expected: FloatArray, faults: float) -> BoolArray:
+    """The feeders that may well have had no fault at the others' level, unless there are too many such."""
+    chance = np.exp(-expected * faults / (expected @ is_logged or 1.0))
+    is_silent = ~is_logged & (chance > _UNLIKELY)
+    is_plausible = scipy.special.pdtrc(max(is_silent.sum() - 1, 0), chance.sum()) > _UNLIKELY
+    return np.asarray(is_silent & is_plausible)
 
 
 def _share(rows: pl.DataFrame, name: str, where: pl.Expr) -> float:
@@ -91,16 +111,19 @@ def pair(grid: Grid, faults: pl.DataFrame, tables: Tables) -> Paired:
         ).reshape(-1, len(names))
         for name, power in _SUMS.items()
     }
-    model = _predicted(grid, faults, of_fault, len(names))
+    effects = grid.network.fault_effects(faults_of(faults))
+    model = _predicted(effects, faults, of_fault, len(names))
     is_unmatched = feeder.is_not_null() & ~feeder.is_in(places["feeder"].implode())
     unmatched = logged.filter(is_unmatched).sort(-pl.col("customers"), "feeder")["feeder"].to_list()
     is_logged = np.isin(np.arange(len(names)), logged.join(places, on="feeder")["at"].to_numpy())
     if not unmatched:  # otherwise it may be in the log under another name
         expected = np.bincount(of_fault, column(faults, "failures_per_year"), len(names)) * len(years)
-        is_logged |= expected < _SILENT_BY_CHANCE
+        is_logged |= _silent_by_chance(is_logged, expected, sums["events"].sum())
     customers = floats(np.bincount(of_point, column(points, "customers"), len(names)))
     return Paired(
         *(names, customers, of_fault, model, years, sums, is_logged & (customers > 0), unmatched),
         _share(logged, "customers", is_unmatched),
         _share(events, "n", feeder.is_null()),
+        _preventable_share(grid, effects, faults),
+        float(rows["may_be_equipment"].sum()) / (float(rows["n"].sum()) or 1.0),
     )

@@ -14,7 +14,6 @@ from rcm_core.study.reading.rows import Rows
 _START, _END, _HOURS = pl.col("start"), pl.col("end"), pl.col("duration_hours")
 _OFFSET = re.compile(r"(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?")
 _SET_THE_ZONE = 'Set timezone under [reliability] in study.toml, as in "America/Vancouver".'
-_LONGEST_HOURS = 1e6  # any longer, and the end would be no date
 _AN_HOUR = pl.duration(hours=1)
 _NOTABLE_SHARE = 0.02
 
@@ -80,8 +79,10 @@ def _localise(rows: Rows, zone: str | None) -> None:
         )
     # Dates with no time of day say less than a stated duration does.
     is_stated = _HOURS.is_not_null() & (_END.is_null() | _are_all_midnight())
-    lasting = pl.duration(seconds=(_HOURS.clip(0, _LONGEST_HOURS) * 3600).round())
-    frame = frame.with_columns(ended=pl.when(is_stated).then(began + lasting).otherwise(ended))
+    lasting = pl.duration(seconds=(_HOURS * 3600).round())
+    frame = frame.with_columns(
+        pl.when(is_stated).then(_HOURS), ended=pl.when(is_stated).then(began + lasting).otherwise(ended)
+    )
 
     def local(instant: pl.Expr) -> pl.Expr:
         if zone is None:
@@ -89,7 +90,9 @@ def _localise(rows: Rows, zone: str | None) -> None:
         return instant.dt.replace_time_zone("UTC").dt.convert_time_zone(zone).dt.replace_time_zone(None)
 
     rows.frame = frame.with_columns(
-        start=local(began), end=local(ended), duration_hours=(ended - began).dt.total_seconds() / 3600
+        start=local(began),
+        end=local(ended),
+        duration_hours=_HOURS.fill_null((ended - began).dt.total_seconds() / 3600),
     )
 
 
@@ -108,7 +111,7 @@ def _note_clocks(rows: Rows, zone: str | None) -> None:
         action = f"An outage across a change of the clocks is an hour out. {_SET_THE_ZONE}"
         rows.note(offset.is_null(), "no_timezone", "start", "has no offset, and no time zone is set.", action)
     if ENDS_WITHOUT_A_DATE in rows.frame:
-        action = "Taken as within a day of the start, so longer outages are cut short. Give the end's date or duration_hours."
+        action = "Taken as within a day of the start, which cuts longer outages short. Give the end's date."
         where = pl.col(ENDS_WITHOUT_A_DATE).fill_null(False)
         rows.note(where, "end_without_date", "end_time", "is an end with no date.", action, warn=True)
 

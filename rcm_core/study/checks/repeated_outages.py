@@ -87,19 +87,19 @@ def settle_repeats(rows: Rows) -> None:
     are_updates = stated == "updates" if stated else revised >= _REVISED_SHARE
     share = _customer_hours(earlier) / (_customer_hours(rows.frame) or 1)
     taken = "updates, of which the last counts" if are_updates else "steps of restoration, which all count"
-    other = "steps" if are_updates else "updates"
+    chosen, other = ("updates", "steps") if are_updates else ("steps", "updates")
     action = f"Taken as {taken}, as reliability.repeated_ids says."
     if not stated:
         action = (
             f"Taken as {taken}, since {percent(revised)} of the later rows look like corrections. "
-            f'Set repeated_ids = "{"updates" if are_updates else "steps"}" under [reliability] to confirm it, or else "{other}".'
+            f'Set repeated_ids = "{chosen}" under [reliability] to confirm it, or else "{other}".'
         )
     rows.job.note(
         "repeated_outage_ids",
         len(later),
-        f"{counted(later['outage'].n_unique(), 'outage')} of the log {'has' if later['outage'].n_unique() == 1 else 'have'} "
-        f"several rows, as at {rows.first('interruption_id', _at(later))}. The rows before the last hold "
-        f"{percent(share)} of the customer-hours.",
+        f"The log has several rows for {counted(later['outage'].n_unique(), 'outage')}, as at "
+        f"{rows.first('interruption_id', _at(later))}. The rows before the last hold {percent(share)} of the "
+        "customer-hours.",
         action,
         warn=not stated and share > _NOTABLE_SHARE,
     )

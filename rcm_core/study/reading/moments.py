@@ -16,6 +16,7 @@ ONLY_A_CLOCK = r"^(?:(?:1899-12-3[01]|190[04]-01-01)[ T])?\d\d?[:.h]\d\d(?:\D|$)
 ENDS_WITHOUT_A_DATE = "ends_without_a_date"
 
 _BEFORE_THE_CLOCK = r"[ Tt]\d\d?:\d\d"
+_COMPACT = r"^(\d{8})[Tt ]?(\d\d)(\d\d)(\d\d)"
 _FRACTION = r"(:\d\d:\d\d)([.,]\d+)"
 _TEXT = pl.col("text")
 
@@ -87,7 +88,9 @@ def _check_no_dates_unread(rows: Rows, name: str) -> None:
 
 
 def read_moments(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """As `read_dates`, with days and times of day read apart, since each has few values. Adds `offset_of` the column."""
+    """As `read_dates`, with days and clocks read apart, since each has few values. Adds `offset_of` the column."""
+    if texts.str.contains(_COMPACT).any():
+        texts = texts.str.replace(_COMPACT, "${1} ${2}:${3}:${4}")
     days, clocks = _day_and_clock(texts)
     values, placeholders = read_dates(rows, column, days)
     rounding = pl.lit(0)
@@ -98,11 +101,8 @@ def read_moments(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Serie
     forms = split_dates(
         pl.concat([("2000-01-01 " + distinct_of(clocks)).rename("text"), distinct_of(days).rename("text")])
     )
-    keys = forms["text"].str.strip_prefix("2000-01-01 ")
-    clock = clocks.replace_strict(keys, forms["clock"], default=None, return_dtype=pl.Duration("us"))
-    offsets = clocks.fill_null(days).replace_strict(
-        keys, forms["offset"], default=None, return_dtype=pl.String
-    )
-    rows.frame = rows.frame.with_columns(offsets.alias(offset_of(column.name)))
-    moments = pl.when(clocks.is_null()).then(values).otherwise(values + clock + pl.duration(seconds=rounding))
-    return pl.select(moments).to_series(), placeholders
+    forms = forms.select("clock", "offset", text=_TEXT.str.strip_prefix("2000-01-01 ")).unique("text")
+    found = clocks.fill_null(days).to_frame("text").join(forms, on="text", how="left", maintain_order="left")
+    rows.frame = rows.frame.with_columns(found["offset"].alias(offset_of(column.name)))
+    moments = pl.lit(values) + found["clock"] + pl.duration(seconds=rounding)
+    return pl.select(pl.when(clocks.is_null()).then(values).otherwise(moments)).to_series(), placeholders

@@ -17,7 +17,8 @@ class ReliabilitySettings(Section):
 
     customers_served: Customers | dict[str, Customers | dict[int, Customers]] | None = None
     """The customers that the log covers: a number, a table by year as in `{ 2024 = 9800, 2025 = 9950 }`, or one by
-    feeder as in `{ system = 9950, F1 = 1200 }`, whose entries may be tables by year. Left out: those of `load_points`."""
+    feeder as in `{ system = 9950, F1 = 1200 }`, whose entries may be tables by year.
+    Left out: those of `load_points`."""
     timezone: str | None = None
     """The zone of the log's days, and of its times that have no offset, such as "America/Vancouver". Left out: days
     and clock times are taken as written."""

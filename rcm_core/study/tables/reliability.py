@@ -26,7 +26,7 @@ INTERRUPTIONS = Table(
             "The time of day, where `end` has only the date. With no `end` column, it is within a day of the start.",
             is_kept=False,
         ),
-        Column("duration_hours", "number", "In place of the end.", unit="hours", minimum=0),
+        Column("duration_hours", "number", "In place of the end.", unit="hours", minimum=0, maximum=1e6),
         Column("customers", "integer", "Customers without supply.", required=True, minimum=0),
         Column("feeder", "id", "The feeder that they are on."),
         Column("cause", "id", "The cause, in your own words: see reliability.causes."),
