@@ -34,20 +34,26 @@ def coverage(days: Days, until: date) -> Coverage:
     """`days` are the distinct days with a record, in order and none after `until`.
 
     A silence that chance would seldom leave is taken as time that the log does not cover. Among n gaps the
-    longest is about ln n times their mean, so a silence within the log must be that much longer.
+    longest is about ln n times their mean, so a silence within the log must be that much longer than one at
+    either end. Files are often of whole years, so the log may also stop or resume at any New Year.
     """
     years = np.arange(year_of(days)[0], year_of(days)[-1] + 1)
     new_years = (np.append(years, years[-1] + 1) - 1970).astype("datetime64[Y]").astype("datetime64[D]")
-    after = min(new_years[-1], np.datetime64(until) + np.timedelta64(1, "D"))
-    marks = (np.append(days, after) - new_years[0]).astype(np.int64)
-    gaps = np.diff(marks, prepend=-1)
-    within = np.sort(gaps[1:-1])
-    usual = within[: max(len(within) - int(np.ceil(_LONGEST_SHARE * len(within))), 1)]
+    bounds, marks = new_years.astype(np.int64), days.astype(np.int64)
+    gaps = np.sort(np.diff(marks))
+    usual = gaps[: max(len(gaps) - int(np.ceil(_LONGEST_SHARE * len(gaps))), 1)]
     mean = usual.mean() if len(usual) else 1.0
-    longest = np.full(len(gaps), max(_DAYS_WITHIN, (np.log(len(days)) + _SILENCE_WITHIN) * mean))
-    longest[[0, -1]] = max(_DAYS_AT_AN_END, _SILENCE_AT_AN_END * mean)
-    is_covered = np.repeat(gaps <= longest, gaps)
-    is_covered[marks] = True
-    calendar = np.arange(new_years[0], after)
-    covered = np.bincount(year_of(calendar[is_covered[:-1]]) - years[0], minlength=len(years))
-    return Coverage(years, covered, covered == np.diff(new_years).astype(np.int64))
+    within = max(_DAYS_WITHIN, (np.log(len(days)) + _SILENCE_WITHIN) * mean)
+    at_an_end = max(_DAYS_AT_AN_END, _SILENCE_AT_AN_END * mean)
+
+    after = min(bounds[-1], np.datetime64(until).astype(np.int64) + 1)
+    calendar, padded = np.arange(bounds[0], after), np.concatenate([[-np.inf], marks, [np.inf]])
+    last = padded[np.searchsorted(padded, calendar, "right") - 1]
+    following = padded[np.searchsorted(padded, calendar)]
+    year = np.searchsorted(bounds, calendar, "right") - 1
+    opens, closes = bounds[year], np.minimum(bounds[year + 1], after)
+    is_covered = following - last <= within
+    is_covered |= (last < opens) & (following < closes) & (following - opens < at_an_end)
+    is_covered |= (following >= closes) & (last >= opens) & (closes - last <= at_an_end)
+    covered = np.bincount(year[is_covered], minlength=len(years))
+    return Coverage(years, covered, covered == np.diff(bounds))

@@ -76,7 +76,7 @@ def left_out_by_the_log(tables: Tables) -> pl.DataFrame:
                 "is too low.",
                 "Look at those days in major_events.",
                 classes=names,
-                share=float(shares["len"].sum() / shares["logged"].sum()),
+                share=float(shares["len"].sum()) / float(shares["logged"].sum()),
             )
         )
     return pl.concat(found)

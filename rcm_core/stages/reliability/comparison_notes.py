@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from rcm_core.formatting.lists import quoted
+from rcm_core.formatting.lists import listed, quoted
 from rcm_core.formatting.numbers import counted, figure, percent
 from rcm_core.reliability import Scaling
 from rcm_core.stages.distribution.grid import SYSTEM
@@ -36,6 +36,10 @@ def of_names(paired: Paired, is_scaled: bool) -> Iterator[pl.DataFrame]:
     if absent:
         fact = f"The outage log has no row for {quoted(absent, 4)}, so only the other feeders' ratios can scale them."
         yield _told(is_scaled, fact, "Check that the log covers them, and under these names.")
+    if paired.unnamed_years:
+        years = listed(map(str, paired.unnamed_years))
+        fact = f"The model is not compared with {years}, where the log mostly names no feeder."
+        yield _told(is_scaled, fact, "Fill in the feeders.")
     if paired.names[0] == SYSTEM:
         fact = "The outage log names no feeder, so the network is compared, and scaled, as a whole."
         yield _told(
@@ -56,7 +60,7 @@ def not_compared(paired: Paired, is_asked: bool) -> pl.DataFrame:
     lacks = (
         "unplanned interruption of the network's feeders outside major events"
         if paired.years
-        else "whole year"
+        else "whole year to go by"
     )
     done = "scaled to" if is_asked else "compared with"
     fact = f"The feeder model is not {done} the outage log, which has no {lacks}."

@@ -16,6 +16,7 @@ from rcm_core.stages.stage import Tables
 
 _SUMS = {"n": 1, "h": 1, "nn": 2, "nh": 2, "hh": 2, "events": 0}  # with the power of the customers in each
 _UNLIKELY = 0.05
+_MOSTLY = 0.5
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Paired:
     unmatched: list[str]
     unmatched_share: float
     unnamed_share: float
+    unnamed_years: list[int]  # left out, since their rows mostly name no feeder
     preventable_share: float  # of the model's customers interrupted, those that a feeder's policy can prevent
     equipment_share: float  # of the log's, those that are or may be from equipment
 
@@ -96,8 +98,10 @@ def pair(grid: Grid, faults: pl.DataFrame, tables: Tables) -> Paired:
     places = places.group_by("feeder", "at").agg(pl.col("customers").sum()).sort("customers", "at")
     places = places.group_by("feeder").agg(pl.col("at").last(), modelled=pl.col("customers").sum())
 
-    years = tables["logged_years"]["year"].to_list()
     unnamed = pl.col("n").filter(feeder.is_null()).sum() / pl.col("n").sum()
+    too_few_named = events.filter(unnamed.over("year") > _MOSTLY)["year"].unique().sort().to_list()
+    events = events.filter(~pl.col("year").is_in(too_few_named))
+    years = [year for year in tables["logged_years"]["year"] if year not in too_few_named]
     rows = (
         events.with_columns(spread=(1 / (1 - unnamed)).over("year"))
         .join(places, on="feeder", maintain_order="left")
@@ -118,12 +122,13 @@ def pair(grid: Grid, faults: pl.DataFrame, tables: Tables) -> Paired:
     is_logged = np.isin(np.arange(len(names)), logged.join(places, on="feeder")["at"].to_numpy())
     if not unmatched:  # otherwise it may be in the log under another name
         expected = np.bincount(of_fault, column(faults, "failures_per_year"), len(names)) * len(years)
-        is_logged |= _silent_by_chance(is_logged, expected, sums["events"].sum())
+        is_logged |= _silent_by_chance(is_logged, floats(expected), sums["events"].sum())
     customers = floats(np.bincount(of_point, column(points, "customers"), len(names)))
     return Paired(
         *(names, customers, of_fault, model, years, sums, is_logged & (customers > 0), unmatched),
         _share(logged, "customers", is_unmatched),
         _share(events, "n", feeder.is_null()),
+        too_few_named,
         _preventable_share(grid, effects, faults),
         float(rows["may_be_equipment"].sum()) / (float(rows["n"].sum()) or 1.0),
     )

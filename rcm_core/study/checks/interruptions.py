@@ -16,6 +16,7 @@ _OFFSET = re.compile(r"(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?")
 _SET_THE_ZONE = 'Set timezone under [reliability] in study.toml, as in "America/Vancouver".'
 _AN_HOUR = pl.duration(hours=1)
 _NOTABLE_SHARE = 0.02
+_TOO_LOW = "They are in no index, so the indices are too low. Correct them: rejected_rows lists each."
 
 
 def _named_offsets(zone: str, year: int) -> dict[str, int]:
@@ -127,6 +128,7 @@ def check_interruptions(rows: Rows) -> None:
             "times or the durations have columns of their own, name them as columns.start_time and columns.end_time, "
             "or columns.duration_hours, under [inputs.interruptions] in study.toml."
         )
+    _note_unread(rows)
     _localise(rows, zone)
     late = _START.dt.date() > study.as_of
     rows.set_aside(late, "after_as_of", "start", f"After as_of ({study.as_of}).", "out_of_period")
@@ -139,6 +141,13 @@ def check_interruptions(rows: Rows) -> None:
     _note_clocks(rows, zone)
 
 
+def _note_unread(rows: Rows) -> None:
+    lost = rows.aside.filter(kind="invalid").height
+    if lost > _NOTABLE_SHARE * (lost + rows.frame.height):
+        description = f"Of the outage log's {lost + rows.frame.height:,} rows, {lost:,} cannot be read."
+        rows.job.note("outages_unread", lost, description, _TOO_LOW, warn=True)
+
+
 def _note_loss(rows: Rows, before: int) -> None:
     """One row can hold much of a year's SAIFI, so the count of rows set aside does not show what is lost."""
     lost = before - int(rows.frame["customers"].sum())
@@ -148,6 +157,6 @@ def _note_loss(rows: Rows, before: int) -> None:
             rows.aside.filter(column_name="end").height,
             f"Outages with no end, or an end before their start, hold {lost / before:.0%} of the customers "
             "interrupted.",
-            "They are in no index, so the indices are too low. Correct them: rejected_rows lists each.",
+            _TOO_LOW,
             warn=True,
         )

@@ -83,7 +83,7 @@ def settle_repeats(rows: Rows) -> None:
     later, earlier = shared.filter("is_later"), shared.filter("is_updated")
     if later.is_empty():
         return
-    stated, revised = rows.job.settings.reliability.repeated_ids, later["revises"].sum() / len(later)
+    stated, revised = rows.job.settings.reliability.repeated_ids, int(later["revises"].sum()) / len(later)
     are_updates = stated == "updates" if stated else revised >= _REVISED_SHARE
     share = _customer_hours(earlier) / (_customer_hours(rows.frame) or 1)
     taken = "updates, of which the last counts" if are_updates else "steps of restoration, which all count"

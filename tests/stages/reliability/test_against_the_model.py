@@ -87,6 +87,7 @@ def test_scaling_reaches_the_ties_and_names_the_feeders_that_do_not_match(tmp_pa
         (BOTH.drop("feeder"), "customers_served = 400\n", 0.6),
         (BOTH, "customers_served = { A = 300, B = 300 }\n", 0.4),
         (together(BOTH, faults("A").drop("feeder")), "", 1.8),
+        (together(BOTH, faults("A", 2022, 2023).drop("feeder")), "", 1.2),
     ],
 )
 def test_the_model_is_scaled_to_the_index_whatever_customers_the_log_covers(tmp_path, log, settings, saifi):

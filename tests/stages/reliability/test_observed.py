@@ -147,7 +147,7 @@ def test_major_event_days_are_storms_for_the_failure_models_without_looking_ahea
 
 
 def test_a_log_alone_gives_a_first_page_a_chapter_and_sheets(tmp_path):
-    storm = outage("2026-11-05 10:00", 900, 10, feeder="<b>A", cause="Wind")
+    storm = outage("2026-11-05 10:00", 900, 10, feeder="A", cause="<b>Wind")
     write_study(tmp_path, STUDY + "customers_served = 1000", interruptions=together(TWO_FEEDERS, storm))
     run_study(with_database(tmp_path))
     (pdf,) = tmp_path.glob("reports/*/plan.pdf")
@@ -159,6 +159,6 @@ def test_a_log_alone_gives_a_first_page_a_chapter_and_sheets(tmp_path):
         "B (67%) and A (33%)",
     ):
         assert words in pages[0]
-    assert "<b>A" in " ".join(pages[1:])
+    assert "<b>Wind" in " ".join(pages[1:])
     sheets = fastexcel.read_excel(pdf.with_suffix(".xlsx")).sheet_names
     assert {"Observed reliability", "Outage causes", "Worst feeders", "Major events"} <= set(sheets)

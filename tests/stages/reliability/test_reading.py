@@ -122,6 +122,7 @@ def test_rows_without_a_duration_or_after_as_of_are_listed(tmp_path):
         (5, "start", "out_of_period"),
     ]
     assert indices(results) == pytest.approx((0.1, 0.2))
+    assert "5 rows, 1 cannot be read" in warnings(results)
     assert "hold 91% of the customers interrupted" in warnings(results)
 
 
