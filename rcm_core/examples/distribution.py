@@ -22,13 +22,13 @@ transformer_restoration = "repair"   # or "replace", the paper's case E
 """
 
 _UTILITY = f"""\
-[distribution]
-max_saifi = 0.4   # for each feeder's maintenance policy
-
 [reliability]
 timezone = "{ZONE}"
 repeated_ids = "steps"
 # scale_model = true   # scales the feeders' rates and times to the outage log
+
+[distribution]
+max_saifi = 0.4   # for each feeder's maintenance policy
 """
 
 EXAMPLES: dict[str, Callable[[], Example]] = {"rbts-bus2": lambda: Example(_BUS_2, rbts_bus2_tables())}

@@ -17,5 +17,5 @@ def logged_major_events(tables: Tables, until: date) -> pl.Series:
     """No later day has a say in the threshold."""
     if "interruption_days" not in tables:
         return pl.Series("day", [], pl.Date)
-    days = tables["interruption_days"].filter(pl.col("day") <= until)
+    days = tables["interruption_days"].filter(pl.col("day") <= until).sort("day")
     return days["day"].filter(classified(days, until).is_major) if len(days) else days["day"]

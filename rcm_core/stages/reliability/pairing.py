@@ -79,6 +79,7 @@ def pair(grid: Grid, faults: pl.DataFrame, tables: Tables) -> Paired:
     logged, events, served = (
         tables[name] for name in ("logged_feeders", "feeder_events", "customers_served")
     )
+    events = events.sort("feeder", "year")
     sections, points, feeder = grid.sections, grid.load_points, pl.col("feeder")
     if logged["feeder"].is_null().all():
         sections = sections.with_columns(feeder=pl.lit(SYSTEM), head_feeder=pl.lit(SYSTEM))
@@ -101,7 +102,7 @@ def pair(grid: Grid, faults: pl.DataFrame, tables: Tables) -> Paired:
     unnamed = pl.col("n").filter(feeder.is_null()).sum() / pl.col("n").sum()
     too_few_named = events.filter(unnamed.over("year") > _MOSTLY)["year"].unique().sort().to_list()
     events = events.filter(~pl.col("year").is_in(too_few_named))
-    years = [year for year in tables["logged_years"]["year"] if year not in too_few_named]
+    years = [year for year in tables["logged_years"]["year"].sort() if year not in too_few_named]
     rows = (
         events.with_columns(spread=(1 / (1 - unnamed)).over("year"))
         .join(places, on="feeder", maintain_order="left")
