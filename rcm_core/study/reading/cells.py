@@ -189,7 +189,9 @@ def _parse(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.
     match column.kind:
         case "text":
             text = _TEXT.str.replace_all("\r\n", "\n", literal=True).str.normalize("NFC")
-            values = rewritten(texts, pl.when(~_TEXT.is_in([ERROR, NOT_CALCULATED])).then(text))
+            values = rewritten(
+                texts, pl.when(~_TEXT.is_in([ERROR, NOT_CALCULATED])).then(text), holding="[^ -~]|^#"
+            )
         case "id":
             text = _TEXT.str.replace(r"""^(?:="(.*)"|'([0-9]+))$""", "${1}${2}")
             sound = pl.when(~text.str.contains(_DAMAGED_ID), text != "").then(text)

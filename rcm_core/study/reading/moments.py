@@ -18,6 +18,7 @@ ENDS_WITHOUT_A_DATE = "ends_without_a_date"
 _BEFORE_THE_CLOCK = r"[ Tt]\d\d?:\d\d"
 _COMPACT = r"^(\d{8})[Tt ]?(\d\d)(\d\d)(\d\d)"
 _FRACTION = r"(:\d\d:\d\d)([.,]\d+)"
+_SAMPLE = 500
 _TEXT = pl.col("text")
 
 
@@ -62,7 +63,7 @@ def join_dates_and_times(rows: Rows) -> None:
         if text_of(f"{name}_time") not in rows.frame:
             continue
         times = rows.frame[text_of(f"{name}_time")]
-        are_clocks = times.drop_nulls().head(500).str.contains(ONLY_A_CLOCK)
+        are_clocks = times.drop_nulls().head(_SAMPLE).str.contains(ONLY_A_CLOCK)
         has_dates = text_of(name) in rows.frame
         if are_clocks.sum() <= len(are_clocks) / 2:
             whole = pl.coalesce(pl.when(~is_blank(pl.lit(times))).then(times), rows.text(name))
@@ -87,16 +88,33 @@ def _check_no_dates_unread(rows: Rows, name: str) -> None:
         )
 
 
+def _without_seconds(clocks: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """That leaves a sixtieth as many to take apart. Also gives the seconds, rounded."""
+    rounding = pl.lit(0)
+    if clocks.head(_SAMPLE).str.contains(_FRACTION).any():
+        rounding = pl.lit(clocks.str.contains(r":\d\d:\d\d[.,][5-9]")).cast(pl.Int64)
+        clocks = clocks.str.replace(_FRACTION, "${1}")
+    at, has_seconds = pl.col("at"), pl.col("has_seconds")
+    parts = pl.DataFrame(
+        {
+            "text": clocks,
+            "at": clocks.str.find(":", literal=True) + 3,
+            "has_seconds": clocks.str.contains(r"^[0-9]+:[0-9]{2}:[0-5][0-9](?:[^0-9.,]|$)"),
+        }
+    ).select(
+        pl.when(has_seconds).then(_TEXT.str.slice(0, at) + _TEXT.str.slice(at + 3)).otherwise(_TEXT),
+        seconds=pl.when(has_seconds).then(_TEXT.str.slice(at + 1, 2)).cast(pl.Int64).fill_null(0) + rounding,
+    )
+    return parts["text"], parts["seconds"]
+
+
 def read_moments(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Series, pl.Series]:
     """As `read_dates`, with days and clocks read apart, since each has few values. Adds `offset_of` the column."""
     if texts.str.contains(_COMPACT).any():
         texts = texts.str.replace(_COMPACT, "${1} ${2}:${3}:${4}")
     days, clocks = _day_and_clock(texts)
     values, placeholders = read_dates(rows, column, days)
-    rounding = pl.lit(0)
-    if distinct_of(clocks.head(1000)).str.contains(_FRACTION).any():
-        rounding = pl.lit(clocks.str.contains(r":\d\d:\d\d[.,][5-9]")).fill_null(False).cast(pl.Int64)
-        clocks = clocks.str.replace(_FRACTION, "${1}")
+    clocks, seconds = _without_seconds(clocks)
     # A clock that is not set off by a space or a T stays with its day, and so does its offset.
     forms = split_dates(
         pl.concat([("2000-01-01 " + distinct_of(clocks)).rename("text"), distinct_of(days).rename("text")])
@@ -104,5 +122,5 @@ def read_moments(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Serie
     forms = forms.select("clock", "offset", text=_TEXT.str.strip_prefix("2000-01-01 ")).unique("text")
     found = clocks.fill_null(days).to_frame("text").join(forms, on="text", how="left", maintain_order="left")
     rows.frame = rows.frame.with_columns(found["offset"].alias(offset_of(column.name)))
-    moments = pl.lit(values) + found["clock"] + pl.duration(seconds=rounding)
+    moments = pl.lit(values) + found["clock"] + pl.duration(seconds=seconds)
     return pl.select(pl.when(clocks.is_null()).then(values).otherwise(moments)).to_series(), placeholders

@@ -27,7 +27,7 @@ INTERRUPTIONS = Table(
             is_kept=False,
         ),
         Column("duration_hours", "number", "In place of the end.", unit="hours", minimum=0, maximum=1e6),
-        Column("customers", "integer", "Customers without supply.", required=True, minimum=0),
+        Column("customers", "integer", "Customers without supply.", required=True, minimum=0, maximum=1e9),
         Column("feeder", "id", "The feeder that they are on."),
         Column("cause", "id", "The cause, in your own words: see reliability.causes."),
         Column("planned", "boolean", "Whether the outage was planned. Blank: as its cause says."),

@@ -183,3 +183,13 @@ def test_an_export_is_recognised_and_its_open_questions_asked(tmp_path):
         ("7001", "N12", 2.5, 120, "Tree"),
         ("7002", "N14", 1.0, 30, "Squirrel"),
     ]
+
+
+def test_a_failure_log_may_be_called_interruptions(tmp_path):
+    study = write_study(
+        tmp_path,
+        STUDY + '[inputs.failures]\nfile = "interruptions.csv"\ncolumns.failure_date = "start"',
+        assets="asset_id,asset_class,install_date\nA,pole,1990-01-01\n",
+        interruptions="asset_id,start,end,customers\nA,2020-01-05,2020-01-06,4\n",
+    )
+    assert load_study(study).tables.keys() == {"assets", "failures"}
