@@ -122,5 +122,5 @@ def read_moments(rows: Rows, column: Column, texts: pl.Series) -> tuple[pl.Serie
     forms = forms.select("clock", "offset", text=_TEXT.str.strip_prefix("2000-01-01 ")).unique("text")
     found = clocks.fill_null(days).to_frame("text").join(forms, on="text", how="left", maintain_order="left")
     rows.frame = rows.frame.with_columns(found["offset"].alias(offset_of(column.name)))
-    moments = pl.lit(values) + found["clock"] + pl.duration(seconds=seconds)
+    moments = pl.lit(values) + found["clock"] + pl.duration(seconds=pl.lit(seconds))
     return pl.select(pl.when(clocks.is_null()).then(values).otherwise(moments)).to_series(), placeholders
