@@ -37,6 +37,7 @@ class Faults:
     section: IntArray
     repair_hours: FloatArray
     switching_hours: FloatArray
+    tie_factor: FloatArray | float = 1.0  # multiplies the time that ties take after each fault
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,8 @@ class Network:
         so_far = lasting(np.minimum(faults.switching_hours, faults.repair_hours))
         yield self._interrupted[faults.section], so_far
         for dead, until in self._waiting:
-            hours = np.minimum(np.maximum(until[faults.section], faults.switching_hours), faults.repair_hours)
+            tie_hours = until[faults.section] * faults.tie_factor
+            hours = np.minimum(np.maximum(tie_hours, faults.switching_hours), faults.repair_hours)
             before, so_far = so_far, lasting(hours)
             yield dead[faults.section], so_far - before
 

@@ -24,6 +24,9 @@ max_interval_weeks = 60
 ordinal_draws = 5
 ordinal_shortlist = 2
 
+[reliability]
+scale_model = true
+
 [generation]
 methods = ["risk", "reserve"]
 sensitivity = false
@@ -78,5 +81,13 @@ def write_whole_study(folder):
             P1,b,F1,residential,0.5,0.8,200
             P2,c,F2,commercial,0.4,0.7,10
         """,
+        interruptions="interruption_id,start,end,customers,feeder,cause\n"
+        + "".join(
+            f"{y}-{m},{y}-{m:02}-09 10:00,{y}-{m:02}-09 1{1 + m % 3}:00,"
+            f"{(m, 2)[m % 2]},F{1 + m % 2},{('Cable', 'Tree', 'Planned')[m % 3]}\n"
+            for y in (2025, 2026)
+            for m in range(1, 13)
+        )
+        + "S,2026-10-01 10:00,2026-10-03 10:00,200,F1,Storm\n",
         ties="tie,node_a,node_b,capacity_mw\nT1,b,c,0.6\n",
     )

@@ -70,7 +70,7 @@ def test_storms_a_bad_make_a_baseline_shape_and_a_level_are_reported(report_of, 
         tmp_path,
         """DELETE FROM history.major_events; DELETE FROM history.covariate_effects; DELETE FROM history.life_shapes;
            DELETE FROM history.fit_points WHERE curve LIKE '%_level';
-           INSERT INTO history.major_events
+           INSERT INTO history.major_events (run_id, day, failures, cost, failures_per_year, cost_per_year)
            SELECT run_id, DATE '2020-01-01' + n::INT, 20, 1e5, 1, 5000 FROM history.runs, range(12) r(n);
            INSERT INTO history.covariate_effects SELECT run_id, 'wood pole', 'life', v.* FROM history.runs, (VALUES
                ('make', 'Acme against the rest', 3.1, 2.2, 4.4, true),

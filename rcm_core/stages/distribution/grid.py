@@ -98,7 +98,8 @@ def read_grid(tables: Tables, settings: Settings) -> Grid:
 
 
 def faults_of(faults: pl.DataFrame) -> Faults:
-    return Faults(*(faults[name].to_numpy() for name in ("section_index", "repair_hours", "switching_hours")))
+    names = ("section_index", "repair_hours", "switching_hours", "tie_factor")
+    return Faults(*(faults[name].to_numpy() for name in names if name in faults))
 
 
 def whole_sum(name: str) -> pl.Expr:

@@ -152,10 +152,13 @@ class Folder:
         """The files named after the table, and the others that have a sheet that is."""
         named = [path for path in paths if is_named(path.stem, job.table.name)]
         books = [path for path in paths if path not in named and self._has_sheet(path, job)]
-        if job.table in steering.TABLES and job.table.name not in job.settings.inputs:
+        # Beside other tables, a file called "interruptions" may be the failure log, or of no use.
+        is_log = job.table.name == "interruptions" and bool(self._taken)
+        if (job.table in steering.TABLES or is_log) and job.table.name not in job.settings.inputs:
             others = [
                 path for path in (*named, *books) if not _has_columns(Source(path, self._label(path)), job)
             ]
+            others += [path for path in named if is_log and path in self._taken]
             return [path for path in named if path not in others], [
                 path for path in books if path not in others
             ]
