@@ -9,7 +9,7 @@ import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -33,6 +33,7 @@ _LATER = re.compile(
     r"^(?:ALTER TABLE history\.(\w+) ADD COLUMN (\w+) [^\n]*?--|-- history\.(\w+)\.(\w+):) (.+)$",
     re.MULTILINE,
 )
+_LATER_OF_TABLE = re.compile(r"^-- history\.(\w+): (.+)$", re.MULTILINE)
 _TABLE_READ = re.compile(r'\b(?:history|inputs)"?\."?(\w+)')
 
 _SQL_TYPES: dict[object, str] = {
@@ -77,6 +78,8 @@ def result_tables() -> dict[str, Description]:
         for *names, remark in _LATER.findall(script):
             table, column = filter(None, names)
             tables[table].columns[column] = remark
+        for table, comment in _LATER_OF_TABLE.findall(script):
+            tables[table] = replace(tables[table], comment=comment)
     return tables
 
 

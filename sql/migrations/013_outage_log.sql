@@ -89,3 +89,4 @@ ALTER TABLE history.major_events ADD COLUMN customer_hours DOUBLE;  -- Of the in
 ALTER TABLE history.major_events ADD COLUMN saidi_hours DOUBLE;  -- That day's SAIDI.
 ALTER TABLE history.major_events ADD COLUMN threshold_hours DOUBLE;  -- The threshold that it passed, by the 2.5 beta method.
 -- history.major_events.failures: Its failures that the failure models leave out; null without a register.
+-- history.major_events: Days with far more failures than the rest of the failure log allows, or a SAIDI above the outage log's threshold. The failure models and the forecast leave them out.

@@ -89,5 +89,6 @@ def write_whole_study(folder):
             for m in range(1, 13)
         )
         + "S,2026-10-01 10:00,2026-10-03 10:00,200,F1,Storm\n",
+        node_coordinates="node,x,y\nSOURCE,0,0\na,2,0\nb,2,1\nc,0,1\n",
         ties="tie,node_a,node_b,capacity_mw\nT1,b,c,0.6\n",
     )

@@ -52,6 +52,14 @@ OTHER_VALUES = {
     "generation.min_reserve_mw": 1,
     "generation.outage_rates": {"G1": 0.1},
     "generation.capacity_step_mw": 5,
+    "generation.year_start": "2027-01-01",
+    "reliability.customers_served": 500,
+    "reliability.timezone": "Europe/Paris",
+    "reliability.momentary_minutes": 60,
+    "reliability.exclude": ["planned"],
+    "reliability.repeated_ids": "updates",
+    "reliability.causes": {"Tree": "supply"},
+    "distribution.supply_nodes": ["source"],
     "distribution.default_conductor": "cable",
     "distribution.class_parts": {"breaker": "other"},
     "distribution.methods": ["exact"],
@@ -80,6 +88,8 @@ CHANGED_COLUMNS = {
     "sections": "length_km",
     "load_points": "average_mw",
     "ties": "capacity_mw",
+    "node_coordinates": "x",
+    "interruptions": "duration_hours",
 }
 KEYS = [
     f"{section}.{name}"
@@ -187,7 +197,7 @@ def test_after_a_change_of_each_input_and_setting_a_rerun_equals_a_fresh_run(who
     alike, computed = defaultdict(list), {}
     for change in [*TABLES, *KEYS]:
         alike[change if change == "budget.per_year" else readers_of(change)[:1]].append(change)
-    assert alike[()] == ["study.name", "study.synthetic"]
+    assert alike[()] == ["study.name", "study.synthetic", "reliability.timezone", "reliability.repeated_ids"]
     for first in (list(alike)[at] for at in random.permutation(len(alike))):
         for change in alike[first]:
             tables, settings = changed(tables, settings, change, random)

@@ -167,7 +167,10 @@ def _choice_key(text: pl.Expr) -> pl.Expr:
 
 def without_blanks(job: Job, column: Column, texts: pl.Series) -> pl.Series:
     starts_with_digit = (texts >= "0") & (texts < ":")  # far quicker than a pattern
-    cells = distinct_of(texts.filter((texts.str.len_bytes() <= 8) & ~starts_with_digit))
+    cells = texts.filter((texts.str.len_bytes() <= 8) & ~starts_with_digit)
+    if cells.is_empty():
+        return texts
+    cells = distinct_of(cells)
     short = cells.filter(~cells.str.contains("[0-9]")).to_frame("text")
     blank = is_blank(_TEXT)
     if column.kind not in ("id", "text", "choice", "boolean"):
