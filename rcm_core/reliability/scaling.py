@@ -93,12 +93,15 @@ def scale_to_log(log: Observed, model: Predicted) -> Scaling | None:
     n, h, nn, nh, hh = (sums * used for sums in (log.n, log.h, log.nn, log.nh, log.hh))
     if not h.sum() > 0:
         return None
-    expected, size = model.n * used * log.years, _over(model.nn, model.n)
+    stated_n, stated_h = model.n - model.own_n, model.h - model.own_h
+    # A feeder is drawn towards what one factor on all the stated rates would give it.
+    common = (n.sum() / log.years - model.own_n @ used) / (stated_n @ used or 1.0)
+    usual_n = model.own_n + max(common, LEAST_RATE_FACTOR) * stated_n if model.own_n.any() else model.n
+    expected, size = usual_n * used * log.years, _over(model.nn, model.n)
     size *= nn.sum() / (n @ size)
     ratio, weight = _shrunk(n, expected, _over(expected * n.sum() / expected.sum(), size))
-    wanted = model.n * ratio * n.sum() / (expected @ ratio)
+    wanted = usual_n * ratio * n.sum() / (expected @ ratio)
 
-    stated_n, stated_h = model.n - model.own_n, model.h - model.own_h
     can_scale = stated_n > 1e-9 * model.n
     needed = _over(wanted - model.own_n, stated_n * can_scale, 1.0)
     rate_factor = needed.clip(LEAST_RATE_FACTOR)

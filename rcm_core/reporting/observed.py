@@ -82,7 +82,7 @@ def against_the_model(run: StoredRun) -> str:
         return ""
     used = "The feeders' results are scaled to the log." if run.settings.reliability.scale_model else ""
     return (
-        f"Like with like, the feeders' stated rates give a SAIFI of {figure(row['predicted_saifi'], 2)} and a SAIDI of "
-        f"{figure(row['predicted_saidi_hours'], 2)} hours, and the outage log of {span(row)} has "
+        f"Like with like, the unscaled feeder model gives a SAIFI of {figure(row['predicted_saifi'], 2)} and a "
+        f"SAIDI of {figure(row['predicted_saidi_hours'], 2)} hours, and the outage log of {span(row)} has "
         f"{figure(row['observed_saifi'], 2)} and {figure(row['observed_saidi_hours'], 2)}. {used}"
     ).strip()

@@ -60,10 +60,10 @@ CREATE TABLE history.feeder_comparison (
     last_year BIGINT,  -- The last.
     interruptions BIGINT,  -- Those logged in all the years; null for a feeder that the log does not have.
     observed_saifi DOUBLE,  -- The log's yearly mean.
-    predicted_saifi DOUBLE,  -- The model's, from the stated rates.
+    predicted_saifi DOUBLE,  -- The model's, unscaled.
     scaled_saifi DOUBLE,  -- The model's once scaled. The other results use it only with reliability.scale_model.
     observed_saidi_hours DOUBLE,  -- The log's yearly mean.
-    predicted_saidi_hours DOUBLE,  -- The model's, from the stated rates and times.
+    predicted_saidi_hours DOUBLE,  -- The model's, unscaled.
     scaled_saidi_hours DOUBLE,  -- The model's once scaled.
     rate_factor DOUBLE,  -- What scaling multiplies the stated failure rates by. Assets with their own failure model keep it.
     duration_factor DOUBLE,  -- What it multiplies repair and switching times by.

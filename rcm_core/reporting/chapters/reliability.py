@@ -23,7 +23,7 @@ from rcm_core.store.runs import StoredRun
 
 _YEARS, _DAYS, _CAUSES, _FEEDERS = 12, 8, 12, 10
 _METHODS = {
-    "model": "The stated rates",
+    "model": "The unscaled model",
     "scaled_model": "The model, scaled",
     "past_mean": "Each feeder's own past mean",
 }
@@ -90,7 +90,7 @@ def _against_the_model(run: StoredRun) -> dict[str, Any]:
         plain, scaled, past = (figure(row["saidi_error_hours"], 2) for row in tested)
         verdict = (
             f"In {span(tested[0])}, with each year foretold from those before it, the error in a feeder's SAIDI was "
-            f"{scaled} hours for the scaled model, {plain} for the stated rates "
+            f"{scaled} hours for the scaled model, {plain} for the unscaled one "
             f"and {past} for the feeder's own past mean."
         )
     return {

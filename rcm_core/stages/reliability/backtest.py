@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from rcm_core.reliability import scale_to_log
+from rcm_core.reliability import Predicted, scale_to_log
 from rcm_core.reliability.major_events import HISTORY_YEARS
 from rcm_core.stages.reliability.pairing import Paired
 
@@ -11,16 +11,16 @@ _METHODS = ("model", "scaled_model", "past_mean")
 _YEARS_TESTED = 3
 
 
-def backtest(paired: Paired) -> pl.DataFrame | None:
+def backtest(paired: Paired, unscaled: Predicted) -> pl.DataFrame | None:
     """None with fewer than two whole years."""
-    used, model = paired.is_logged, paired.model
+    used = paired.is_logged
     years, foretold, happened = [], [], []
     for at in range(max(len(paired.years) - _YEARS_TESTED, 1), len(paired.years)):
         past = paired.observed(paired.years[:at][-HISTORY_YEARS:])
-        if scaled := scale_to_log(past, model):
+        if scaled := scale_to_log(past, paired.model):
             years.append(paired.years[at])
             foretold.append(
-                [(model.n, model.h), (scaled.n, scaled.h), (past.n / past.years, past.h / past.years)]
+                [(unscaled.n, unscaled.h), (scaled.n, scaled.h), (past.n / past.years, past.h / past.years)]
             )
             happened.append([(paired.sums["n"][at], paired.sums["h"][at])])
     if not years:

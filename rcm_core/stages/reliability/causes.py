@@ -10,17 +10,18 @@ from rcm_core.study.settings.reliability import ReliabilitySettings
 _WORDS = (
     (
         "unknown",
-        r"unknown|no known|not known|investigat|undetermined|not found|no (cause|fault)|unbekannt|inconnu|desconoc",
+        r"unknown|no known|not known|investigat|undetermined|not found|no (cause|fault)|"
+        r"kein erkennbar|unbekannt|inconnu|desconoc",
     ),
     (
         "planned",
         r"\b(planned|scheduled|pre ?arranged|geplant|programm?[ea][ed]?[oa]?|planifi)|"
-        r"\b(line work|work being done)|replacement$",
+        r"\b(line work|work being done)|replacement$|^(\d+ )?(maintenance|construction|wartung|instandhaltung)$",
     ),
     (
         "supply",
         r"loss of supply|(power|bulk|upstream) supply|supplier|supply (loss|failure)|^supply$|transmission|upstream|"
-        r"generation|load shed|under ?frequency|vorgelagert|amont",
+        r"generation|load shed|under ?frequency|vorgelagert|ruckwirkung|amont|\bg t\b",
     ),
     ("vegetation", r"\b(trees?|branch(es)?|limbs?|vegeta\w+|baum\w*|arbres?|arbol\w*)\b"),
     (
@@ -29,7 +30,7 @@ _WORDS = (
         r"rodents?|snakes?|vent|viento|rayo|neige)\b|storm|weather|lightning|flood|slide\b|earthquake|hurricane|tornado|"
         r"wildfire|bushfire|animal|bird|squirrel|raccoon|possum|wildlife|vehicle|accident|vandal|excavat|digging|"
         r"third part|3rd part|balloon|customer|adverse environment|human|sturm|gewitter|blitz|bagger|fremd|"
-        r"foudre|tempete|oiseau|\btiers\b|tormenta|tercero",
+        r"atmosph|dritte|tiere?\b|foudre|tempete|oiseau|\btiers\b|tormenta|tercero",
     ),
     ("substation", r"substation|umspannwerk|poste source|subestacion"),
     (
@@ -41,14 +42,29 @@ _WORDS = (
         r"kabel|alterung|materiel|equipo",
     ),
 )
-_NOT_PLANNED = r"\b(not|non|no|un|nicht) (planned|scheduled|geplant|programm?\w+|planifi\w+)"
+# Words that would mislead: what a cause is not, and the name of a device.
+_BESIDE_THE_POINT = (
+    r"\b(not|non|no|un|nicht|excl\w*|except|without) (planned|scheduled|geplant|programm?\w+|planifi\w+|trees?)"
+    r"|lightning (arrest)"
+)
+
+
+def _plain(cause: pl.Expr) -> pl.Expr:
+    plain = cause.str.normalize("NFKD").str.to_lowercase().str.replace_all(r"\p{M}", "")
+    return plain.str.replace_all(r"[\W_]+", " ").str.replace_all(_BESIDE_THE_POINT, "${3}").str.strip_chars()
+
+
+def not_understood(causes: pl.Series, settings: ReliabilitySettings) -> pl.Series:
+    """Of causes in the group `unknown`, those that do not themselves say so."""
+    cause = pl.col("cause")
+    is_stated = word_key(cause).is_in(word_keys(list(settings.causes)))
+    says_so = _plain(cause).str.contains(_WORDS[0][1])
+    return causes.to_frame("cause").filter(~is_stated, ~says_so)["cause"]
 
 
 def cause_groups(log: pl.DataFrame, settings: ReliabilitySettings) -> pl.Series:
     """For each row. The column `planned` overrules the cause, and the settings overrule its words."""
     cause = pl.col("cause")
-    plain = cause.str.normalize("NFKD").str.to_lowercase().str.replace_all(r"\p{M}", "")
-    plain = plain.str.replace_all(r"[\W_]+", " ").str.replace(_NOT_PLANNED, "").str.strip_chars()
     stated = dict(zip(word_keys(list(settings.causes)), settings.causes.values(), strict=True))
 
     def group(*skipped: str) -> pl.Expr:
@@ -66,7 +82,8 @@ def cause_groups(log: pl.DataFrame, settings: ReliabilitySettings) -> pl.Series:
         log.select("cause", "planned")
         .unique()
         .with_columns(
-            plain=plain, stated=word_key(cause).replace_strict(stated, default=None, return_dtype=pl.String)
+            plain=_plain(cause),
+            stated=word_key(cause).replace_strict(stated, default=None, return_dtype=pl.String),
         )
         .select(
             "cause",

@@ -4,11 +4,12 @@ import numpy as np
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.reliability import Scaling, scale_to_log
+from rcm_core.reliability import Predicted, Scaling, scale_to_log
 from rcm_core.reliability.major_events import HISTORY_YEARS
 from rcm_core.stages.distribution.grid import SYSTEM, Grid, ratio
 from rcm_core.stages.reliability.backtest import backtest
 from rcm_core.stages.reliability.comparison_notes import not_compared, of_names, of_scaling
+from rcm_core.stages.reliability.other_causes import other_causes
 from rcm_core.stages.reliability.pairing import Paired, pair
 from rcm_core.stages.stage import Tables, notes
 from rcm_core.study.settings import Settings
@@ -24,8 +25,8 @@ def check_scaling(tables: Tables, settings: Settings) -> None:
         )
 
 
-def _comparison(paired: Paired, years: list[int], scaling: Scaling) -> pl.DataFrame:
-    log, model = paired.observed(years), paired.model
+def _comparison(paired: Paired, model: Predicted, years: list[int], scaling: Scaling) -> pl.DataFrame:
+    log = paired.observed(years)
     sums = {
         "observed_saifi": log.n / log.years,
         "predicted_saifi": model.n,
@@ -67,18 +68,21 @@ def against_log(
     if "feeder_events" not in tables:
         return faults, {"notes": notes()}
     paired, is_asked = pair(grid, faults, tables), settings.reliability.scale_model
+    unscaled, others = paired.model, other_causes(grid, faults, paired, tables)
+    scalable = pl.concat([faults, others], how="diagonal")
+    paired = pair(grid, scalable, tables) if len(others) else paired
     years, found = paired.years[-HISTORY_YEARS:], list(of_names(paired, is_asked))
     scaling = scale_to_log(paired.observed(years), paired.model)
     if scaling is None:
         return faults, {"notes": pl.concat([*found, not_compared(paired, is_asked)])}
-    compared, tested = _comparison(paired, years, scaling), backtest(paired)
+    compared, tested = _comparison(paired, unscaled, years, scaling), backtest(paired, unscaled)
     found += of_scaling(paired, scaling, compared, tested, is_asked)
     results = {"feeder_comparison": compared, "notes": pl.concat([notes(), *found])}
     if is_asked:
         rate, duration = (
             pl.Series(factors[paired.of_fault]) for factors in (scaling.rate_factor, scaling.duration_factor)
         )
-        faults = faults.with_columns(
+        faults = scalable.with_columns(
             pl.col("failures_per_year") * pl.when(pl.col("asset_id").is_null()).then(rate).otherwise(1.0),
             pl.col("repair_hours", "switching_hours") * duration,
             tie_factor=duration,

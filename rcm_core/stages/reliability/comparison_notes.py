@@ -33,6 +33,14 @@ def of_names(paired: Paired, is_scaled: bool) -> Iterator[pl.DataFrame]:
             f"{percent(paired.unmatched_share)} of its customers interrupted: {quoted(paired.unmatched, 4)}.",
             spelling,
         )
+    if paired.customers_differ:
+        served, modelled = paired.customers_differ
+        yield _told(
+            True,
+            f"The outage log has only the network's feeders, but customers_served is {served:,} and load_points has "
+            f"{modelled:,}, so the log has one SAIFI on its own and another against the model.",
+            "Correct one of them.",
+        )
     if absent:
         fact = f"The outage log has no row for {quoted(absent, 4)}, so only the other feeders' ratios can scale them."
         yield _told(is_scaled, fact, "Check that the log covers them, and under these names.")
@@ -75,15 +83,15 @@ def of_scaling(
         system[f"observed_{index}"] / system[f"predicted_{index}"] for index in ("saifi", "saidi_hours")
     ]
     gap = (
-        f"Like with like, the outage log has {figure(ratios[0], 2)} times the SAIFI of the stated rates, "
-        f"and {figure(ratios[1], 2)} times their SAIDI."
+        f"Like with like, the outage log has {figure(ratios[0], 2)} times the SAIFI of the unscaled model, "
+        f"and {figure(ratios[1], 2)} times its SAIDI."
     )
     error = scaling.effective_events**-0.5
     if not is_scaled:
         # An exponential duration doubles the variance of SAIDI.
         is_far = np.abs(np.log(ratios)) > np.maximum(np.log(_FAR_OFF), 2 * error * np.sqrt([1, 2]))
         remedy = "Correct the rates and times, or set scale_model = true under [reliability]."
-        yield _told(bool(is_far.any()), f"{gap} The feeders' results rest on the stated rates.", remedy)
+        yield _told(bool(is_far.any()), f"{gap} The feeders' results are not scaled.", remedy)
         return
     yield notes((_TOPIC, f"{gap} The stated rates and all outage times are scaled to it, feeder by feeder."))
     if scaling.effective_events < _FEW_EVENTS:
@@ -93,7 +101,7 @@ def of_scaling(
         yield warning(
             _TOPIC,
             f"Scaling cannot bring {quoted(short, 4)} to the outage log, since assets with their own failure models "
-            "give more than it has, or are all that can fail.",
+            "already give more interruptions than it has.",
             "Check those assets' sections, and that the log has all their failures.",
         )
     if paired.preventable_share > paired.equipment_share + _NOTABLE_SHARE:
@@ -106,7 +114,7 @@ def of_scaling(
     if tested is not None:
         plain, scaled = tested["saidi_error_hours"][:2]
         if scaled > _CLEARLY_WORSE * plain:
-            fact = "In the log's later years, the stated rates foretold the feeders' SAIDI better than scaled ones."
+            fact = "In the log's later years, the feeder model foretold SAIDI better unscaled than scaled."
             yield warning(
                 _TOPIC, fact, "Check whether the recording has changed, or remove reliability.scale_model."
             )

@@ -97,7 +97,9 @@ def customers_served(tables: Tables, settings: Settings, years: list[int]) -> Se
             fact = (
                 f"The system has no SAIFI or SAIDI, since the number of customers served is not given{why}."
             )
-            found.append(warning(TOPIC, fact, _SET_THEM))
+            remedy = "Give theirs, or the system's, in customers_served under [reliability]."
+            remedy += f" It names {quoted(strays)}, which the log does not have." * bool(strays)
+            found.append(warning(TOPIC, fact, remedy if stated else _SET_THEM))
         else:
             frame = pl.concat([frame, total.select(pl.lit(SYSTEM).alias("feeder"), "year", "customers")])
             fact = f"The customers served are taken as {source}: {total.sort('year')['customers'][-1]:,}."

@@ -7,12 +7,14 @@ import polars as pl
 from rcm_core.formatting.lists import joined, listed, quoted
 from rcm_core.formatting.numbers import counted, percent, whole
 from rcm_core.stages.distribution.grid import SYSTEM
+from rcm_core.stages.reliability.causes import not_understood
 from rcm_core.stages.reliability.customers import TOPIC
 from rcm_core.stages.stage import notes, warning
 from rcm_core.study.reading.spelling import word_keys
 from rcm_core.study.settings.reliability import ReliabilitySettings
 
 _LONG_HOURS, _LONG_SHARE = 7 * 24, 0.05
+_UNKNOWN_SHARE = 0.02
 _SPARE_CUSTOMERS = 1.2  # a feeder may carry part of another's load when it fails
 _EXCLUDED = {"planned": "planned outages", "supply": "loss of supply"}
 _HOURS = pl.col("customer_hours")
@@ -26,9 +28,10 @@ def _of_years(years: pl.DataFrame) -> Iterator[pl.DataFrame]:
     parts = years.filter(~pl.col("whole_year"))
     if parts.height:
         each = listed(
-            f"{year} ({counted(days, 'day')})" for year, days in parts.select("year", "days_covered").rows()
+            f"{year} ({counted(days, 'day') if days else 'none'})"
+            for year, days in parts.select("year", "days_covered").rows()
         )
-        fact = f"The log covers only part of {each}. The indices of a part year are for those days alone."
+        fact = f"The log does not cover the whole of {each}. The indices of a part year are for those days alone."
         whole_years = years.filter("whole_year")["year"]
         if whole_years.is_empty():
             yield warning(
@@ -89,6 +92,19 @@ def _of_sizes(log: pl.DataFrame, served: pl.DataFrame) -> Iterator[pl.DataFrame]
             return
 
 
+def _of_causes_kept(everything: pl.DataFrame, settings: ReliabilitySettings) -> Iterator[pl.DataFrame]:
+    unknown = everything.filter(cause_group="unknown").group_by("cause").agg(_HOURS.sum().round(6))
+    unknown = unknown.filter(pl.col("cause").is_in(not_understood(unknown["cause"], settings).implode()))
+    hours, total = (float(rows["customer_hours"].sum()) for rows in (unknown, everything))
+    if hours > _UNKNOWN_SHARE * total:
+        yield warning(
+            TOPIC,
+            f"The indices keep {quoted(unknown.sort(-_HOURS, 'cause')['cause'], 4)}, with {percent(hours / total)} of "
+            "the customer-hours, since their words give no group.",
+            "If any is to be left out, give its group in causes under [reliability].",
+        )
+
+
 def _of_what_counts(everything: pl.DataFrame, settings: ReliabilitySettings) -> Iterator[pl.DataFrame]:
     without = joined(_EXCLUDED[name] for name in dict.fromkeys(settings.exclude))
     yield notes(
@@ -104,6 +120,8 @@ def _of_what_counts(everything: pl.DataFrame, settings: ReliabilitySettings) -> 
     ]:
         fact = f"The indices are to leave out {joined(absent)}, but no row of the log is known as such."
         yield warning(TOPIC, fact, "Give the groups of your causes in causes under [reliability].")
+    elif settings.exclude:
+        yield from _of_causes_kept(everything, settings)
     if settings.causes:
         known = set(word_keys(everything["cause"].drop_nulls().unique().to_list()))
         keys = word_keys(list(settings.causes))

@@ -17,6 +17,7 @@ from rcm_core.stages.stage import Tables
 _SUMS = {"n": 1, "h": 1, "nn": 2, "nh": 2, "hh": 2, "events": 0}  # with the power of the customers in each
 _UNLIKELY = 0.05
 _MOSTLY = 0.5
+_NEAR = 0.1
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Paired:
     unnamed_years: list[int]  # left out, since their rows mostly name no feeder
     preventable_share: float  # of the model's customers interrupted, those that a feeder's policy can prevent
     equipment_share: float  # of the log's, those that are or may be from equipment
+    customers_differ: tuple[int, int] | None  # the system's and the network's, where they should be the same
 
     def observed(self, years: list[int]) -> Observed:
         rows = np.isin(self.years, years)
@@ -125,6 +127,9 @@ def pair(grid: Grid, faults: pl.DataFrame, tables: Tables) -> Paired:
         expected = np.bincount(of_fault, column(faults, "failures_per_year"), len(names)) * len(years)
         is_logged |= _silent_by_chance(is_logged, floats(expected), sums["events"].sum())
     customers = floats(np.bincount(of_point, column(points, "customers"), len(names)))
+    system = served.filter(feeder=SYSTEM).sort("year")["customers"].tail(1).to_list()
+    is_whole = not unmatched and names[0] != SYSTEM and rows["customers"].eq(rows["modelled"]).all()
+    differs = is_whole and system and abs(system[0] - customers.sum()) > _NEAR * customers.sum()
     return Paired(
         *(names, customers, of_fault, model, years, sums, is_logged & (customers > 0), unmatched),
         _share(logged, "customers", is_unmatched),
@@ -132,4 +137,5 @@ def pair(grid: Grid, faults: pl.DataFrame, tables: Tables) -> Paired:
         too_few_named,
         _preventable_share(grid, effects, faults),
         float(rows["may_be_equipment"].sum()) / (float(rows["n"].sum()) or 1.0),
+        (system[0], int(customers.sum())) if differs else None,
     )

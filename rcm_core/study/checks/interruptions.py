@@ -16,6 +16,8 @@ _OFFSET = re.compile(r"(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?")
 _SET_THE_ZONE = 'Set timezone under [reliability] in study.toml, as in "America/Vancouver".'
 _AN_HOUR = pl.duration(hours=1)
 _NOTABLE_SHARE = 0.02
+_FEWEST_MIDNIGHTS = 5
+_USUAL_MOST_HOURS = 24
 _TOO_LOW = "They are in no index, so the indices are too low. Correct them: rejected_rows lists each."
 
 
@@ -79,7 +81,7 @@ def _localise(rows: Rows, zone: str | None) -> None:
             ended=pl.when(ended < began).then(_in_utc("end", zone, is_second=True)).otherwise(ended)
         )
     # Dates with no time of day say less than a stated duration does.
-    is_stated = _HOURS.is_not_null() & (_END.is_null() | _are_all_midnight())
+    is_stated = _HOURS.is_not_null() & (_END.is_null() | _lack_times())
     lasting = pl.duration(seconds=(_HOURS * 3600).round())
     frame = frame.with_columns(
         pl.when(is_stated).then(_HOURS), ended=pl.when(is_stated).then(began + lasting).otherwise(ended)
@@ -97,8 +99,10 @@ def _localise(rows: Rows, zone: str | None) -> None:
     )
 
 
-def _are_all_midnight() -> pl.Expr:
-    return ((_START.dt.truncate("1d") == _START) & (_END.dt.truncate("1d") == _END)).all()
+def _lack_times() -> pl.Expr:
+    """Whether the ends are dates alone. A few may well fall at midnight."""
+    starts, ends = ((time.dt.truncate("1d") == time).all() for time in (_START, _END))
+    return ends & (starts | (_END.count() >= _FEWEST_MIDNIGHTS))
 
 
 def _note_clocks(rows: Rows, zone: str | None) -> None:
@@ -122,13 +126,14 @@ def check_interruptions(rows: Rows) -> None:
     rows.set_aside(
         _START.is_null(), "missing_value", "start", "Blank, but the date and time are required. Fill them in."
     )
-    if rows.frame.select(_are_all_midnight() & _HOURS.is_null().all() & _END.is_not_null().any()).item():
+    if rows.frame.select(_lack_times() & _HOURS.is_null().all() & _END.is_not_null().any()).item():
         raise InputError(
-            f"{rows.first('start', _END.is_not_null())} has no time of day, nor has any other start or end. If the "
+            f"{rows.first('end', _END.is_not_null())} has no time of day, nor has any other end. If the "
             "times or the durations have columns of their own, name them as columns.start_time and columns.end_time, "
             "or columns.duration_hours, under [inputs.interruptions] in study.toml."
         )
     _note_unread(rows)
+    _note_minutes(rows)
     _localise(rows, zone)
     late = _START.dt.date() > study.as_of
     rows.set_aside(late, "after_as_of", "start", f"After as_of ({study.as_of}).", "out_of_period")
@@ -146,6 +151,17 @@ def _note_unread(rows: Rows) -> None:
     if lost > _NOTABLE_SHARE * (lost + rows.frame.height):
         description = f"Of the outage log's {lost + rows.frame.height:,} rows, {lost:,} cannot be read."
         rows.job.note("outages_unread", lost, description, _TOO_LOW, warn=True)
+
+
+def _note_minutes(rows: Rows) -> None:
+    hours = rows.frame.filter(_END.is_null())["duration_hours"].drop_nulls()
+    if (hours > _USUAL_MOST_HOURS).sum() > len(hours) / 2 and "duration_hours" not in rows.job.options.units:
+        description = (
+            f"Most outages last over {_USUAL_MOST_HOURS} hours, so their duration looks like minutes, and SAIDI may "
+            "be sixty times too high."
+        )
+        action = f"Read as hours. If it is minutes, {rows.job.conversion('duration_hours', 'minutes')}."
+        rows.job.note("unit_differs", len(hours), description, action, warn=True)
 
 
 def _note_loss(rows: Rows, before: int) -> None:

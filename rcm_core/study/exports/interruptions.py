@@ -2,13 +2,16 @@
 
 from rcm_core.study.exports.draft import Draft
 from rcm_core.study.exports.fields import Field
+from rcm_core.study.exports.keys import joined
 from rcm_core.study.exports.lines import Block, string
 from rcm_core.study.exports.register import gives_age
 from rcm_core.study.exports.sheets import Sheet
+from rcm_core.study.exports.work_types import leave_out_cancelled
 from rcm_core.study.reading.moments import ONLY_A_CLOCK
 from rcm_core.study.reading.vocabulary import Match
 
 _SAMPLE = 500
+_REUSED = 1.25
 
 
 def _are_clocks(field: Field) -> bool:
@@ -44,6 +47,23 @@ def _take_best(draft: Draft, name: str, fields: list[Field], by: str = "") -> No
     draft.offer(name, rivals, "in place of the line above")
 
 
+def _take_feeder(draft: Draft) -> None:
+    """Many utilities number the feeders of each substation from 1."""
+    feeders, sites = draft.free("feeder", Match.SURE), draft.sheet.matching("site", Match.SURE)
+    if (
+        feeders
+        and sites
+        and joined([sites[0], feeders[0]]).drop_nulls().n_unique() > _REUSED * feeders[0].distinct
+    ):
+        draft.ask(
+            f"The values of '{feeders[0].header}' recur under several of '{sites[0].header}', so both together are "
+            "taken as the feeder. Is that right?"
+        )
+        draft.take("feeder", [sites[0], feeders[0]])
+    else:
+        _take_best(draft, "feeder", feeders)
+
+
 def draft_interruptions(sheet: Sheet) -> Draft:
     draft = Draft("interruptions", sheet)
     for name in ("start", "end"):
@@ -56,12 +76,14 @@ def draft_interruptions(sheet: Sheet) -> Draft:
         key=lambda field: (-field.match("customers"), not field.mentions("affected", "out", "failure"))
     )
     _take_best(draft, "customers", counts)
-    for name in ("interruption_id", "feeder", "planned"):
+    _take_feeder(draft)
+    for name in ("interruption_id", "planned", "updated_at"):
         _take_best(draft, name, draft.free(name, Match.SURE))
     causes = sorted(draft.free("cause"), key=lambda field: field.is_numbers or field.mentions("code"))
     _take_best(draft, "cause", causes)
     draft.take_optional("interruption_id", "planned")
     draft.settled.update(sheet.matching("duration_hours"))
+    leave_out_cancelled(draft)
     return draft
 
 

@@ -12,7 +12,10 @@ from rcm_core.study.reading.spelling import is_blank
 from rcm_core.study.reading.vocabulary import Match, match
 from rcm_core.study.schema import Column
 
-ONLY_A_CLOCK = r"^(?:(?:1899-12-3[01]|190[04]-01-01)[ T])?\d\d?[:.h]\d\d(?:\D|$)[^/]*$|^\d{1,4}$|^0[.,]\d+$"
+ONLY_A_CLOCK = (  # 12.03 is one, but 12.03.19 is a date
+    r"^(?:(?:1899-12-3[01]|190[04]-01-01)[ T])?\d\d?(?::\d\d(?:\D|$)[^/]*|[.h]\d\d(?:\s*\pL.*)?)$"
+    r"|^\d{1,4}$|^0[.,]\d+$"
+)
 ENDS_WITHOUT_A_DATE = "ends_without_a_date"
 
 _BEFORE_THE_CLOCK = r"[ Tt]\d\d?:\d\d"

@@ -13,7 +13,7 @@ from rcm_core.study.schema import Column
 
 # These only label a row, so no figure changes when one is left unread.
 _LABELS = {"site", "feeder", "latitude", "longitude", "failure_mode", "order_id"}
-_ALTERNATIVES = ({"length_km", "length_m"}, {"furan_ppm", "furan_ppb"})
+_ALTERNATIVES = ({"length_km", "length_m"}, {"furan_ppm", "furan_ppb"}, {"end", "duration_hours"})
 _NUMBER = r"^\D{0,4}\d[\d\s.,'’]*(?:[eE][+-]?\d+)?\D{0,4}$"
 
 

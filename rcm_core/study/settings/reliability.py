@@ -26,9 +26,9 @@ class ReliabilitySettings(Section):
     """An interruption counts only if it is longer than this."""
     exclude: tuple[Literal["planned", "supply"], ...] = ()
     """Leaves planned outages, loss of supply or both out of the observed indices."""
-    repeated_ids: Literal["steps", "updates"] | None = None
-    """Whether rows with one `interruption_id` are steps of restoration, which all count, or updates, of which the
-    last counts. Left out: detected."""
+    repeated_ids: Literal["steps", "updates", "snapshots"] | None = None
+    """Whether rows with one `interruption_id` are steps of restoration, which all count; updates, of which the
+    latest counts; or snapshots of the customers still off. Left out: steps or updates, as detected."""
     causes: dict[str, CauseGroup] = {}
     """The group of each cause whose words mislead or say nothing, as in `{ "Code 12" = "equipment" }`."""
     scale_model: bool = False

@@ -30,6 +30,12 @@ INTERRUPTIONS = Table(
         Column("customers", "integer", "Customers without supply.", required=True, minimum=0, maximum=1e9),
         Column("feeder", "id", "The feeder that they are on."),
         Column("cause", "id", "The cause, in your own words: see reliability.causes."),
+        Column(
+            "updated_at",
+            "timestamp",
+            "When the row was written. Of the updates of one outage, the latest counts.",
+            is_kept=False,
+        ),
         Column("planned", "boolean", "Whether the outage was planned. Blank: as its cause says."),
     ),
     one_header_of=(("start", "start_time"), ("end", "end_time", "duration_hours")),

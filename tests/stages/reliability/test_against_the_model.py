@@ -60,7 +60,7 @@ def test_like_is_compared_with_like_and_nothing_is_scaled_unasked(tmp_path):
     names = [f"{kind}_{index}" for kind in ("observed", "predicted") for index in ("saifi", "saidi_hours")]
     assert row(results, "feeder_comparison", *names, "first_year") == (1.2, 1.8, 0.6, 1.8, 2024)
     assert row(results, "feeder_indices", "saifi", "saidi_hours") == (0.6, 1.8)
-    assert "2.0 times the SAIFI of the stated rates" in warnings(results)
+    assert "2.0 times the SAIFI of the unscaled model" in warnings(results)
 
 
 def test_one_ordinary_fault_that_makes_a_major_event_day_is_compared(tmp_path):
@@ -147,3 +147,26 @@ def test_every_analysis_has_the_scaled_feeders_and_a_placed_asset_counts_once(tm
         factor * plain["consequences"]["outage_hours"][0]
     )
     assert "Lower preventable_fraction" in warnings(scaled)
+
+
+@pytest.mark.parametrize("repairs", [2, 30])
+def test_a_feeder_whose_lines_are_all_assets_keeps_the_causes_that_their_records_lack(tmp_path, repairs):
+    failures = "".join(f"L,{2000 + n * 26 // repairs}-0{1 + n % 9}-15,repaired\n" for n in range(repairs))
+    tables = NETWORK | {
+        "assets": "asset_id,asset_class,install_date,section,length_km\nL,line,1990-01-01,A1,6\n",
+        "asset_classes": "asset_class,repairable,repair_cost,replacement_cost\nline,yes,100,90000\n",
+        "failures": f"asset_id,failure_date,outcome\n{failures}",
+        "interruptions": together(faults("A", customers=20), faults("B", customers=20)),
+    }
+    results = analysed(write_study(tmp_path, STUDY + SCALED, **tables))
+    own = results["asset_models"]["expected_failures_per_year"].item()
+    assert 0 < own < 2.4
+    assert row(results, "feeder_comparison", "predicted_saifi") == (own,)
+    assert results["feeder_faults"].filter(asset_id="L")["failures_per_year"].sum() == pytest.approx(own)
+    assert results["feeder_indices"]["saifi"].to_list() == pytest.approx([2.4] * 3, rel=0.05)
+    assert row(results, "feeder_indices", "saifi", "saidi_hours", feeder="system") == (2.4, 3.6)
+
+
+def test_two_counts_of_the_same_customers_are_warned_of(tmp_path):
+    assert "is 400 and load_points has 200" in warnings(compared(tmp_path, BOTH, "customers_served = 400\n"))
+    assert "load_points has" not in warnings(compared(tmp_path, BOTH, "customers_served = 205\n"))

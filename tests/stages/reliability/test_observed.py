@@ -120,7 +120,7 @@ def test_doubtful_logs_are_warned_of(tmp_path):
     log = together(regular(2024, 2024), regular(), outage("2026-03-01 10:00", 2000, 24 * 30))
     results = observed(tmp_path, log)
     assert 2025 not in results["observed_reliability"]["year"]
-    for words in ("2025 (0 days)", "2,000 customers for 30 days", "2,000, where the system has 1,000"):
+    for words in ("2025 (none)", "2,000 customers for 30 days", "2,000, where the system has 1,000"):
         assert words in warnings(results)
 
 
