@@ -4,6 +4,7 @@ import polars as pl
 
 from rcm_core.examples import generation, health, plan, steering
 from rcm_core.examples.distribution_networks import rbts_bus2_tables
+from rcm_core.examples.distribution_outages import synthetic_outages
 from rcm_core.examples.example import Example
 from rcm_core.examples.fleet import synthetic_fleet
 from tests.support import write_study
@@ -55,6 +56,8 @@ def write_every_analysis(folder, settings=SETTINGS + CASES, blemished=False):
     for area in (plan, generation, *[health, steering] * blemished):
         example = area.extend_utility(example)
     settings += '[failure]\ncovariates = ["make", "soil_moisture"]\n' * blemished
+    if blemished:
+        example = example.extended("", interruptions=synthetic_outages(example.tables["load_points"]))
     daily_peaks = (
         example.tables["load"].group_by(date=pl.col("timestamp").str.head(10)).agg(pl.max("load_mw"))
     )

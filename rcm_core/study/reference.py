@@ -1,6 +1,7 @@
 """The manual's pages on input tables and settings, written from their declarations."""
 
 import json
+from datetime import date
 from types import NoneType, UnionType
 from typing import Annotated, Literal, Union, get_args, get_origin
 
@@ -168,10 +169,10 @@ def _default(field: FieldInfo) -> str:
 
 def _accepts(field: FieldInfo) -> str:
     bounds = [
-        f"{word} {getattr(rule, name):.12g}"
+        f"{word} {bound if isinstance(bound, date) else format(bound, '.12g')}"
         for name, word in _BOUNDS.items()
         for rule in field.metadata
-        if getattr(rule, name, None) is not None
+        if (bound := getattr(rule, name, None)) is not None
     ]
     return ", ".join([_type(field.annotation), *bounds])
 

@@ -101,7 +101,9 @@ def _explain(error: ErrorDetails, data: object) -> str:
     kind, _, fault = error["type"].partition("_")
     rule = _EXPECTED.get(kind) if fault.startswith(("type", "parsing", "from")) else None
     rule = rule or re.sub(r"^\w+ should", "must", error["msg"])
-    return f"{key} {rule}, but is {_shown(error['input'])}."
+    most = error.get("ctx", {}).get("le")
+    is_share = isinstance(most, float | int) and most <= 1
+    return f"{key} {rule}, but is {_shown(error['input'])}.{' Write 5% as 0.05.' * is_share}"
 
 
 def _shown(value: object) -> str:

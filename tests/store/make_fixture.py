@@ -17,7 +17,8 @@ from rcm_core.scenarios import run_scenarios
 from tests.every_analysis import write_every_analysis
 
 FIXTURES = [
-    Path(__file__).with_name(f"{name}_format.duckdb.xz") for name in ("first", "second", "third", "fourth")
+    Path(__file__).with_name(f"{name}_format.duckdb.xz")
+    for name in ("first", "second", "third", "fourth", "fifth")
 ]
 
 

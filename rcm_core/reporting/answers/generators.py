@@ -95,14 +95,16 @@ def answer_generators(run: StoredRun, answers: Answers) -> None:
     best, is_alone = _recommended(run), not answers.asked
     headlines = [(f"{_idle_days(run)} days", "of shortfall a year without maintenance")]
     if best:
-        outages = counted(
-            run.table("generator_schedule").filter(method=best["method"]).height, "planned outage"
+        starts = run.table("generator_schedule").filter(method=best["method"])["start_date"].sort()
+        outages, first = (
+            counted(len(starts), "planned outage"),
+            "".join(f", from {day}" for day in starts[:1]),
         )
         headlines[:0] = [
             (outages, "in the schedule"),
             (f"{small(best['lole_days'])} days", "of shortfall a year with it"),
         ]
-        answers.asked.append(("Generators", f"The year's schedule of {outages}.{_breaches(best)}"))
+        answers.asked.append(("Generators", f"The year's schedule of {outages}{first}.{_breaches(best)}"))
         answers.cost.append(("Generators", f"The work is not priced. {_shortfall(run, best)}"))
     else:
         answers.asked.append(("Generators", f"{_NO_SCHEDULE} Their chapter names the limit in the way."))

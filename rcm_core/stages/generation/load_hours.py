@@ -33,6 +33,11 @@ def whole_year(timed: Timed, first: date, last: date) -> tuple[pl.DataFrame, lis
     doubled = _once_a_year(repeated & may_change)
     when = "hour {hour} of {day}" if timed.is_numbered else "{stamp}"
     message = f"A second load for {when}, which is not the hour that daylight saving repeats. Remove one."
+    if rows.filter(repeated).height > rows.height / 3:
+        message = (
+            f"A second load for {when}, as for most hours. If each zone has its own rows, add them up; or choose "
+            "one with include under [inputs.load]."
+        )
     refuse(rows, repeated & ~doubled, timed.column, message)
     extra = rows.filter(doubled)["time"].to_list()
     missing = _missing(rows, first, last, HOUR, timed.offset)

@@ -107,7 +107,8 @@ def of_history(
             a=DAY.min(), b=DAY.max()
         )
         parts = [f"{a}" + f" to {b}" * (a != b) for a, b in ends.select("a", "b").iter_rows()]
-        fact = f"The load of {listed(parts)} ({counted(left_out.height, 'row')}) is in no whole year, and is not used."
+        fact = f"The load of {listed(parts)} ({counted(left_out.height, 'row')}) is in no whole year, "
+        fact += "so no index has it."
         is_notable = left_out["day"].n_unique() > _FEW_DAYS
         yield Remark(fact, "Complete those years, or move year_start under [generation]." * is_notable)
     if len(spans) > 1 and spans[-1][0] > settings.study.as_of:

@@ -12,6 +12,7 @@ from rcm_core.formatting.lists import listed
 from rcm_core.generation import WEEKS_PER_YEAR, Load
 from rcm_core.stages.generation import load_remarks
 from rcm_core.stages.generation.load_clock import DAY, HOUR, TIME, Timed, read_clock
+from rcm_core.stages.generation.load_doubts import doubts
 from rcm_core.stages.generation.load_hours import whole_year
 from rcm_core.stages.generation.load_remarks import Remark
 from rcm_core.study.refusal import place
@@ -54,6 +55,7 @@ def read_load(table: pl.DataFrame, settings: Settings) -> LoadYear:
         spans = [(first, last)] * (days >= _FEWEST_DAYS)
     if not spans:
         needed = f"a whole year from {year_start.day} {year_start:%B}, or set year_start under [generation]"
+        needed += " to another day" * bool(own.year_start)
         raise InputError(
             f"{place(timed.rows.row(-1, named=True), timed.column)}: The load runs from {first} to {last}, which "
             f"is {(last - first).days + 1:,} days. Give "
@@ -76,9 +78,14 @@ def read_load(table: pl.DataFrame, settings: Settings) -> LoadYear:
         for year, span, factor in zip(years, spans, factors, strict=True)
     )
     used = pl.any_horizontal(DAY.is_between(*span) for span in spans)
-    remarks += load_remarks.of_rows(timed, used)
+    remarks += [*doubts(rows), *load_remarks.of_rows(timed, used)]
     if is_history:
         remarks += load_remarks.of_history(rows, timed.rows.filter(~used), spans, year_start, settings)
+    elif last <= settings.study.as_of:
+        fact = f"The load ends on {last}, so the outages are dated in the past, and no growth is applied."
+        remarks.append(
+            Remark(fact, "To schedule a later year, set year_start and load_growth under [generation].")
+        )
     elif own.load_growth:
         remarks.append(Remark("load_growth has no effect, since the load is that of the year scheduled."))
     load = replace(

@@ -16,6 +16,7 @@ _TIME_HEADER = re.compile(
     r"h[eb]|(hour|hr|interval|period)(end|ending|beginning|start|starting)|(hour|hr)|time|mtu"
     r"|(settlement|trading)?period"
 )
+_HOUR_HEADER = re.compile(r"(?:h|he|hr|hour)?(\d\d?)(?:00)?")
 _REMARK = r"\s*[(（\[][^)）\]]*[)）\]]"
 _ENERGY = r"(?i)[kmg]wh(?![a-z])"
 _POWERS = ("load_mw", "wind_mw", "solar_mw")
@@ -33,6 +34,11 @@ def with_operators_headers(grid: Grid, job: Job) -> Job:
     """The job with a mapping for the time, where a header cannot be mistaken. Those of the user go first."""
     row = grid.head[best_header_row(grid.head, job)[0]]
     found = matches(row, job)
+    numbers = {int(hour[1]) for text in row if (hour := _HOUR_HEADER.fullmatch(header_key(text[:200])))}
+    if "load_mw" not in found and numbers >= set(range(1, 24)):
+        raise InputError(
+            f"{grid.label} has a column for each hour. Unpivot it, so that each row has date, hour and load_mw."
+        )
     if "timestamp" in found:
         return job
     taken = {at for places in found.values() for positions in places for at in positions}

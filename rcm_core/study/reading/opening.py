@@ -12,7 +12,7 @@ from rcm_core.study.reading.decoding import read_bytes
 from rcm_core.study.reading.delimited import DelimitedGrid, encoding_remedy
 from rcm_core.study.reading.grid import Grid
 from rcm_core.study.reading.headers import has_required_columns
-from rcm_core.study.reading.job import Job
+from rcm_core.study.reading.job import Job, as_toml
 from rcm_core.study.reading.markup import MarkupBook, is_markup
 from rcm_core.study.reading.parquet import ParquetGrid
 from rcm_core.study.reading.sheets import Book, SheetGrid
@@ -112,5 +112,6 @@ def _sheets(workbook: Book, job: Job) -> list[SheetGrid]:
 def _which_sheet(workbook: Book, names: list[str], job: Job) -> InputError:
     return InputError(
         f"{workbook.label}: the {job.table.name} table could be on the sheets {quoted(names, 20, word='or')}. "
-        f"To say which, {job.advise('sheet', names[0])}; several may be given."
+        f"To say which, {job.advise('sheet', names[0])}; "
+        f"for several, list them, as in sheet = {as_toml(tuple(names[:20]))}."
     )
