@@ -19,7 +19,9 @@ from rcm_core.reporting.document import Document
 from rcm_core.store.runs import open_run
 from tests.support import query, stored_run, write_study
 
-SETTINGS = "[study]\nas_of = {}-12-31\nrecords_start = 1998-01-01\n[budget]\nper_year = {}\n"
+SETTINGS = (
+    "[study]\nas_of = {}-12-31\nrecords_start = 1998-01-01\n[backtest]\nyears = 0\n[budget]\nper_year = {}\n"
+)
 
 
 @pytest.fixture(scope="module")

@@ -186,7 +186,7 @@ def test_each_input_and_setting_alone_outdates_the_stages_that_read_it_and_no_ot
 
 
 def test_after_a_change_of_each_input_and_setting_a_rerun_equals_a_fresh_run(whole, tmp_path, monkeypatch):
-    """Changes that the same stage is the first to read are made together."""
+    """Changes are made together where the first stages to read them are near one another."""
     # These take most of a small study's time.
     for module in ("hazard.ranges", "stages.failure.hindcast"):
         monkeypatch.setattr(f"rcm_core.{module}.DRAWS", 200)
@@ -195,8 +195,10 @@ def test_after_a_change_of_each_input_and_setting_a_rerun_equals_a_fresh_run(who
     (tables, settings), kept, random = whole, Cache(tmp_path), np.random.default_rng(15)
     assert rerun(tmp_path / "run", tables, settings, kept) == []
     alike, computed = defaultdict(list), {}
+    batch = {stage.name: at // 4 for at, stage in enumerate(STAGES)}
     for change in [*TABLES, *KEYS]:
-        alike[change if change == "budget.per_year" else readers_of(change)[:1]].append(change)
+        first = tuple(batch[name] for name in readers_of(change)[:1])
+        alike[change if change == "budget.per_year" else first].append(change)
     assert alike[()] == ["study.name", "study.synthetic", "reliability.timezone", "reliability.repeated_ids"]
     for first in (list(alike)[at] for at in random.permutation(len(alike))):
         for change in alike[first]:

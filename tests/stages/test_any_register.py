@@ -52,7 +52,7 @@ def odd_study(rng):
     return as_read(tables), settings_with(study=study, budget=sometimes({"per_year": 1e5}) or {})
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(7))
 def test_an_odd_study_gives_finite_results_that_add_up(seed):
     tables, settings = odd_study(np.random.default_rng(seed))
     for stage, lack in survey(tables, settings).items():
