@@ -22,9 +22,8 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/rcm demo --out demo
 
-# A third worker uses the time in which the others wait for servers.
 test: setup .venv/duckdb-1.4
-	RCM_TEST_DUCKDB_14="$(CURDIR)/.venv/duckdb-1.4" $(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
+	RCM_TEST_DUCKDB_14="$(CURDIR)/.venv/duckdb-1.4" $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 lint: setup
 	$(BIN)/ruff check .

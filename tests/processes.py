@@ -34,12 +34,12 @@ _PAUSE = """
 import pkgutil, sys
 owner = pkgutil.resolve_name({owner!r})
 original = getattr(owner, {name!r})
-def paused(*arguments):
+def paused(*arguments, **options):
     setattr(owner, {name!r}, original)
-    result = original(*arguments) if {after} else None
+    result = original(*arguments, **options) if {after} else None
     print("paused", flush=True)
     sys.stdin.readline()
-    return result if {after} else original(*arguments)
+    return result if {after} else original(*arguments, **options)
 setattr(owner, {name!r}, paused)
 """
 

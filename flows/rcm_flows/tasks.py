@@ -12,6 +12,7 @@ from prefect import Task, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
+from prefect.exceptions import TerminationSignal
 
 from rcm_core.pipeline.retries import Runner, announce_retry, delays_s, is_passing
 
@@ -39,13 +40,25 @@ def as_task(title: str, step: Callable[..., Any], wait_s: float = 0) -> Task[...
     )(step)
 
 
+def _signal_behind(error: BaseException | None) -> BaseException | None:
+    """Told to stop while it sets up a task, Prefect fails as it records that, and its own error hides the signal."""
+    while error and not isinstance(error, KeyboardInterrupt | TerminationSignal):
+        error = error.__context__
+    return error
+
+
 def task_runner(wait_s: float) -> Runner:
     """Each task is told which others it follows, so that Prefect draws the run's graph."""
     states: dict[str, State] = {}
 
     def run(title: str, step: Callable[..., Any], *arguments: object, after: Collection[str] = ()) -> Any:
         upstream = [states[name] for name in after]
-        states[title] = as_task(title, step, wait_s)(*arguments, wait_for=upstream, return_state=True)
+        try:
+            states[title] = as_task(title, step, wait_s)(*arguments, wait_for=upstream, return_state=True)
+        except Exception as error:
+            if signalled := _signal_behind(error):
+                raise signalled from None
+            raise
         return states[title].result()
 
     return run

@@ -33,6 +33,11 @@ from tests.processes import (
 )
 from tests.support import with_database
 
+IN_A_STEP = pause("rcm_core.pipeline.steps", "compute_stage")
+AS_A_TASK_IS_SET_UP = "import rcm_flows.prefect_setup" + pause(
+    "prefect.task_engine", "_create_task_run_locally"
+)
+
 
 @pytest.mark.processes
 def test_first_runs_at_once_share_prefects_database_and_leave_no_server_behind(tmp_path):
@@ -140,14 +145,18 @@ def test_bad_input_is_one_message_is_not_retried_and_changes_nothing(run_once, t
 
 
 @pytest.mark.processes
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_flow_told_to_stop_shows_as_interrupted(tmp_path, server, on_server, number):
+@pytest.mark.parametrize(
+    ("number", "before"),
+    [(signal.SIGINT, IN_A_STEP), (signal.SIGTERM, AS_A_TASK_IS_SET_UP)],
+    ids=["Ctrl-C in a step", "SIGTERM as a task is set up"],
+)
+def test_a_flow_told_to_stop_shows_as_interrupted(tmp_path, server, on_server, number, before):
     study = with_database(small_study(tmp_path / "study"))
-    with rcm_process("run", study, env=on_server) as process:
-        read_until(process.stderr, "Failure models")
+    with rcm_process("run", study, before=before, env=on_server) as process:
+        read_until(process.stdout, "paused")
         process.send_signal(number)
         status, _, err = finish(process)
-    assert (status, "Interrupted" in err, "Traceback" in err) == (1, True, False)
+    assert (status, "Interrupted" in err, "Traceback" in err) == (1, True, False), err
     assert statuses(study) == ["interrupted"]
     assert flow_runs(server, study)[0]["state_type"] == "CRASHED"
 

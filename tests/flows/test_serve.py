@@ -39,7 +39,11 @@ def deployment_of(process):
 
 
 def triggered(api, deployment):
-    run = api.post(f"/deployments/{deployment['id']}/create_flow_run", json={}).raise_for_status().json()
+    def created():
+        answer = api.post(f"/deployments/{deployment['id']}/create_flow_run", json={})
+        return answer.status_code != 503 and answer.raise_for_status().json()  # its SQLite file was busy
+
+    run = eventually(created)
 
     def ended():
         now = api.get(f"/flow_runs/{run['id']}").json()

@@ -178,7 +178,7 @@ def test_awkward_plans_are_said_plainly(tmp_path, assets, budget, expected, abse
 def test_a_log_of_repairs_is_priced_no_further_than_its_costs_allow(tmp_path, costs, expected, absent):
     _, summary = first_page(studies.repairs_only(tmp_path, **costs))
     page = words_of(re.sub(r"</?code>", "", page_of(tmp_path, "decisions")))
-    for text in (page, summary.partition("Not run:")[0]):
+    for text in (page, summary.replace("needs the interruptions table", "")):
         assert [phrase for phrase in expected if phrase not in text] == []
         assert [phrase for phrase in absent if phrase in text] == []
 
