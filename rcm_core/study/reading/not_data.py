@@ -97,6 +97,8 @@ def set_aside_totals(rows: Rows) -> None:
     if job.table.name == "assets":  # a total has no date, but nor need an asset named SUM1
         undated = pl.col("install_date").is_null() | is_blank(rows.text("install_date"))
         broken |= undated & ~rows.text("asset_id").str.contains(r"\p{L}[0-9]")
+    elif job.table.name == "interruptions":
+        broken |= pl.col("start").is_null()
     elif job.table.key and not any(c.required and c.kind == "date" for c in job.table.columns):
         is_last = pl.col("part").ne_missing(pl.col("part").shift(-1))
         broken |= is_last & rows.text(job.table.key[0]).str.contains(TOTAL)

@@ -97,3 +97,8 @@ def test_a_draft_reads_a_german_log(rcm, tmp_path):
     header = "Störungsnr;Beginn;Dauer [min];Betroffene Kunden;Ursache"
     log = drafted(rcm, tmp_path, header, lambda n: f"{n};{n:02}.01.2024 12:03;90;{n};Kabelfehler")
     assert (len(log), set(log["duration_hours"])) == (28, {1.5})
+
+
+def test_a_row_of_totals_is_no_lost_outage(tmp_path):
+    results = observed(tmp_path, "\n".join([HEADER, BEFORE, AFTER, "Total,,,200,"]))
+    assert results["rejected"]["kind"].to_list() == ["excluded"]
