@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rcm_core.formatting.lists import joined
+from rcm_core.formatting.lists import joined, year_span
 from rcm_core.formatting.numbers import figure, percent
 from rcm_core.store.runs import StoredRun
 
@@ -25,9 +25,7 @@ RECENT_YEARS = """
 
 
 def span(row: dict[str, Any]) -> str:
-    """As "2022–2026"."""
-    first, last = row["first_year"], row["last_year"]
-    return f"{first}–{last}" if last > first else str(first)
+    return year_span(row["first_year"], row["last_year"])
 
 
 def recent_span(run: StoredRun) -> str:

@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from rcm_core.formatting.lists import year_span
 from rcm_core.store.runs import StoredRun
 
 # From the most pressing to the least.
@@ -82,7 +83,7 @@ def last_plan_year(run: StoredRun) -> int:
 def plan_years(run: StoredRun) -> str:
     """As "2027–2036"."""
     first, last = run.settings.study.first_plan_year, last_plan_year(run)
-    return f"{first}–{last}" if last > first else str(first)
+    return year_span(first, last)
 
 
 def has_one_regime(run: StoredRun) -> bool:

@@ -14,8 +14,8 @@ def refuse(rows: pl.DataFrame, wrong: pl.Expr, column: str, message: str) -> Non
         raise InputError(f"{place(row, column)}: {message.format_map(row)}{more}")
 
 
-def place(row: dict[str, object], column: str) -> str:
-    return f"{row['source_file']}, row {row['source_row']}, column {column}"
+def place(row: dict[str, object], column: str = "") -> str:
+    return f"{row['source_file']}, row {row['source_row']}" + f", column {column}" * bool(column)
 
 
 def named(rows: pl.DataFrame, key: str, noun: str = "") -> list[str]:

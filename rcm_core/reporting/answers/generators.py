@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from rcm_core.formatting.lists import from_to
 from rcm_core.formatting.numbers import counted, small
 from rcm_core.reporting.answers.record import Answers
 from rcm_core.store.runs import StoredRun
@@ -33,7 +34,7 @@ def _spread(run: StoredRun, method: str) -> str:
     days = run.table("weather_years").filter(method=method)["lole_days"].to_numpy()
     if len(days) < 2:
         return ""
-    span = " to ".join(dict.fromkeys(map(small, (days.min(), days.max()))))
+    span = from_to(small(days.min()), small(days.max()))
     return f" Taken one at a time, the {len(days)} weather years give {span} days."
 
 
@@ -72,7 +73,7 @@ def _alone(run: StoredRun, answers: Answers, best: dict[str, Any]) -> None:
         "lole_days"
     ].sort()
     if len(baselines):
-        span = " to ".join(dict.fromkeys(map(small, baselines.gather([0, -1]))))
+        span = from_to(small(baselines[0]), small(baselines[-1]))
         answers.buys.append(
             (
                 "Timing",

@@ -5,6 +5,7 @@ from math import ceil
 import numpy as np
 import polars as pl
 
+from rcm_core.formatting.lists import from_to
 from rcm_core.formatting.numbers import percent, small, whole
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapters.generation_charts import week_axis
@@ -36,7 +37,7 @@ def weekly_load(weeks: pl.DataFrame) -> charts.Chart | None:
     drawing.legend(ncols=3, loc="outside upper center")
     if is_netted:
         lowered = (weeks["gross_peak_mw"] - weeks["peak_mw"]).to_numpy()
-        span = " to ".join(dict.fromkeys(map(whole, (lowered.min(), lowered.max()))))
+        span = from_to(whole(lowered.min()), whole(lowered.max()))
         title = f"Wind and solar lower the weekly peak by {span} MW"
     else:
         above = (weeks["highest_peak_mw"] - weeks["peak_mw"]).to_numpy().max()

@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from rcm_core.formatting.lists import year_span
 from rcm_core.formatting.numbers import percent
 from rcm_core.reporting import charts
 from rcm_core.reporting.chapter import EXCEL_ROWS, Chapter, Context, Sheet
@@ -137,7 +138,7 @@ def _ranges(run: StoredRun, strategy: str) -> list[dict[str, Any]]:
     rows = [
         {
             "name": _name(run, name),
-            "years": f"{first}–{last}" if last > first else str(first),
+            "years": year_span(first, last),
             "totals": [_cell(forecast_total(run, name, quantity, last)) for quantity in quantities],
         }
         for last in sorted({first, last_plan_year(run)})

@@ -11,7 +11,6 @@ from rcm_core.study.refusal import place, refuse
 
 TIME, DAY = pl.col("time"), pl.col("day")
 HOUR = timedelta(hours=1)
-POWERS = ("load_mw", "wind_mw", "solar_mw")
 
 _STAMP = pl.col("stamp")
 CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)  # spring and autumn, in either hemisphere

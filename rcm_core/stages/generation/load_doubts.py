@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from rcm_core.formatting.lists import listed
+from rcm_core.formatting.lists import from_to, listed
 from rcm_core.formatting.numbers import counted, figure
 from rcm_core.stages.generation.load_clock import DAY
 from rcm_core.stages.generation.load_remarks import Remark
@@ -28,7 +28,7 @@ def doubts(rows: pl.DataFrame) -> Iterator[Remark]:
         spans = runs.agg(a=DAY.first(), b=DAY.last()).select("a", "b").iter_rows()
         yield Remark(
             f"The load is 0 or under a quarter of the usual on {counted(low.height, 'day')}: "
-            f"{listed((f'{a}' + f' to {b}' * (a != b) for a, b in spans), 3)}. The schedule takes those days as safe "
+            f"{listed((from_to(a, b) for a, b in spans), 3)}. The schedule takes those days as safe "
             "for outages.",
             "If readings are missing, fill in those of a similar week.",
         )

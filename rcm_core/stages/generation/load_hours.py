@@ -5,9 +5,10 @@ from datetime import date, datetime, timedelta
 import polars as pl
 
 from rcm_core.errors import InputError
-from rcm_core.formatting.lists import listed
-from rcm_core.stages.generation.load_clock import CLOCK_CHANGE_MONTHS, DAY, HOUR, POWERS, TIME, Timed
+from rcm_core.formatting.lists import from_to, listed
+from rcm_core.stages.generation.load_clock import CLOCK_CHANGE_MONTHS, DAY, HOUR, TIME, Timed
 from rcm_core.study.refusal import place, refuse
+from rcm_core.study.tables.generation import POWERS
 
 _STAMP, _PARTS = pl.col("stamp"), pl.col("parts")
 
@@ -98,7 +99,7 @@ def _refuse_gaps(timed: Timed, missing: pl.DataFrame) -> None:
         first=TIME.first(), last=TIME.last()
     )
     spans = [
-        f"{a + timed.shift:{form}}" + f" to {b + timed.shift:{form}}" * (a != b)
+        from_to(f"{a + timed.shift:{form}}", f"{b + timed.shift:{form}}")
         for a, b in gaps.select("first", "last").iter_rows()
     ]
     if (blank := timed.blank.filter(time=gaps["first"][0])).height:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from rcm_core.formatting.lists import listed
+from rcm_core.formatting.lists import from_to, listed
 from rcm_core.formatting.numbers import counted
 from rcm_core.stages.generation.load_clock import DAY, TIME, Timed
 from rcm_core.study.refusal import place, refuse
@@ -106,7 +106,7 @@ def of_history(
         ends = left_out.group_by(is_early=spans[0][0] > DAY, maintain_order=True).agg(
             a=DAY.min(), b=DAY.max()
         )
-        parts = [f"{a}" + f" to {b}" * (a != b) for a, b in ends.select("a", "b").iter_rows()]
+        parts = [from_to(a, b) for a, b in ends.select("a", "b").iter_rows()]
         fact = f"The load of {listed(parts)} ({counted(left_out.height, 'row')}) is in no whole year, "
         fact += "so no index has it."
         is_notable = left_out["day"].n_unique() > _FEW_DAYS

@@ -11,6 +11,7 @@ from rcm_core.stages.reliability.causes import not_understood
 from rcm_core.stages.reliability.customers import TOPIC
 from rcm_core.stages.stage import notes, warning
 from rcm_core.study.reading.spelling import word_keys
+from rcm_core.study.refusal import place
 from rcm_core.study.settings.reliability import ReliabilitySettings
 
 _LONG_HOURS, _LONG_SHARE = 7 * 24, 0.05
@@ -18,10 +19,6 @@ _UNKNOWN_SHARE = 0.02
 _SPARE_CUSTOMERS = 1.2  # a feeder may carry part of another's load when it fails
 _EXCLUDED = {"planned": "planned outages", "supply": "loss of supply"}
 _HOURS = pl.col("customer_hours")
-
-
-def _place(row: dict[str, object]) -> str:
-    return f"{row['source_file']}, row {row['source_row']}"
 
 
 def _of_years(years: pl.DataFrame) -> Iterator[pl.DataFrame]:
@@ -65,7 +62,7 @@ def _of_long_outages(log: pl.DataFrame, years: pl.DataFrame) -> Iterator[pl.Data
         yield warning(
             TOPIC,
             f"Outages of more than a week make {percent(row['share'])} of the SAIDI of {row['year']}"
-            f"{'' if row['whole_year'] else ', a part year'}. The largest is in {_place(row)}: "
+            f"{'' if row['whole_year'] else ', a part year'}. The largest is in {place(row)}: "
             f"{counted(row['customers'], 'customer')} for {whole(row['duration_hours'] / 24)} days.",
             "Check its end, since a record that was closed late counts in full.",
         )
@@ -85,7 +82,7 @@ def _of_sizes(log: pl.DataFrame, served: pl.DataFrame) -> Iterator[pl.DataFrame]
             whose = "the system" if row["feeder"] == SYSTEM else f"feeder {quoted([row['feeder']])}"
             yield warning(
                 TOPIC,
-                f"In {counted(over.height, 'row')} more customers are off than are served, as in {_place(row)}: "
+                f"In {counted(over.height, 'row')} more customers are off than are served, as in {place(row)}: "
                 f"{row['customers']:,}, where {whose} has {row['served']:,}. The indices may be too high.",
                 "Correct the rows, or customers_served under [reliability].",
             )

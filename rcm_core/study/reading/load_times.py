@@ -11,6 +11,7 @@ from rcm_core.study.reading.headers import best_header_row, matches
 from rcm_core.study.reading.job import Job
 from rcm_core.study.reading.several import DATE_PARTS, text_of
 from rcm_core.study.reading.spelling import header_key
+from rcm_core.study.tables.generation import POWERS
 
 _TIME_HEADER = re.compile(
     r"h[eb]|(hour|hr|interval|period)(end|ending|beginning|start|starting)|(hour|hr)|time|mtu"
@@ -19,7 +20,6 @@ _TIME_HEADER = re.compile(
 _HOUR_HEADER = re.compile(r"(?:h|he|hr|hour)?(\d\d?)(?:00)?")
 _REMARK = r"\s*[(（\[][^)）\]]*[)）\]]"
 _ENERGY = r"(?i)[kmg]wh(?![a-z])"
-_POWERS = ("load_mw", "wind_mw", "solar_mw")
 _DAY = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
 # Each pattern with what replaces it. Without spaces round its dash, a bare time could be an offset from UTC.
 _REWRITINGS = (
@@ -72,7 +72,7 @@ def with_plain_times(
         frame = frame.with_columns(text)
     if "load_unit" in headers or "load_unit" in job.options.defaults:
         return frame
-    powers = [header for name in _POWERS for header in headers.get(name, ())]
+    powers = [header for name in POWERS for header in headers.get(name, ())]
     energy = [header for header in powers if re.search(_ENERGY, header)]
     if not energy:
         return frame

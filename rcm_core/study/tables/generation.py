@@ -41,6 +41,7 @@ GENERATORS = Table(
     key=("unit_id",),
 )
 
+POWERS = ("load_mw", "wind_mw", "solar_mw")  # the columns of `load` that are in MW, or else all in MWh
 LOAD = Table(
     "load",
     "System load, as daily peaks, hours or shorter intervals: the year to be scheduled, or several years of "
